@@ -1,0 +1,59 @@
+//! Needful's settings, read by the command line and by the plugin.
+//!
+//! Each has three spellings, strongest first: `--name=value`, `NEEDFUL_NAME` in the environment, and `name` in the
+//! nearest `needful.toml`. One [table](SETTINGS) drives all three.
+
+mod error;
+mod names;
+mod sources;
+mod table;
+mod values;
+
+pub use error::{Error, closest};
+pub use sources::{Origin, Resolved};
+pub use table::{SETTINGS, Setting};
+pub use values::{Errors, Mode, Strategies, Strategy};
+
+use wildmatch::WildMatch;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Settings {
+    pub mode: Mode,
+    pub errors: Errors,
+    pub strategies: Strategies,
+    /// Names or `*` patterns of functions that the user promises have no effect but their result.
+    pub pure: Vec<String>,
+    /// The major version of clang to drive; the newest found if `None`.
+    pub llvm: Option<u32>,
+}
+
+impl Settings {
+    /// Reads the environment, over the nearest `needful.toml`.
+    pub fn load() -> Result<Settings, Error> {
+        Resolved::load(&[]).map(|resolved| resolved.settings)
+    }
+
+    /// Whether an entry of `pure` matches the whole of `name`.
+    pub fn is_pure(&self, name: &str) -> bool {
+        self.pure.iter().any(|pattern| WildMatch::new(pattern).matches(name))
+    }
+
+    /// The variables under which [`Settings::load`] gives exactly these settings, whatever the folder.
+    pub fn to_environment(&self) -> impl Iterator<Item = (String, String)> {
+        SETTINGS.iter().map(|setting| (setting.variable(), setting.show(self)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pure_entries_match_whole_names() {
+        let settings = Settings { pure: vec!["hash".into(), "geo::*::area".into()], ..Settings::default() };
+        assert!(settings.is_pure("hash"));
+        assert!(settings.is_pure("geo::Polygon<int, 3>::area"));
+        assert!(!settings.is_pure("rehash"));
+        assert!(!settings.is_pure("geo::Polygon::area_mut"));
+    }
+}

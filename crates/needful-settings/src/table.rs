@@ -1,0 +1,82 @@
+//! Every setting, one row each.
+
+use crate::{Settings, names};
+
+pub(crate) const VARIABLE_PREFIX: &str = "NEEDFUL_";
+
+/// A setting's name and help, and how its value is read from text and written back.
+#[derive(Debug)]
+pub struct Setting {
+    pub name: &'static str,
+    /// The values that it takes, for `--help`.
+    pub values: &'static str,
+    pub help: &'static str,
+    /// Fails with advice on what to write instead. A list's items are separated by commas or line breaks.
+    pub(crate) read: fn(&mut Settings, &str) -> Result<(), String>,
+    /// The inverse of `read`; never empty, since an empty variable counts as unset.
+    write: fn(&Settings) -> String,
+}
+
+pub const SETTINGS: &[Setting] = &[
+    Setting {
+        name: "mode",
+        values: "auto|naive|off",
+        help: "Defer what pays; everything legal, whatever it costs; or nothing",
+        read: |settings, text| text.parse().map(|mode| settings.mode = mode),
+        write: |settings| settings.mode.to_string(),
+    },
+    Setting {
+        name: "errors",
+        values: "exact|lazy",
+        help: "Whether exceptions and errno writes stay in place, or wait until the value is needed",
+        read: |settings, text| text.parse().map(|errors| settings.errors = errors),
+        write: |settings| settings.errors.to_string(),
+    },
+    Setting {
+        name: "strategies",
+        values: "sink,guard,thunk",
+        help: "The ways in which work may be deferred",
+        read: |settings, text| text.parse().map(|strategies| settings.strategies = strategies),
+        write: |settings| settings.strategies.to_string(),
+    },
+    Setting {
+        name: "pure",
+        values: "none|NAME,...",
+        help: "Functions that you promise have no effect but their result; * matches any text",
+        read: |settings, text| {
+            settings.pure = if text == "none" { Vec::new() } else { names::split(text) };
+            Ok(())
+        },
+        write: |settings| if settings.pure.is_empty() { "none".into() } else { settings.pure.join("\n") },
+    },
+    Setting {
+        name: "llvm",
+        values: "newest|MAJOR",
+        help: "Which version of clang to drive",
+        read: |settings, text| {
+            settings.llvm = match text {
+                "newest" => None,
+                _ => Some(text.parse().map_err(|_| "use a major version such as `22`, or `newest`")?),
+            };
+            Ok(())
+        },
+        write: |settings| settings.llvm.map_or("newest".into(), |major| major.to_string()),
+    },
+];
+
+impl Setting {
+    /// The spelling on the command line, before `=value`.
+    pub fn flag(&self) -> String {
+        format!("--{}", self.name)
+    }
+
+    /// The spelling in the environment.
+    pub fn variable(&self) -> String {
+        format!("{VARIABLE_PREFIX}{}", self.name.to_uppercase())
+    }
+
+    /// This setting's value in `settings`, as text that reads back the same.
+    pub fn show(&self, settings: &Settings) -> String {
+        (self.write)(settings)
+    }
+}
