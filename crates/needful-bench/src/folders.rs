@@ -1,0 +1,22 @@
+//! Where the benchmarks are, and where their builds go.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+fn repository() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).expect("this crate is in crates/")
+}
+
+/// A path under `bench/`.
+pub fn input(path: &str) -> PathBuf {
+    repository().join("bench").join(path)
+}
+
+/// A folder under `target/bench/`, made if it is missing.
+pub fn scratch(path: &str) -> Result<PathBuf> {
+    let folder = repository().join("target/bench").join(path);
+    fs::create_dir_all(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
+    Ok(folder)
+}

@@ -1,0 +1,52 @@
+//! Measures needful against the stock compiler, and prints Markdown tables.
+//!
+//! Tables go to standard output and progress to standard error. What is built stays under `target/bench/`, ready for
+//! a profiler.
+
+mod cases;
+mod folders;
+mod measure;
+mod process;
+mod projects;
+mod table;
+
+use std::env;
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+use clap::{Parser, Subcommand};
+
+/// Measures needful against the stock compiler. With no command, runs both parts with their defaults.
+///
+/// The environment variable NEEDFUL names the executable to measure (default: needful).
+#[derive(Parser)]
+struct Arguments {
+    #[command(subcommand)]
+    part: Option<Part>,
+}
+
+#[derive(Subcommand)]
+enum Part {
+    /// What needful gains: small wasteful programs, against their hand fixes
+    Cases(cases::Options),
+    /// What needful costs: Lua, SQLite and zstd
+    Projects(projects::Options),
+}
+
+fn main() -> Result<()> {
+    let arguments = Arguments::parse();
+    let needful = env::var_os("NEEDFUL").map_or_else(|| PathBuf::from("needful"), PathBuf::from);
+    // This also unpacks the plugin, which must not count as compile time.
+    process::stdout(Command::new(&needful).args(["cc", "--version"]))
+        .context("needful does not run: use `make bench`, or set NEEDFUL to the executable")?;
+    match arguments.part {
+        Some(Part::Cases(options)) => cases::run(&needful, &options),
+        Some(Part::Projects(options)) => projects::run(&needful, &options),
+        None => {
+            let cases = cases::run(&needful, &Parser::parse_from(["cases"]));
+            println!();
+            projects::run(&needful, &Parser::parse_from(["projects"])).and(cases)
+        }
+    }
+}

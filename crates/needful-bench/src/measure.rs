@@ -1,0 +1,65 @@
+//! Measures built programs.
+
+use std::ffi::OsStr;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+
+use crate::process;
+
+/// Counted by cachegrind, which needs no hardware counters and gives the same answer on a busy machine.
+pub fn instructions(program: &Path, arguments: &[impl AsRef<OsStr>]) -> Result<f64> {
+    let mut valgrind = Command::new("valgrind");
+    valgrind.args(["--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=/dev/null"]);
+    let stderr = process::output(valgrind.arg(program).args(arguments))?.stderr;
+    let report = String::from_utf8_lossy(&stderr);
+    instructions_in(&report).with_context(|| format!("cachegrind gave no count for {}:\n{report}", program.display()))
+}
+
+fn instructions_in(report: &str) -> Option<f64> {
+    let (_, count) = report.lines().find_map(|line| line.split_once("refs:"))?;
+    count.trim().replace(',', "").parse().ok()
+}
+
+/// The best wall time of each program, in seconds. They take turns, so that a slow spell falls on all of them.
+pub fn best_times<const N: usize>(programs: [&Path; N], argument: &str, rounds: u32) -> Result<[f64; N]> {
+    let mut best = [Duration::MAX; N];
+    for _ in 0..rounds {
+        for (program, best) in programs.iter().zip(&mut best) {
+            let start = Instant::now();
+            process::output(Command::new(program).arg(argument).stdout(Stdio::null()))?;
+            *best = start.elapsed().min(*best);
+        }
+    }
+    Ok(best.map(|time| time.as_secs_f64()))
+}
+
+/// The bytes of machine code in an executable.
+pub fn code_size(program: &Path) -> Result<f64> {
+    let sections = process::stdout(Command::new("llvm-size-22").arg("--format=sysv").arg(program))?;
+    code_size_in(&String::from_utf8_lossy(&sections)).with_context(|| format!("{} has no .text", program.display()))
+}
+
+fn code_size_in(sections: &str) -> Option<f64> {
+    let row = sections.lines().find_map(|line| line.strip_prefix(".text "))?;
+    row.split_whitespace().next()?.parse().ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_the_instruction_count() {
+        assert_eq!(instructions_in("==7== Command: ./stock 1\n==7== I   refs:      1,204,816\n"), Some(1_204_816.0));
+        assert_eq!(instructions_in("valgrind: ./stock: Permission denied\n"), None);
+    }
+
+    #[test]
+    fn reads_the_size_of_text_alone() {
+        assert_eq!(code_size_in("section  size  addr\n.rodata  80  512\n.text  4096  8192\n"), Some(4096.0));
+        assert_eq!(code_size_in("section  size  addr\n.textual  80  512\n"), None);
+    }
+}

@@ -1,0 +1,113 @@
+//! Builds a project as its makefile would: an object for each source file, then one link.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::Result;
+use clap::ValueEnum;
+use walkdir::WalkDir;
+
+use super::catalogue::Recipe;
+use crate::folders;
+use crate::process::Compilation;
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Link {
+    PerFile,
+    FullLto,
+    ThinLto,
+}
+
+impl Link {
+    fn flag(self) -> &'static str {
+        match self {
+            Self::PerFile => "-fno-lto",
+            Self::FullLto => "-flto=full",
+            Self::ThinLto => "-flto=thin",
+        }
+    }
+}
+
+impl fmt::Display for Link {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.to_possible_value().expect("no kind is hidden").get_name())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Compiler<'a> {
+    Stock,
+    Needful { needful: &'a Path, mode: &'a str, remarks: bool },
+}
+
+impl Compiler<'_> {
+    fn label(self) -> String {
+        match self {
+            Self::Stock => "stock".into(),
+            Self::Needful { mode, remarks: false, .. } => mode.into(),
+            Self::Needful { mode, remarks: true, .. } => format!("{mode}-remarks"),
+        }
+    }
+
+    fn command(self) -> Command {
+        let Self::Needful { needful, mode, remarks } = self else { return Command::new("clang-22") };
+        let mut command = Command::new(needful);
+        command.arg(format!("--mode={mode}")).arg("cc").args(remarks.then_some("-Rpass=needful"));
+        command
+    }
+}
+
+/// All that the builds in one comparison share.
+pub struct Build<'a> {
+    pub recipe: &'a Recipe,
+    pub sources: &'a Path,
+    pub link: Link,
+    pub level: &'a str,
+}
+
+pub struct Built {
+    pub executable: PathBuf,
+    pub compilation: Compilation,
+}
+
+impl Build<'_> {
+    pub fn with(&self, compiler: Compiler) -> Result<Built> {
+        let folder = folders::scratch(&format!("projects/{}/{}/{}", self.recipe.name, self.link, compiler.label()))?;
+        let command = || {
+            let mut command = compiler.command();
+            command.arg(format!("-O{}", self.level)).arg(self.link.flag());
+            command
+        };
+        let mut compilation = Compilation::default();
+        let mut objects = Vec::new();
+        for source in self.source_files()? {
+            let object = folder.join(source.file_name().unwrap_or_default()).with_extension("o");
+            let mut compile = command();
+            compile.args(self.recipe.flags).arg("-I").arg(self.sources);
+            compilation.run(compile.arg("-c").arg(source).arg("-o").arg(&object))?;
+            objects.push(object);
+        }
+        let executable = folder.join(self.recipe.name);
+        compilation.run(command().args(objects).args(["-fuse-ld=lld", "-lm", "-pthread", "-o"]).arg(&executable))?;
+        Ok(Built { executable, compilation })
+    }
+
+    fn source_files(&self) -> Result<Vec<PathBuf>> {
+        let mut files = vec![self.recipe.driver()];
+        for unit in self.recipe.units {
+            for entry in WalkDir::new(self.sources.join(unit)).sort_by_file_name() {
+                files.push(entry?.into_path());
+            }
+        }
+        files.retain(|file| file.extension().is_some_and(|extension| extension == "c"));
+        Ok(files)
+    }
+}
+
+impl Built {
+    /// Zero unless the compiler was asked for remarks.
+    pub fn sites_deferred(&self) -> usize {
+        self.compilation.diagnostics.matches(": deferred by ").count()
+    }
+}

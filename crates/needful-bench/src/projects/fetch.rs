@@ -1,0 +1,33 @@
+//! Gets a project's C sources from the crate that carries them.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use super::catalogue::Recipe;
+use crate::{folders, process};
+
+/// The recipe's `root` folder. Cargo does the download, with the user's own registry settings, and only once.
+pub fn sources(recipe: &Recipe) -> Result<PathBuf> {
+    let Recipe { package, version, root, .. } = recipe;
+    let folder = folders::scratch(&format!("sources/{package}-{version}"))?;
+    let unpacked = folder.join("vendor").join(package);
+    // Cargo writes the checksums last, so an interrupted download is done again.
+    if !unpacked.join(".cargo-checksum.json").exists() {
+        eprintln!("fetching {package} {version}");
+        let manifest = format!(
+            r#"
+            package = {{ name = "sources", edition = "2024" }}
+            lib.path = "never-built.rs"
+            dependencies.{package} = {{ version = "={version}", default-features = false }}
+            workspace = {{}}
+            "#
+        );
+        fs::write(folder.join("Cargo.toml"), manifest)?;
+        process::output(Command::new("cargo").args(["vendor", "--respect-source-config"]).current_dir(&folder))
+            .with_context(|| format!("cannot fetch {package} {version}: check that cargo can reach its registry"))?;
+    }
+    Ok(unpacked.join(root))
+}

@@ -1,0 +1,100 @@
+//! What needful costs: mature C projects, built by clang and by needful, running workloads from `bench/projects/`.
+
+mod build;
+mod catalogue;
+mod fetch;
+
+use std::path::Path;
+use std::process::Command;
+use std::{iter, thread};
+
+use anyhow::{Result, ensure};
+use clap::Parser;
+
+use self::build::{Build, Built, Compiler, Link};
+use self::catalogue::Project;
+use crate::table::Table;
+use crate::{measure, process};
+
+#[derive(Parser)]
+pub struct Options {
+    /// The projects to build
+    #[arg(default_values = ["lua", "sqlite", "zstd"])]
+    projects: Vec<Project>,
+    /// needful's modes, separated by commas
+    #[arg(long, value_delimiter = ',', default_value = "auto", value_parser = ["auto", "naive"])]
+    modes: Vec<String>,
+    /// Kinds of link, separated by commas
+    #[arg(long, value_delimiter = ',', default_value = "per-file")]
+    links: Vec<Link>,
+    /// The optimisation level of every build
+    #[arg(short = 'O', default_value = "3", value_parser = ["0", "1", "2", "3", "s", "z"])]
+    level: String,
+}
+
+const LEGEND: &str = "Instructions, compile time (CPU) and code size (.text) are ratios to clang's build.\n";
+
+const HEADINGS: [&str; 8] =
+    ["project", "link kind", "in mode", "sites deferred", "instructions", "compile time", "code size", "outputs"];
+
+pub fn run(needful: &Path, options: &Options) -> Result<()> {
+    let recipes: Vec<_> = options.projects.iter().map(|project| project.recipe()).collect();
+    println!("{LEGEND}");
+    let table = Table::start(HEADINGS, recipes.iter().map(|recipe| recipe.name));
+    let mut all_agree = true;
+    for recipe in recipes {
+        let sources = fetch::sources(recipe)?;
+        for &link in &options.links {
+            let build = Build { recipe, sources: &sources, link, level: &options.level };
+            all_agree &= compare(&build, needful, &options.modes, &table)?;
+        }
+    }
+    ensure!(all_agree, "needful changed what a project does: the programs named above show it");
+    Ok(())
+}
+
+/// Prints a row for each mode, and says whether all of them behave as clang's build does.
+fn compare(build: &Build, needful: &Path, modes: &[String], table: &Table<{ HEADINGS.len() }>) -> Result<bool> {
+    // Asking for remarks makes clang track source lines, which takes time, so sites are counted in another build.
+    let ours = modes.iter().flat_map(|mode| [false, true].map(|remarks| Compiler::Needful { needful, mode, remarks }));
+    let builds = side_by_side(build, iter::once(Compiler::Stock).chain(ours))?;
+    let (stock, ours) = builds.split_first().expect("the stock build is first");
+
+    let arguments = build.recipe.workload_arguments();
+    let output = |built: &Built| process::stdout(Command::new(&built.executable).args(&arguments));
+    let expected = output(stock)?;
+    let stock_instructions = measure::instructions(&stock.executable, &arguments)?;
+    let stock_size = measure::code_size(&stock.executable)?;
+
+    let mut all_agree = true;
+    for (mode, [timed, with_remarks]) in iter::zip(modes, ours.as_chunks().0) {
+        timed.compilation.show_warnings();
+        let agrees = output(timed).inspect_err(|error| eprintln!("{error:#}")).is_ok_and(|output| output == expected);
+        let instructions = if agrees {
+            format!("{:.4}", measure::instructions(&timed.executable, &arguments)? / stock_instructions)
+        } else {
+            eprintln!("{} differs from {}", timed.executable.display(), stock.executable.display());
+            String::new()
+        };
+        table.print([
+            build.recipe.name,
+            &build.link.to_string(),
+            mode,
+            &with_remarks.sites_deferred().to_string(),
+            &instructions,
+            &format!("{:.3}", timed.compilation.cpu_time.div_duration_f64(stock.compilation.cpu_time)),
+            &format!("{:.4}", measure::code_size(&timed.executable)? / stock_size),
+            if agrees { "agree" } else { "DIFFER" },
+        ]);
+        all_agree &= agrees;
+    }
+    Ok(all_agree)
+}
+
+/// Runs the builds at the same time, so that whatever else slows the machine slows them all.
+fn side_by_side<'a>(build: &Build, compilers: impl Iterator<Item = Compiler<'a>>) -> Result<Vec<Built>> {
+    thread::scope(|scope| {
+        let threads: Vec<_> = compilers.map(|compiler| scope.spawn(move || build.with(compiler))).collect();
+        threads.into_iter().map(|thread| thread.join().expect("a build does not panic")).collect()
+    })
+}
