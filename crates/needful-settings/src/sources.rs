@@ -75,7 +75,10 @@ impl Resolved {
                 let known: Vec<_> = SETTINGS.iter().map(|setting| origin.spelling(setting)).collect();
                 return Err(Error::UnknownName { advice: expected_one_of(&name, &known), name, origin });
             };
-            if let Err(advice) = (setting.read)(&mut self.settings, value.trim()) {
+            if let Err(mut advice) = (setting.read)(&mut self.settings, value.trim()) {
+                if value.is_empty() && origin == Origin::CommandLine {
+                    advice = format!("write `{name}=VALUE`, and {advice}");
+                }
                 return Err(Error::InvalidValue { name, value, origin, advice });
             }
             self.origins.insert(setting.name, origin.clone());

@@ -1,0 +1,5 @@
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    needful::main(std::env::args_os().skip(1))
+}

@@ -1,0 +1,133 @@
+//! `needful [SETTINGS] COMMAND ARGUMENTS...`
+//!
+//! Only the words up to the command are parsed here: those after `cc` must reach clang untouched, `--` and `--help`
+//! included.
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::os::unix::ffi::OsStrExt;
+
+use anyhow::{Result, bail, ensure};
+use needful_settings::{Resolved, SETTINGS, closest};
+
+use crate::driver::Driver;
+use crate::plugin::Plugin;
+use crate::toolchain::Language;
+use crate::{demo, doctor};
+
+struct Subcommand {
+    name: &'static str,
+    /// Empty if it takes none.
+    arguments: &'static str,
+    help: &'static str,
+    run: fn(Resolved, &[OsString]) -> Result<()>,
+}
+
+const PRINTABLE: &str = "plugin|include|settings";
+
+const SUBCOMMANDS: &[Subcommand] = &[
+    Subcommand {
+        name: "cc",
+        arguments: "ARGUMENTS...",
+        help: "Run clang with Needful; as one word, needful-cc",
+        run: |resolved, arguments| Driver::new(resolved.settings)?.exec(Language::C, arguments),
+    },
+    Subcommand {
+        name: "c++",
+        arguments: "ARGUMENTS...",
+        help: "Run clang++ with Needful; as one word, needful-c++",
+        run: |resolved, arguments| Driver::new(resolved.settings)?.exec(Language::Cxx, arguments),
+    },
+    Subcommand {
+        name: "demo",
+        arguments: "",
+        help: "Build an example with and without Needful, and compare them",
+        run: |resolved, _| demo::run(resolved.settings),
+    },
+    Subcommand {
+        name: "doctor",
+        arguments: "",
+        help: "Check what works here, and say how to mend what does not",
+        run: |resolved, _| doctor::run(&resolved),
+    },
+    Subcommand {
+        name: "print",
+        arguments: PRINTABLE,
+        help: "Print the plugin's path, the folder of needful.h, or the settings in force",
+        run: print,
+    },
+];
+
+pub fn run(arguments: &[OsString]) -> Result<()> {
+    let words = arguments.iter().map(|argument| argument.to_string_lossy().into_owned());
+    let flags: Vec<String> = words.take_while(|word| word.starts_with('-')).collect();
+    if flags.iter().any(|flag| flag == "--version" || flag == "-V") {
+        return Ok(writeln!(io::stdout(), "needful {}", env!("CARGO_PKG_VERSION"))?);
+    }
+    if flags.iter().any(|flag| flag == "--help" || flag == "-h") {
+        return print_help();
+    }
+    if let Some(flag) = flags.iter().find(|flag| !flag.starts_with("--")) {
+        bail!("`{flag}` is not a setting; the compiler's arguments go after its name, as in `needful cc {flag}`");
+    }
+
+    let resolved = Resolved::load(&flags)?;
+    match &arguments[flags.len()..] {
+        [] => {
+            print_help()?;
+            bail!("no command given; try `needful demo`")
+        }
+        [name, ..] if name == "help" => print_help(),
+        [name, rest @ ..] => {
+            let Subcommand { name, arguments, run, .. } = find_subcommand(&name.to_string_lossy())?;
+            if arguments.is_empty() && rest.iter().any(|word| word == "--help" || word == "-h") {
+                return print_help();
+            }
+            ensure!(rest.is_empty() || !arguments.is_empty(), "`{name}` takes no arguments; settings go before it");
+            run(resolved, rest)
+        }
+    }
+}
+
+fn find_subcommand(name: &str) -> Result<&'static Subcommand> {
+    if let Some(subcommand) = SUBCOMMANDS.iter().find(|subcommand| subcommand.name == name) {
+        return Ok(subcommand);
+    }
+    match closest(name, SUBCOMMANDS.iter().map(|subcommand| subcommand.name)) {
+        Some(near) => bail!("unknown command `{name}`; did you mean `{near}`?"),
+        None => bail!("unknown command `{name}`; `needful --help` lists the commands"),
+    }
+}
+
+fn print_help() -> Result<()> {
+    let mut out = io::stdout();
+    writeln!(out, "Needful makes C and C++ programs do work only when it is needed.\n")?;
+    writeln!(out, "Usage: needful [SETTINGS] COMMAND\n\nCommands:")?;
+    for Subcommand { name, arguments, help, .. } in SUBCOMMANDS {
+        writeln!(out, "  {:31}{help}", format!("{name} {arguments}"))?;
+    }
+    writeln!(out, "\nSettings, default first (also NEEDFUL_NAME in the environment, or name in needful.toml):")?;
+    for setting in SETTINGS {
+        writeln!(out, "  {:31}{}", format!("{}={}", setting.flag(), setting.values), setting.help)?;
+    }
+    writeln!(
+        out,
+        "\nCompile with -Rpass=needful to see what was deferred, and -Rpass-missed=needful for what was not."
+    )?;
+    Ok(())
+}
+
+fn print(resolved: Resolved, arguments: &[OsString]) -> Result<()> {
+    let settings = resolved.settings;
+    let unpack = || Plugin::candidates(settings.llvm)?[0].unpack();
+    let text: OsString = match arguments {
+        [what] if what == "plugin" => unpack()?.library.into(),
+        [what] if what == "include" => unpack()?.include.into(),
+        [what] if what == "settings" => {
+            let lines = SETTINGS.iter().map(|setting| format!("{} = {:?}", setting.name, setting.show(&settings)));
+            lines.collect::<Vec<_>>().join("\n").into()
+        }
+        _ => bail!("say what to print: `needful print {PRINTABLE}`"),
+    };
+    Ok(io::stdout().write_all(&[text.as_bytes(), b"\n"].concat())?)
+}

@@ -1,0 +1,87 @@
+//! `needful doctor`: tries each kind of build, and says how to mend those that fail.
+
+use std::io::{self, Write};
+
+use anyhow::{Context, Result, ensure};
+use needful_settings::{Mode, Resolved, SETTINGS, Settings};
+
+use crate::cxx_link;
+use crate::driver::Driver;
+use crate::example::Example;
+use crate::toolchain::{Language, Toolchain, how_to_install};
+
+pub fn run(resolved: &Resolved) -> Result<()> {
+    let mut report = Report::default();
+    for setting in SETTINGS {
+        if let Some(origin) = resolved.origin(setting) {
+            let value = setting.show(&resolved.settings).replace('\n', ",");
+            report.line("set", setting.name, &format!("{value}, {origin}"))?;
+        }
+    }
+    report.check("needful-c++", cxx_link::ensure().map(|link| link.display().to_string()))?;
+    check_compilers(&mut report, resolved.settings.llvm)?;
+    ensure!(report.failures == 0, "{} of the checks failed; each says what to do", report.failures);
+    Ok(())
+}
+
+/// Leaves out the checks that depend on one that failed.
+fn check_compilers(report: &mut Report, llvm: Option<u32>) -> Result<()> {
+    let toolchain = match Toolchain::find(llvm) {
+        Ok(toolchain) => toolchain,
+        Err(error) => return report.check("clang", Err(error)).map(drop),
+    };
+    report.check("clang", Ok(toolchain.compiler(Language::C).display().to_string()))?;
+    if !report.check("plugin", toolchain.plugin.unpack().map(|files| files.library.display().to_string()))? {
+        return Ok(());
+    }
+
+    // The tools are on trial, not the user's settings, under which there may be nothing to defer.
+    let driver = Driver::new(Settings { mode: Mode::Naive, llvm, ..Settings::default() })?;
+    let example = Example::new()?;
+    let try_build = |language, options: &[&str], packages: &str| {
+        let advice = || format!("{}, then build and install Needful again", how_to_install(packages));
+        let remarks = example.build_with_needful(&driver, language, options, "door").with_context(advice)?;
+        ensure!(remarks.contains("deferred by"), "builds, but defers nothing; please report this bug");
+        Ok("builds and defers".to_owned())
+    };
+
+    let llvm = toolchain.plugin.llvm;
+    if !report.check("C", try_build(Language::C, &[], &format!("clang-{llvm} llvm-{llvm}-dev libc6-dev")))? {
+        return Ok(());
+    }
+    report.check("C++", try_build(Language::Cxx, &["-xc++", "-include", "cstddef"], "g++"))?;
+    if report.check("lld", toolchain.lld().map(|lld| lld.display().to_string()))? {
+        for option in ["-flto", "-flto=thin"] {
+            report.check(option, try_build(Language::C, &[option], &format!("lld-{llvm} llvm-{llvm}-dev")))?;
+        }
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+struct Report {
+    failures: usize,
+}
+
+impl Report {
+    /// Returns whether the check passed.
+    fn check(&mut self, subject: &str, outcome: Result<String>) -> Result<bool> {
+        match &outcome {
+            Ok(finding) => self.line("ok", subject, finding)?,
+            Err(error) => {
+                self.failures += 1;
+                self.line(
+                    "FAIL",
+                    subject,
+                    &error.chain().map(|cause| cause.to_string()).collect::<Vec<_>>().join("\n"),
+                )?;
+            }
+        }
+        Ok(outcome.is_ok())
+    }
+
+    fn line(&self, verdict: &str, subject: &str, text: &str) -> Result<()> {
+        let lead = format!("{verdict:6}{subject:13}");
+        Ok(writeln!(io::stdout(), "{lead}{}", text.replace('\n', &format!("\n{}", " ".repeat(lead.len()))))?)
+    }
+}

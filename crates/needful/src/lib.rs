@@ -1,0 +1,30 @@
+//! Needful's command line: the compiler drivers, `doctor` and `demo`.
+
+mod cache;
+mod clang_arguments;
+mod cli;
+mod cxx_link;
+mod demo;
+mod doctor;
+mod driver;
+mod example;
+mod plugin;
+mod response_file;
+mod toolchain;
+
+use std::ffi::OsString;
+use std::io;
+use std::process::ExitCode;
+
+/// Runs `needful ARGUMENTS...`.
+pub fn main(arguments: impl Iterator<Item = OsString>) -> ExitCode {
+    // A failure here must not stop a compilation; `doctor` reports it.
+    let _ = cxx_link::ensure();
+
+    let Err(error) = cli::run(&arguments.collect::<Vec<_>>()) else { return ExitCode::SUCCESS };
+    let reader_left = error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe);
+    if !reader_left {
+        eprintln!("needful: error: {error:#}");
+    }
+    ExitCode::FAILURE
+}

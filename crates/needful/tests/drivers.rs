@@ -1,0 +1,117 @@
+//! The drivers behave as clang does, and load the plugin wherever the optimiser runs.
+
+mod sandbox;
+
+use sandbox::Sandbox;
+
+#[test]
+fn every_spelling_builds_a_program() {
+    let sandbox = Sandbox::new();
+    sandbox.write("hello.cpp", "#include <iostream>\nint main() { std::cout << \"hello\\n\"; }\n");
+    for build in ["needful cc hello.c", "needful-cc hello.c", "needful c++ hello.cpp", "needful-c++ hello.cpp"] {
+        assert_eq!(sandbox.succeed(&format!("rm -f a.out; {build} -O2 -Wall -Werror && ./a.out")), "hello\n");
+    }
+}
+
+#[test]
+fn streams_and_status_are_clangs() {
+    let sandbox = Sandbox::new();
+    sandbox.write("wrong.c", "int main(void) { return missing; }\n");
+    sandbox.write("plain.s", "nop\n");
+    sandbox.write("macros.S", "#define IDLE nop\nIDLE\n");
+    sandbox.write("prefix.h", "int f(void);\n");
+    sandbox.write("compile only", "-flto '-c'\r\n");
+    sandbox.write("cycle", "@cycle");
+    for arguments in [
+        "",
+        "--version",
+        "--help",
+        "-v",
+        "-flto -v",
+        "-dumpmachine",
+        "-cc1 -version",
+        "wrong.c",
+        "missing.c",
+        "-flto hello.c -o",
+        "@cycle",
+        "-E hello.c",
+        "-M hello.c",
+        "-O0 -S hello.c -o -",
+        "-Werror -flto -fsyntax-only hello.c",
+        "-Werror -flto -c plain.s macros.S",
+        "-Werror -flto prefix.h -o prefix.pch",
+        "-Werror hello.c '@compile only'",
+        "-Werror -O2 -x c - < hello.c && ./a.out",
+        "-Werror -O2 -flto -shared -fPIC hello.c -o libhello.so",
+        "-Werror -O2 -flto=thin -o dashes -- hello.c && ./dashes",
+        "-c hello.c -Wl,--unused",
+    ] {
+        let [stock, ours] = ["clang-22", "needful-cc"].map(|compiler| sandbox.run(&format!("{compiler} {arguments}")));
+        assert_eq!(ours, stock, "{arguments}");
+    }
+}
+
+#[test]
+fn a_pipe_as_response_file_is_left_for_clang() {
+    assert_eq!(Sandbox::new().succeed("echo hello.c | needful-cc @/dev/stdin && ./a.out"), "hello\n");
+}
+
+#[test]
+fn the_header_works_with_and_without_a_driver() {
+    let sandbox = Sandbox::new();
+    sandbox.write("pure.c", "#include <needful.h>\nNEEDFUL_PURE int f(void);\n");
+    assert!(sandbox.succeed("needful-cc -E -P pure.c").contains("annotate(\"needful.pure\")"));
+    assert_eq!(sandbox.succeed("clang-22 -I \"$(needful print include)\" -E -P pure.c").trim(), "int f(void);");
+    sandbox.succeed("needful --mode=off cc -std=c89 -pedantic -Weverything -Werror -fsyntax-only pure.c");
+}
+
+#[test]
+fn links_that_optimise_load_the_plugin_into_lld() {
+    let sandbox = Sandbox::new();
+    sandbox.write("outer", "@inner");
+    sandbox.write("inner", "\"-flto=thin\"");
+    sandbox.succeed("needful-cc -O2 -flto -c hello.c -o full.o && needful-cc -O2 -flto=thin -c hello.c -o thin.o");
+    sandbox.succeed("ar qcS libfull.a full.o");
+    for arguments in [
+        "-flto hello.c",
+        "-flto=auto full.o",
+        "-flto=thin thin.o",
+        "@outer hello.c",
+        "-flto -fuse-ld=bfd full.o",
+        "-flto --ld-path=/bin/false full.o",
+        "thin.o",
+        "-fuse-ld=lld libfull.a",
+    ] {
+        assert_eq!(sandbox.succeed(&format!("needful-cc -O2 -Werror {arguments} && ./a.out")), "hello\n");
+        let jobs = sandbox.run(&format!("needful-cc -### -Rpass=needful {arguments}")).stderr;
+        let link = jobs.lines().last().unwrap();
+        for part in ["ld.lld", "--load-pass-plugin=", "-pass-remarks=needful"] {
+            assert_eq!(link.matches(part).count(), 1, "{part} with {arguments}: {link}");
+        }
+    }
+}
+
+#[test]
+fn other_links_keep_their_linker() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("needful-cc -O2 -c hello.c");
+    for arguments in ["hello.o", "-flto -fno-lto hello.o", "-fuse-ld=bfd hello.o"] {
+        let [stock, ours] = ["clang-22", "needful-cc"].map(|cc| sandbox.run(&format!("{cc} -Werror -### {arguments}")));
+        assert_eq!(ours, stock);
+    }
+}
+
+#[test]
+fn mode_off_loads_no_plugin() {
+    let sandbox = Sandbox::new();
+    let loads = |mode| {
+        sandbox.run(&format!("needful --mode={mode} cc -### -flto hello.c")).stderr.matches("pass-plugin=").count()
+    };
+    assert_eq!((loads("auto"), loads("off")), (2, 0));
+}
+
+#[test]
+fn the_plugin_loads_without_a_driver() {
+    let build = "clang-22 -O2 -fpass-plugin=\"$(needful print plugin)\" hello.c && ./a.out";
+    assert_eq!(Sandbox::new().succeed(build), "hello\n");
+}

@@ -1,0 +1,60 @@
+//! The three spellings of a setting, and mistakes in them.
+
+mod sandbox;
+
+use sandbox::Sandbox;
+
+#[test]
+fn flags_beat_the_environment_which_beats_the_nearest_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("needful.toml", "pure = 'too_far'\n");
+    sandbox.write("project/needful.toml", "mode = 'off'\nerrors = 'exact'\nstrategies = ['thunk']\n");
+    sandbox.write("project/src/empty.c", "");
+    let printed = sandbox.succeed(
+        "cd project/src && NEEDFUL_MODE=auto NEEDFUL_ERRORS=lazy NEEDFUL_STRATEGIES= needful --mode=naive print settings",
+    );
+    let expected = ["mode = \"naive\"", "errors = \"lazy\"", "strategies = \"thunk\"", "pure = \"none\""];
+    assert_eq!(printed.lines().take(expected.len()).collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn clang_inherits_the_resolved_settings() {
+    let sandbox = Sandbox::new();
+    sandbox.write("needful.toml", "errors = 'lazy'\npure = ['Table<int, 2>::find', 'hash_*']\n");
+    sandbox.fake("clang-22", "[ \"$1\" = -dumpversion ] && echo 22.1.0 || { cd / && needful print settings; }");
+    let resolved = sandbox.succeed("needful --mode=naive print settings");
+    assert!(resolved.contains("Table<int, 2>::find"));
+    assert_eq!(sandbox.succeed("needful --mode=naive cc"), resolved);
+}
+
+#[test]
+fn mistakes_stop_the_build_with_advice() {
+    let sandbox = Sandbox::new();
+    for (line, advice) in [
+        ("needful --mdoe=off cc hello.c", "on the command line; did you mean `--mode`?"),
+        ("needful --mode=niave cc hello.c", "did you mean `naive`?"),
+        ("needful --mode naive cc hello.c", "write `--mode=VALUE`"),
+        ("NEEDFUL_ERROR=lazy needful-cc hello.c", "in the environment; did you mean `NEEDFUL_ERRORS`?"),
+        ("needful --llvm=7 cc hello.c", "no plugin for LLVM 7; set `llvm` to 22"),
+        ("needful -O2 cc hello.c", "as in `needful cc -O2`"),
+        ("needful docter", "did you mean `doctor`?"),
+        ("needful demo --mode=off", "settings go before it"),
+    ] {
+        sandbox.fail(line, advice);
+    }
+    for (text, advice) in [
+        ("strategy = 'sink'", "needful.toml; did you mean `strategies`?"),
+        ("mode = naive", "line 1"),
+        ("[needful]\nmode = 'off'", "under no [heading]"),
+    ] {
+        sandbox.write("needful.toml", text);
+        sandbox.fail("needful-cc hello.c", advice);
+    }
+    assert!(!sandbox.path("a.out").exists());
+}
+
+#[test]
+fn variables_meant_for_compiled_programs_are_not_settings() {
+    let build = "NEEDFUL_PROFILE_DIR=counts NEEDFUL_LATE_STATS=1 needful-cc -O2 hello.c && ./a.out";
+    assert_eq!(Sandbox::new().succeed(build), "hello\n");
+}
