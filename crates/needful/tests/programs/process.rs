@@ -1,0 +1,33 @@
+//! Starts the tools and programs of a test.
+
+use std::env;
+use std::ffi::OsStr;
+use std::process::{Command, Output};
+
+use anyhow::{Context, Result, ensure};
+
+pub const NEEDFUL: &str = env!("CARGO_BIN_EXE_needful");
+
+/// A command that does not inherit the developer's own settings.
+pub fn command(program: impl AsRef<OsStr>) -> Command {
+    let mut command = Command::new(program);
+    for (name, _) in env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"NEEDFUL_")) {
+        command.env_remove(name);
+    }
+    command
+}
+
+/// Runs a command, whatever its exit status.
+pub fn run(command: &mut Command) -> Result<Output> {
+    let program = command.get_program().to_owned();
+    command.output().with_context(|| format!("cannot start {}; `make test` installs the tools", program.display()))
+}
+
+/// Runs a tool that must succeed, with no warning from the pass.
+pub fn run_tool(command: &mut Command) -> Result<Output> {
+    let output = run(command)?;
+    let diagnostics = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.success(), "{command:?} failed ({}):\n{diagnostics}", output.status);
+    ensure!(!diagnostics.contains("warning: needful"), "{command:?} drew a warning from the pass:\n{diagnostics}");
+    Ok(output)
+}
