@@ -12,7 +12,7 @@ mod table;
 
 use std::env;
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result};
 use clap::{Parser, Subcommand};
@@ -34,8 +34,17 @@ enum Part {
     Projects(projects::Options),
 }
 
-fn main() -> Result<()> {
-    let arguments = Arguments::parse();
+fn main() -> ExitCode {
+    match run(Arguments::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(arguments: Arguments) -> Result<()> {
     let needful = env::var_os("NEEDFUL").map_or_else(|| PathBuf::from("needful"), PathBuf::from);
     // This also unpacks the plugin, which must not count as compile time.
     process::stdout(Command::new(&needful).args(["cc", "--version"]))
