@@ -1,1 +1,35 @@
+//! Decides what can wait and how, or names the obstacle. Nothing here changes the IR.
+//!
+//! Each module uses only those above it:
+//!
+//! | Module | Question |
+//! |---|---|
+//! | `flow` | How does control move, in a function, a part of one, or the call graph? |
+//! | `library` | What does a function without a body do? |
+//! | `effects` | What may code read and write, and may it wait? |
+//! | `need` | Where, and under what condition, is a value needed? |
+//! | `cost` | Does waiting pay? |
+//! | `scalar` | Which slice makes a value, and where must it run? |
 
+mod cost;
+mod effects;
+mod flow;
+mod library;
+mod need;
+mod obstacle;
+mod plan;
+mod program;
+mod scalar;
+mod site;
+
+pub use flow::callees_first;
+pub use need::{Condition, Guard, Need, StandIn, Term};
+pub use obstacle::Obstacle;
+pub use plan::*;
+pub use program::Program;
+
+use rustc_hash::FxBuildHasher;
+
+/// Handles hash by address, so maps keep the order of insertion: output must not depend on where LLVM allocates.
+type Map<K, V> = indexmap::IndexMap<K, V, FxBuildHasher>;
+type Set<T> = indexmap::IndexSet<T, FxBuildHasher>;

@@ -1,1 +1,61 @@
+//! The LLVM plugin: where the pass sits in each pipeline.
 
+mod defer;
+mod imports;
+mod promises;
+mod remarks;
+mod shield;
+
+use std::ffi::CStr;
+
+use needful_llvm::{Editor, Hook, Host, Phase, Plugin};
+use needful_settings::{Mode, Settings};
+
+struct Needful;
+
+needful_llvm::export_plugin!(Needful);
+
+impl Plugin for Needful {
+    const VERSION: &CStr = match CStr::from_bytes_with_nul(concat!(env!("CARGO_PKG_VERSION"), "\0").as_bytes()) {
+        Ok(version) => version,
+        Err(_) => c"",
+    };
+    const TIDY_PIPELINE: &str =
+        "sroa,simplifycfg,early-cse<memssa>,instcombine<no-verify-fixpoint>,jump-threading,adce,simplifycfg";
+
+    fn run(host: &Host, editor: &Editor, hook: Hook, phase: Phase) -> bool {
+        let settings = match Settings::load() {
+            Ok(settings) => settings,
+            Err(error) => {
+                host.error(&format!("needful: {error}"));
+                return false;
+            }
+        };
+        shield::catch(|| run_at(host, editor, &settings, hook, phase)).unwrap_or_else(|message| {
+            host.warn(&format!("needful: stopped early after an internal error ({message}); please report this"));
+            true
+        })
+    }
+}
+
+fn run_at(host: &Host, editor: &Editor, settings: &Settings, hook: Hook, phase: Phase) -> bool {
+    let is_thin_link_start = (hook, phase) == (Hook::EarlySimplification, Phase::AfterThinLink);
+    let restored = is_thin_link_start && imports::restore_noinline(editor);
+    if settings.mode == Mode::Off {
+        return restored;
+    }
+    match (hook, phase) {
+        (Hook::EarlySimplification, _) if !is_thin_link_start => promises::mark(editor, settings),
+        (Hook::OptimizerLast, Phase::BeforeThinLink) => imports::prepare(host, editor, settings),
+        (Hook::OptimizerLast, _) => false,
+        // Imported bodies are gone by `OptimizerEarly`, so a ThinLTO link needs the earlier hook as well.
+        _ => {
+            let is_last = matches!(phase, Phase::NoLink | Phase::AfterFullLink)
+                || hook == Hook::OptimizerEarly && phase == Phase::AfterThinLink;
+            let marked = promises::mark(editor, settings);
+            let deferred = defer::run(host, editor, settings, !is_thin_link_start);
+            let released = is_last && promises::release(editor);
+            restored | marked | deferred | released
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! The static cost model, in instructions.
+//!
+//! Without a profile, nothing says that a value is rarely needed. So work waits only if waiting costs next to nothing
+//! when it is needed after all.
+
+use needful_llvm::{Function, Instr, Opcode};
+use needful_settings::Mode;
+
+use crate::Program;
+use crate::effects::is_hint;
+use crate::obstacle::Cause;
+use crate::program::Callee;
+
+/// Cheaper work is left to LLVM: moving it changes register pressure by as much as it saves.
+pub const LEAST_WORK: f64 = 30.0;
+/// The work must cost this many times what waiting adds.
+const LEAST_RATIO: f64 = 8.0;
+/// Work that is expected to be needed more often than this stays eager.
+const GREATEST_CHANCE: f64 = 0.9;
+/// A branch in place of a select may be mispredicted.
+pub const NEW_BRANCH: f64 = 6.0;
+pub const MEMO_TEST: f64 = 2.0;
+pub const CALL: f64 = 5.0;
+/// What a function is taken to cost if its body cannot be seen, or is being summed up.
+const UNKNOWN_CALL: f64 = 50.0;
+const DEEPEST_CALLS: usize = 6;
+
+/// What deferring some work is expected to bring.
+#[derive(Clone, Copy, Debug)]
+pub struct Estimate {
+    pub work: f64,
+    /// That the work has to run after all.
+    pub chance: f64,
+    /// What waiting adds when it does.
+    pub overhead: f64,
+    /// How many instructions the module grows by.
+    pub growth: usize,
+}
+
+impl Estimate {
+    pub fn gain(self) -> f64 {
+        self.work * (1.0 - self.chance) - self.overhead
+    }
+
+    pub fn judge(self, program: &Program) -> Result<(), Cause> {
+        match self {
+            _ if self.growth > program.growth_left.get() => Err(Cause::GrowthBudget),
+            _ if program.is_naive() => Ok(()),
+            Self { work, overhead, .. } if work < LEAST_WORK.max(LEAST_RATIO * overhead) => Err(Cause::TooCheap),
+            Self { chance, .. } if chance > GREATEST_CHANCE => Err(Cause::UsuallyNeeded),
+            Self { work, growth, .. } if growth as f64 > 2.0 * work => Err(Cause::GrowthBudget),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn spend(self, program: &Program) {
+        program.growth_left.set(program.growth_left.get().saturating_sub(self.growth));
+    }
+}
+
+/// How many instructions copies may add to a module of this size.
+pub fn growth_budget(mode: Mode, size: usize) -> usize {
+    if mode == Mode::Naive { 20_000 + size } else { 2_000 + size / 20 }
+}
+
+/// What it costs to run the instruction once, with all that it calls.
+pub fn cost_of(program: &Program, instr: Instr) -> f64 {
+    cost_within(program, instr, DEEPEST_CALLS)
+}
+
+fn cost_within(program: &Program, instr: Instr, depth: usize) -> f64 {
+    match instr.opcode() {
+        Opcode::Phi | Opcode::GetElementPtr => 0.0,
+        _ if is_hint(instr) => 0.0,
+        Opcode::Call | Opcode::Invoke => match (program.callee(instr), instr.intrinsic()) {
+            (_, Some("llvm.memcpy" | "llvm.memmove" | "llvm.memset")) => {
+                instr.operand(2).as_integer().map_or(20.0, |bytes| 1.0 + bytes as f64 / 16.0)
+            }
+            (_, Some(_)) => program.host.instruction_cost(instr),
+            (Callee::Body(callee), _) if depth > 0 => CALL + function_cost(program, callee, depth - 1),
+            (Callee::Library(_, entry), _) => entry.cost().unwrap_or(UNKNOWN_CALL),
+            (Callee::Promised, _) => 10.0 * UNKNOWN_CALL,
+            _ => UNKNOWN_CALL,
+        },
+        Opcode::Arithmetic => program.host.instruction_cost(instr).max(1.0),
+        _ => 1.0,
+    }
+}
+
+fn function_cost(program: &Program, function: Function, depth: usize) -> f64 {
+    program.costs.get(&function).unwrap_or_else(|| {
+        program.costs.set(function, 4.0 * UNKNOWN_CALL);
+        let body = program.body(function);
+        let block_cost = |block: needful_llvm::Block| {
+            body.frequency(block) * block.instrs().map(|instr| cost_within(program, instr, depth)).sum::<f64>()
+        };
+        program.costs.set(function, body.blocks().map(block_cost).sum())
+    })
+}

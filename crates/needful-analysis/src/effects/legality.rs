@@ -1,0 +1,45 @@
+//! The two questions that every strategy asks: may this instruction wait, and may it wait past that one?
+
+use needful_llvm::{Instr, Opcode, Slot};
+
+use super::{Base, Effects, Place, effects_of};
+use crate::obstacle::Cause;
+use crate::{Obstacle, Program};
+
+/// Why the instruction cannot be replayed later, or never.
+pub fn movement_obstacle(program: &Program, instr: Instr) -> Option<Obstacle> {
+    let effects = effects_of(program, instr);
+    let write = (!effects.writes.is_empty()).then(|| effects.first_write.unwrap_or(Cause::Writes.at(instr)));
+    let errno = effects.errno.filter(|_| !program.errors_may_wait());
+    // Where the work would be replayed, nothing stands ready to clean up after an exception.
+    let failure = (effects.may_fail || instr.opcode() == Opcode::Invoke).then(|| Cause::MayFail.at(instr));
+    let is_fixed = matches!(instr.opcode(), Opcode::Alloca | Opcode::LandingPad) || instr.is_must_tail_call();
+    let fixed = (is_fixed || instr.has_attribute(Slot::Function, "noreturn")).then(|| Cause::Unmovable.at(instr));
+    effects.barrier.or(effects.observes).or(write).or(effects.anchor).or(errno).or(failure).or(fixed)
+}
+
+/// Whether `instr` may change, free or publish any of the `reads`.
+///
+/// The reads are in the terms of the function that makes the first of `calls`. Those lead down to the function of
+/// `instr`, and are none if that is the same one.
+pub fn may_clobber(program: &Program, instr: Instr, calls: &[Instr], reads: &[Place]) -> bool {
+    if reads.is_empty() || !(instr.writes_memory() || instr.is_call()) {
+        return false;
+    }
+    let Effects { mut writes, barrier, errno, .. } = effects_of(program, instr);
+    for &call in calls.iter().rev() {
+        writes = writes.into_iter().filter_map(Place::outside).map(|place| place.through(call)).collect();
+    }
+    writes.extend(errno.map(|_| Place::from(Base::Errno)));
+
+    let outermost = calls.first().copied().unwrap_or(instr);
+    let function = outermost.function();
+    reads.iter().any(|&read| {
+        let spared_by_llvm = || read.location().is_some_and(|at| !program.host.may_modify(outermost, at));
+        if barrier.is_some() {
+            // LLVM overlooks synchronisation in callees, so it is believed only about memory that no thread shares.
+            return !(read.is_out_of_reach(program, function) && spared_by_llvm());
+        }
+        writes.iter().any(|write| write.may_overlap(read, program, function)) && !spared_by_llvm()
+    })
+}

@@ -1,0 +1,9 @@
+//! What code may read and write, and so whether it may wait.
+
+mod legality;
+mod place;
+mod summary;
+
+pub use legality::{may_clobber, movement_obstacle};
+pub use place::{Base, Place};
+pub use summary::{Effects, depends_on_frame, effects_of, is_hint};

@@ -1,0 +1,269 @@
+//! The effects of an instruction, and of all that a function does.
+//!
+//! A summary lists the places that a function may read and write, in terms of its parameters and of globals, and
+//! keeps the first obstacle of each kind. Lists only grow, and are blurred when long, so the fixed point is near.
+
+use std::rc::Rc;
+
+use needful_llvm::{Function, Instr, Opcode, Slot, ValueKind};
+
+use super::{Base, Place};
+use crate::flow::Summary;
+use crate::library::{Entry, Fact, Failure, Path, Root, Turn};
+use crate::obstacle::Cause;
+use crate::program::Callee;
+use crate::{Obstacle, Program};
+
+const MOST_PLACES: usize = 24;
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Effects {
+    pub reads: Vec<Place>,
+    pub writes: Vec<Place>,
+    /// It may do anything, such as let another thread run. The lists then say nothing.
+    pub barrier: Option<Obstacle>,
+    /// It may see another thread's writes, though it changes nothing by that.
+    pub observes: Option<Obstacle>,
+    /// Why it must stay where it is, if it is neither of those.
+    pub anchor: Option<Obstacle>,
+    /// Where in a callee the first of the writes is.
+    pub first_write: Option<Obstacle>,
+    pub errno: Option<Obstacle>,
+    /// Whether it may end other than by returning.
+    pub may_fail: bool,
+    /// Whether it is pure only by the user's word.
+    pub is_promised: bool,
+}
+
+impl Summary for Effects {
+    fn greatest(function: Function) -> Self {
+        Self::barrier(Obstacle::from(Cause::TooComplex).inside(function))
+    }
+}
+
+/// Whether the instruction only informs the optimiser.
+pub fn is_hint(instr: Instr) -> bool {
+    matches!(instr.intrinsic(), Some("llvm.assume" | "llvm.experimental.noalias.scope.decl"))
+}
+
+/// In the terms of the instruction's own function.
+pub fn effects_of(program: &Program, instr: Instr) -> Effects {
+    match instr.opcode() {
+        Opcode::Load if !instr.is_volatile_or_atomic() => Effects::reading(Place::of_access(instr)),
+        Opcode::Load => Effects { observes: Some(Cause::Synchronises.at(instr)), ..Effects::default() },
+        Opcode::Store if !instr.is_volatile_or_atomic() => {
+            Effects { writes: vec![Place::of_access(instr)], ..Effects::default() }
+        }
+        Opcode::Store | Opcode::Atomic => Effects::barrier(Cause::Synchronises.at(instr)),
+        Opcode::VaArg | Opcode::Exotic => Effects::barrier(Cause::Unmovable.at(instr)),
+        Opcode::Arithmetic if program.watches_floats && instr.operand(0).ty().bits().is_none() => {
+            Effects { anchor: Some(Cause::Unmovable.at(instr)), ..Effects::default() }
+        }
+        Opcode::Call | Opcode::Invoke => effects_of_call(program, instr),
+        _ => Effects::default(),
+    }
+}
+
+fn effects_of_call(program: &Program, call: Instr) -> Effects {
+    if is_hint(call) {
+        return Effects::default();
+    }
+    if call.calls_assembly() || call.has_bundles() || call.is_volatile_or_atomic() {
+        return Effects::barrier(
+            if call.is_volatile_or_atomic() { Cause::Synchronises } else { Cause::Unmovable }.at(call),
+        );
+    }
+    let mut effects = match program.callee(call) {
+        Callee::Body(callee) => summary_of(program, callee).through(call, callee),
+        Callee::Library(callee, entry) => from_library(call, callee, entry),
+        Callee::Promised => from_promise(call),
+        Callee::Declared(callee) => from_attributes(call, Cause::UnknownCallee(callee)),
+        Callee::Indirect => from_attributes(call, Cause::IndirectCall),
+    };
+    for (index, argument) in call.arguments().enumerate() {
+        if argument.ty().is_pointer() && call.has_attribute(Slot::Parameter(index), "byval") {
+            effects.reads.push(Place::at(call, argument, 0, None));
+        }
+    }
+    effects
+}
+
+fn summary_of(program: &Program, function: Function) -> Rc<Effects> {
+    program.effects.get(function, |function, so_far| {
+        let mut summary = so_far.clone();
+        for instr in function.instrs() {
+            if summary.barrier.is_some() {
+                break;
+            }
+            summary.absorb(instr, effects_of(program, instr));
+        }
+        summary
+    })
+}
+
+fn from_library(call: Instr, callee: Function, entry: &Entry) -> Effects {
+    let mut effects = Effects::default();
+    for fact in &entry.facts {
+        match fact {
+            Fact::Read(path, size) => effects.reads.extend(places(call, path, *size)),
+            Fact::Write(path, size) => effects.writes.extend(places(call, path, *size)),
+            Fact::Store { at: path, .. } | Fact::Free(path) => effects.writes.extend(places(call, path, None)),
+            Fact::Copy { to, from } => {
+                effects.writes.extend(places(call, to, None));
+                effects.reads.extend(places(call, from, None));
+            }
+            Fact::Errno => effects.errno = Some(Cause::SetsErrno(callee).at(call)),
+            Fact::Locale => effects.reads.push(Base::Library.into()),
+            Fact::Fails(Failure::Exhaustion) if !call.has_attribute(Slot::Function, "noreturn") => {
+                effects.may_fail = true
+            }
+            Fact::Fails(_) => (effects.may_fail, effects.anchor) = (true, Some(Cause::MayFail.at(call))),
+            Fact::Io => return Effects::barrier(Cause::Io(callee).at(call)),
+            _ => {}
+        }
+    }
+    if entry.paths().any(|path| path.root == Root::New) {
+        effects.anchor.get_or_insert(Cause::Allocates.at(call));
+    }
+    effects
+}
+
+fn places(call: Instr, path: &Path, size: Option<u64>) -> impl Iterator<Item = Place> {
+    let indices = match path.root {
+        Root::Argument(index) => index..index + 1,
+        Root::ArgumentsFrom(index) => index..call.argument_count(),
+        Root::New => 0..0,
+    };
+    let pointers = indices.map(move |index| call.operand(index));
+    pointers.filter(|pointer| pointer.ty().is_pointer() && pointer.kind() != ValueKind::Data).map(move |pointer| {
+        match path.turns[..] {
+            [] => Place::at(call, pointer, 0, size),
+            [Turn::Offset(bytes)] => Place::at(call, pointer, bytes, size),
+            [Turn::Forward] => Place::at(call, pointer, 0, None),
+            _ => Base::Unknown.into(),
+        }
+    })
+}
+
+fn from_promise(call: Instr) -> Effects {
+    let reads = call.arguments().filter(|argument| argument.ty().is_pointer());
+    let mut effects =
+        Effects { is_promised: true, may_fail: call.may_unwind(), ..Effects::reading(Base::Unknown.into()) };
+    effects.reads.extend(reads.map(|pointer| Place::at(call, pointer, 0, None)));
+    if call.argument_count() > 0 && call.has_attribute(Slot::Parameter(0), "sret") {
+        effects.writes.push(Place::at(call, call.operand(0), 0, None));
+    }
+    effects
+}
+
+fn from_attributes(call: Instr, otherwise: Cause) -> Effects {
+    let has = |name: &str| call.has_attribute(Slot::Function, name);
+    let intrinsic = call.intrinsic().unwrap_or_default();
+    let is_confined = call.only_accesses_arguments() && !intrinsic.is_empty();
+    if !has("willreturn") || has("convergent") || (call.writes_memory() && !is_confined) {
+        return Effects::barrier(otherwise.at(call));
+    }
+
+    let mut effects = Effects { may_fail: call.may_unwind(), ..Effects::default() };
+    if depends_on_frame(call) || matches!(intrinsic, "llvm.is.constant" | "llvm.objectsize") {
+        effects.anchor = Some(Cause::Unmovable.at(call));
+    }
+    if call.reads_memory() && !call.only_accesses_arguments() {
+        effects.reads.push(Base::Unknown.into());
+    }
+    let is_block_operation = matches!(intrinsic, "llvm.memcpy" | "llvm.memmove" | "llvm.memset");
+    let size = is_block_operation.then(|| call.operand(2).as_integer()).flatten().map(|bytes| bytes as u64);
+    for (index, argument) in
+        call.arguments().enumerate().filter(|(_, argument)| !argument.is_constant() || argument.ty().is_pointer())
+    {
+        let place = if argument.ty().is_pointer() {
+            Place::at(call, argument, 0, size)
+        } else if argument.ty().member_count() > 0 {
+            // A gather or a scatter.
+            Base::Unknown.into()
+        } else {
+            continue;
+        };
+        if call.reads_memory() && !call.has_attribute(Slot::Parameter(index), "writeonly") {
+            effects.reads.push(place);
+        }
+        if call.writes_memory() && !call.has_attribute(Slot::Parameter(index), "readonly") {
+            effects.writes.push(place);
+        }
+    }
+    effects
+}
+
+/// Whether the instruction's result tells which frame it runs in.
+pub fn depends_on_frame(instr: Instr) -> bool {
+    matches!(
+        instr.intrinsic(),
+        Some(
+            "llvm.returnaddress"
+                | "llvm.addressofreturnaddress"
+                | "llvm.frameaddress"
+                | "llvm.sponentry"
+                | "llvm.localaddress"
+                | "llvm.localescape"
+                | "llvm.eh.typeid.for"
+        )
+    )
+}
+
+impl Effects {
+    fn reading(place: Place) -> Self {
+        Self { reads: vec![place], ..Self::default() }
+    }
+
+    fn barrier(obstacle: Obstacle) -> Self {
+        Self { barrier: Some(obstacle), may_fail: true, ..Self::default() }
+    }
+
+    /// Adds an instruction's effects to those of its function.
+    fn absorb(&mut self, instr: Instr, effects: Self) {
+        for place in effects.reads.into_iter().filter_map(Place::outside) {
+            add_place(&mut self.reads, place);
+        }
+        for place in effects.writes.into_iter().filter_map(Place::outside) {
+            add_place(&mut self.writes, place);
+            self.first_write = self.first_write.or(effects.first_write).or(Some(Cause::Writes.at(instr)));
+        }
+        self.barrier = self.barrier.or(effects.barrier);
+        self.observes = self.observes.or(effects.observes);
+        self.anchor = self.anchor.or(effects.anchor);
+        self.errno = self.errno.or(effects.errno);
+        self.may_fail |= effects.may_fail;
+        self.is_promised |= effects.is_promised;
+    }
+
+    fn through(&self, call: Instr, callee: Function) -> Self {
+        let passed = |places: &[Place]| places.iter().map(|place| place.through(call)).collect();
+        let inside = |obstacle: Option<Obstacle>| obstacle.map(|obstacle| obstacle.inside(callee));
+        Self {
+            reads: passed(&self.reads),
+            writes: passed(&self.writes),
+            barrier: inside(self.barrier),
+            observes: inside(self.observes),
+            anchor: inside(self.anchor),
+            first_write: inside(self.first_write),
+            ..*self
+        }
+    }
+}
+
+fn add_place(places: &mut Vec<Place>, place: Place) {
+    if places.iter().any(|known| known.covers(place)) {
+        return;
+    }
+    // One place for each parameter and a bounded number of others: a parameter's object may be private to the caller.
+    let is_parameter = matches!(place.base, Base::Pointer(pointer) if pointer.is_local());
+    let coarse = if is_parameter || place.base == Base::Library { place.base } else { Base::Unknown }.into();
+    let place = match places.len() {
+        ..MOST_PLACES => place,
+        count if count < 2 * MOST_PLACES => place.blurred(),
+        _ => coarse,
+    };
+    if !places.contains(&place) {
+        places.push(place);
+    }
+}

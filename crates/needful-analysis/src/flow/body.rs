@@ -1,0 +1,128 @@
+//! A function's reachable blocks, in order, with LLVM's analyses of them.
+
+use std::ops::Deref;
+
+use needful_llvm::{Block, Cycle, Flow, Function, Instr, Opcode, Use};
+
+use crate::{Map, Set};
+
+pub struct Body {
+    pub function: Function,
+    /// Each block's predecessors, in reverse postorder.
+    predecessors: Map<Block, Vec<Block>>,
+    pub size: usize,
+    flow: Flow,
+}
+
+impl Deref for Body {
+    type Target = Flow;
+
+    fn deref(&self) -> &Flow {
+        &self.flow
+    }
+}
+
+impl Body {
+    pub fn of(function: Function) -> Self {
+        let order = reverse_postorder(function.entry());
+        let mut predecessors: Map<Block, Vec<Block>> = order.iter().map(|&block| (block, Vec::new())).collect();
+        for &block in &order {
+            for successor in block.successors() {
+                let list = &mut predecessors[&successor];
+                if list.last() != Some(&block) {
+                    list.push(block);
+                }
+            }
+        }
+        let size = order.iter().map(|block| block.instrs().count()).sum();
+        Self { function, predecessors, size, flow: Flow::of(function) }
+    }
+
+    /// In reverse postorder.
+    pub fn blocks(&self) -> impl DoubleEndedIterator<Item = Block> {
+        self.predecessors.keys().copied()
+    }
+
+    pub fn instrs(&self) -> impl Iterator<Item = Instr> {
+        self.blocks().flat_map(Block::instrs)
+    }
+
+    pub fn is_reachable(&self, block: Block) -> bool {
+        self.predecessors.contains_key(&block)
+    }
+
+    /// The block's place in reverse postorder.
+    pub fn rank(&self, block: Block) -> usize {
+        self.predecessors.get_index_of(&block).unwrap_or(usize::MAX)
+    }
+
+    pub fn predecessors(&self, block: Block) -> &[Block] {
+        self.predecessors.get(&block).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether every path to `second` runs `first` on the way. An instruction precedes itself.
+    pub fn precedes(&self, first: Instr, second: Instr) -> bool {
+        if first.block() == second.block() {
+            return first == second || first.comes_before(second);
+        }
+        self.dominates(first.block(), second.block())
+    }
+
+    /// Whether every path to the use passes `point`. A phi uses its operand at the end of the incoming block.
+    pub fn precedes_use(&self, point: Instr, at: Use) -> bool {
+        self.precedes(point, if at.user.is_phi() { at.user.incoming_block(at.index).terminator() } else { at.user })
+    }
+
+    /// The outermost cycle that holds `block` but not `outside`.
+    pub fn cycle_apart_from(&self, block: Block, outside: Block) -> Option<Cycle<'_>> {
+        self.cycles(block).take_while(|cycle| !cycle.contains(outside)).last()
+    }
+
+    /// The blocks from which one of `targets` can be reached without passing `first`, which is included if reached.
+    pub fn between(&self, first: Block, targets: impl IntoIterator<Item = Block>) -> Set<Block> {
+        let mut found: Set<Block> = targets.into_iter().collect();
+        let mut next = 0;
+        while let Some(&block) = found.get_index(next) {
+            if block != first {
+                found.extend(self.predecessors(block));
+            }
+            next += 1;
+        }
+        found.sort_by_cached_key(|&block| self.rank(block));
+        found
+    }
+
+    /// Whether the program cannot go on normally from this block: it only fails or unwinds.
+    pub fn is_dead_end(&self, mut block: Block) -> bool {
+        for _ in 0..4 {
+            let last = block.terminator();
+            match last.opcode() {
+                _ if block.is_landing_pad() => return true,
+                Opcode::Unreachable | Opcode::Resume => return true,
+                Opcode::Branch | Opcode::Invoke if last.condition().is_none() => {
+                    block = block.successors().next().expect("a jump has a target");
+                }
+                _ => return false,
+            }
+        }
+        false
+    }
+}
+
+fn reverse_postorder(entry: Block) -> Vec<Block> {
+    let mut seen: Set<Block> = [entry].into_iter().collect();
+    // Later successors are searched first, so that the order follows the source where it is free to.
+    let mut stack = vec![(entry, entry.successors().rev())];
+    let mut order = Vec::new();
+    while let Some((block, successors)) = stack.last_mut() {
+        match successors.find(|&successor| seen.insert(successor)) {
+            Some(successor) => stack.push((successor, successor.successors().rev())),
+            None => {
+                order.push(*block);
+                stack.pop();
+            }
+        }
+    }
+    order.reverse();
+    order
+}

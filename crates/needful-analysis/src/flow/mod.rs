@@ -1,0 +1,12 @@
+//! Control flow: of one function, of a part of one, and between functions.
+
+mod body;
+mod calls;
+mod liveness;
+mod paths;
+
+pub(crate) use body::Body;
+pub use calls::callees_first;
+pub(crate) use calls::{Summaries, Summary};
+pub(crate) use liveness::Liveness;
+pub(crate) use paths::Paths;

@@ -1,0 +1,52 @@
+//! What library functions do, as data: one table for each library. [`syntax`] has the language.
+
+mod format;
+mod syntax;
+
+use std::sync::LazyLock;
+
+pub use format::has_plain_format;
+use needful_llvm::{Function, Linkage};
+pub use syntax::{Entry, Fact, Failure, Path, Root, Turn};
+
+use self::syntax::Table;
+
+static LIBC: LazyLock<Table> = LazyLock::new(|| Table::parse(include_str!("libc.facts")));
+static LIBSTDCXX: LazyLock<Table> = LazyLock::new(|| Table::parse(include_str!("libstdcxx.facts")));
+static RUST_STD: LazyLock<Table> = LazyLock::new(|| Table::parse(include_str!("rust_std.facts")));
+
+const STRING: &str = "std::__cxx11::basic_string<char, std::char_traits<char>, std::allocator<char>>";
+
+pub fn entry_for(function: Function) -> Option<&'static Entry> {
+    let module = function.module();
+    let entry = if function.has_rust_name() {
+        RUST_STD.find(&function.source_name())
+    } else if function.name().starts_with("_Z") || function.name().starts_with("__cxa_") {
+        // The table gives offsets for 64-bit targets.
+        let is_wide = module.size_of(module.pointer_type()) == Some(8);
+        is_wide.then(|| LIBSTDCXX.find(&display_name(function)))?
+    } else {
+        LIBC.find(function.name()).filter(|_| !function.has_body())
+    }?;
+    // A program may replace `operator new`, and LLVM may rearrange the parameters of a local function.
+    let own_body_decides = function.has_body() && function.linkage() != Linkage::OneDefinition && entry.is_positional();
+    (!own_body_decides).then_some(entry)
+}
+
+/// A function's name as remarks and tables spell it.
+pub fn display_name(function: Function) -> String {
+    function.source_name().replace(STRING, "std::string")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_table_parses() {
+        assert!(LIBC.find("strlen").is_some_and(Entry::is_positional));
+        assert!(LIBSTDCXX.find("operator new(unsigned long)").is_some());
+        assert!(RUST_STD.find("core::panicking::panic_bounds_check").is_some());
+        assert!(LIBC.find("strlen_of_my_own").is_none());
+    }
+}

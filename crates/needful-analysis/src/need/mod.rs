@@ -1,0 +1,15 @@
+//! Where, and under what condition, a value is needed.
+
+mod condition;
+mod guard;
+mod lift;
+mod monotone;
+mod strictness;
+mod uses;
+
+pub use condition::{Condition, Term};
+pub use guard::{Guard, StandIn};
+pub(crate) use guard::{Input, Test, guard_for};
+pub(crate) use strictness::{Strictness, always_needs};
+pub use uses::Need;
+pub(crate) use uses::{Absent, Uses};

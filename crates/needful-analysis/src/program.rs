@@ -1,0 +1,209 @@
+//! The module under analysis, and what has been learnt about it.
+
+use std::cell::{Cell, RefCell};
+use std::hash::Hash;
+use std::rc::Rc;
+
+use needful_llvm::{Function, Host, Instr, Linkage, Opcode, Slot};
+use needful_settings::{Errors, Mode, Settings};
+
+use crate::effects::Effects;
+use crate::flow::{Body, Summaries};
+use crate::library::{self, Entry, Fact};
+use crate::need::{Input, Strictness, Test, always_needs};
+use crate::obstacle::Cause;
+use crate::{Map, Outcome, PURE_ATTRIBUTE, Plan, Refusal, Set, cost, scalar};
+
+/// Functions with more instructions are left alone.
+const LARGEST_FUNCTION: usize = 200_000;
+
+pub struct Program<'a> {
+    pub(crate) host: &'a Host,
+    pub(crate) settings: &'a Settings,
+    pub(crate) effects: Summaries<Effects>,
+    pub(crate) strictness: Summaries<Strictness>,
+    pub(crate) costs: Cache<Function, f64>,
+    pub(crate) tests: Cache<(Function, Input), Rc<Test>>,
+    /// Callees that have a clone which any call site can share.
+    pub(crate) shared_clones: RefCell<Set<Function>>,
+    /// How many more instructions copies may add to the module.
+    pub(crate) growth_left: Cell<usize>,
+    /// Whether anything in the module reads or sets the floating-point environment.
+    pub(crate) watches_floats: bool,
+    bodies: Cache<Function, Rc<Body>>,
+    entries: Cache<Function, Option<&'static Entry>>,
+}
+
+/// Where the facts about a call come from.
+pub(crate) enum Callee {
+    Body(Function),
+    Library(Function, &'static Entry),
+    /// The user says that it has no effect but its result.
+    Promised,
+    /// Only its attributes can be trusted.
+    Declared(Function),
+    Indirect,
+}
+
+pub(crate) struct Cache<K, V>(RefCell<Map<K, V>>);
+
+impl<K, V> Default for Cache<K, V> {
+    fn default() -> Self {
+        Self(RefCell::default())
+    }
+}
+
+impl<K: Hash + Eq, V: Clone> Cache<K, V> {
+    pub fn get(&self, key: &K) -> Option<V> {
+        self.0.borrow().get(key).cloned()
+    }
+
+    pub fn set(&self, key: K, value: V) -> V {
+        self.0.borrow_mut().insert(key, value.clone());
+        value
+    }
+
+    pub fn get_or(&self, key: K, compute: impl FnOnce() -> V) -> V {
+        self.get(&key).unwrap_or_else(|| self.set(key, compute()))
+    }
+
+    fn remove(&self, key: &K) {
+        self.0.borrow_mut().swap_remove(key);
+    }
+}
+
+impl<'a> Program<'a> {
+    pub fn new(host: &'a Host, settings: &'a Settings) -> Self {
+        let size = host.module.functions().map(|function| function.instrs().count()).sum();
+        let touches_environment = |function: Function| {
+            ["fesetround", "fesetenv", "feupdateenv", "fetestexcept", "feenableexcept", "llvm.x86.sse.ldmxcsr"]
+                .contains(&function.name())
+        };
+        Self {
+            host,
+            settings,
+            effects: Summaries::default(),
+            strictness: Summaries::default(),
+            costs: Cache::default(),
+            tests: Cache::default(),
+            shared_clones: RefCell::default(),
+            growth_left: Cell::new(cost::growth_budget(settings.mode, size)),
+            watches_floats: host.module.functions().any(touches_environment),
+            bodies: Cache::default(),
+            entries: Cache::default(),
+        }
+    }
+
+    /// The next thing to defer in a function. If there is none, and `explain` is set, why not.
+    pub fn plan(&self, function: Function, explain: bool) -> Outcome {
+        if !can_change(function) {
+            return Outcome::Settled(Vec::new());
+        }
+        let body = self.body(function);
+        if body.size > LARGEST_FUNCTION {
+            return Outcome::Settled(vec![Self::too_large(function)]);
+        }
+        let mut refusals = Vec::new();
+        match scalar::plan(self, &body, explain.then_some(&mut refusals)) {
+            Some(deferral) => Outcome::Apply(Box::new(Plan::Replay(deferral))),
+            None => Outcome::Settled(refusals),
+        }
+    }
+
+    /// The functions without bodies that this one hands costly values to.
+    pub fn unseen_receivers(&self, function: Function) -> Vec<Function> {
+        if can_change(function) { scalar::unseen_receivers(self, &self.body(function)) } else { Vec::new() }
+    }
+
+    /// Whether a caller in another file might gain from seeing this function: it can finish without some parameter.
+    pub fn is_promising(&self, function: Function) -> bool {
+        let may_skip = |index: usize| function.parameter(index).is_used() && !always_needs(self, function, &[index]);
+        function.linkage() != Linkage::Local
+            && has_final_body(function)
+            && scalar::copy_obstacle(function).is_none()
+            && (function.is_variadic() || (0..function.parameter_count()).any(may_skip))
+    }
+
+    /// The remark for a function that the pass gives up on.
+    pub fn too_large(function: Function) -> Refusal {
+        Refusal { site: function.instrs().find_map(Instr::location), obstacle: Cause::TooLarge.into() }
+    }
+
+    /// Must follow any change to a function's body.
+    pub fn forget(&self, function: Function) {
+        self.bodies.remove(&function);
+        self.costs.remove(&function);
+        self.effects.forget(function);
+        // A test holds instructions of every function that it was lifted through.
+        self.tests.0.borrow_mut().clear();
+    }
+
+    pub(crate) fn body(&self, function: Function) -> Rc<Body> {
+        self.bodies.get_or(function, || Rc::new(Body::of(function)))
+    }
+
+    pub(crate) fn is_naive(&self) -> bool {
+        self.settings.mode == Mode::Naive
+    }
+
+    pub(crate) fn errors_may_wait(&self) -> bool {
+        self.settings.errors == Errors::Lazy
+    }
+
+    pub(crate) fn library_entry(&self, function: Function) -> Option<&'static Entry> {
+        self.entries.get_or(function, || library::entry_for(function))
+    }
+
+    pub(crate) fn callee(&self, call: Instr) -> Callee {
+        call.callee().map_or(Callee::Indirect, |function| self.callee_at(call, function))
+    }
+
+    /// What is known of `function` when it is the target of `call`.
+    pub(crate) fn callee_at(&self, call: Instr, function: Function) -> Callee {
+        if function.intrinsic().is_some() {
+            return Callee::Declared(function);
+        }
+        if function.has_attribute(Slot::Function, PURE_ATTRIBUTE) {
+            return Callee::Promised;
+        }
+        match self.library_entry(function).filter(|entry| !entry.is_refinement()) {
+            Some(entry) if self.entry_applies(entry, call, function) => Callee::Library(function, entry),
+            _ if has_final_body(function) => Callee::Body(function),
+            _ => Callee::Declared(function),
+        }
+    }
+
+    fn entry_applies(&self, entry: &Entry, call: Instr, function: Function) -> bool {
+        let argument = |index: usize| call.arguments().nth(index);
+        let number = |index: usize| Some(argument(index)?.as_integer()? as u64);
+        let holds = |fact: &Fact| match *fact {
+            Fact::Format(index) => {
+                argument(index).is_some_and(|format| format.constant_string().is_some_and(library::has_plain_format))
+            }
+            Fact::Fortified { size, limit } => {
+                number(size).zip(number(limit)).is_some_and(|(size, limit)| size <= limit)
+            }
+            _ => true,
+        };
+        let is_reserved = function.name().starts_with('_');
+        call.argument_count() >= entry.arity()
+            && entry.facts.iter().all(holds)
+            && (is_reserved || self.host.keeps_library_meaning(call.function(), function))
+    }
+}
+
+/// Whether a call is sure to run this body, or one made from the same source.
+pub(crate) fn has_final_body(function: Function) -> bool {
+    let is_bound = function.is_dso_local() || function.linkage() != Linkage::Other;
+    function.has_body() && is_bound && !function.is_interposable() && !function.has_attribute(Slot::Function, "naked")
+}
+
+/// Whether the function's blocks may be split and copied, and its work moved.
+pub(crate) fn can_change(function: Function) -> bool {
+    let is_off_limits = |name: &&str| function.has_attribute(Slot::Function, name);
+    let is_rigid =
+        |instr: Instr| instr.opcode() == Opcode::Exotic || instr.has_attribute(Slot::Function, "returns_twice");
+    !["optnone", "naked", "presplitcoroutine", "strictfp"].iter().any(is_off_limits)
+        && !function.blocks().any(|block| block.has_address_taken())
+        && !function.instrs().any(is_rigid)
+}

@@ -1,0 +1,200 @@
+//! The values worth a closer look, and how far back their work may reach.
+
+use needful_llvm::{Block, Cycle, Instr, Opcode, SourceLocation, TypeKind, Value};
+
+use crate::cost::{LEAST_WORK, cost_of};
+use crate::effects::{effects_of, movement_obstacle};
+use crate::flow::Body;
+use crate::need::{Absent, Need, Uses};
+use crate::program::Cache;
+use crate::{DEFERRED_MARK, Map, Obstacle, Program, Set, site};
+
+/// These keep the time spent on one value bounded.
+const MOST_INPUTS: usize = 1500;
+const MOST_BLOCKS: usize = 200;
+
+pub struct Finder<'a> {
+    pub program: &'a Program<'a>,
+    pub body: &'a Body,
+    movable: Set<Instr>,
+    /// By header: the first instruction that keeps a loop in place.
+    loop_anchors: Cache<Block, Option<Instr>>,
+}
+
+pub struct Candidate {
+    pub value: Instr,
+    /// The first instruction after the work.
+    pub end: Instr,
+    /// The blocks from the start of the work to its end, in order.
+    pub blocks: Set<Block>,
+    /// The value, then the instructions that go into it, nearest first.
+    pub inputs: Set<Instr>,
+    /// Why something costly that serves only this value cannot wait.
+    pub blocker: Option<Obstacle>,
+}
+
+impl Candidate {
+    pub fn site(&self) -> Option<SourceLocation> {
+        site::locate(
+            self.inputs.iter().copied(),
+            self.value.uses().map(|at| at.user).find(|user| !self.inputs.contains(user)),
+        )
+    }
+}
+
+impl<'a> Finder<'a> {
+    pub fn new(program: &'a Program, body: &'a Body) -> Self {
+        // A program that looks at errno right here means to learn of the error right here.
+        let reads_errno = body.instrs().filter_map(Instr::callee).any(|callee| callee.name() == "__errno_location");
+        let can_move = |&instr: &Instr| {
+            let is_branch = matches!(instr.opcode(), Opcode::Branch | Opcode::Switch);
+            (is_branch || !instr.is_terminator())
+                && movement_obstacle(program, instr).is_none()
+                && !instr.has_metadata(DEFERRED_MARK)
+                && !(reads_errno && effects_of(program, instr).errno.is_some())
+        };
+        Self { program, body, movable: body.instrs().filter(can_move).collect(), loop_anchors: Cache::default() }
+    }
+
+    pub fn can_move(&self, instr: Instr) -> bool {
+        self.movable.contains(&instr)
+    }
+
+    fn loop_anchor(&self, cycle: Cycle) -> Option<Instr> {
+        let find = || cycle.blocks().iter().flat_map(|block| block.instrs()).find(|&instr| !self.can_move(instr));
+        self.loop_anchors.get_or(cycle.header(), find)
+    }
+
+    /// The values that may have costly work behind them, last first. To `explain`, those that cannot move count too.
+    pub fn costly_values(&self, explain: bool) -> impl Iterator<Item = Instr> {
+        let mut weights: Map<Instr, f64> = Map::default();
+        for block in self.body.blocks() {
+            let cycle = self.body.cycles(block).next();
+            let is_in_free_loop = cycle.is_some_and(|cycle| self.loop_anchor(cycle).is_none());
+            for instr in block.instrs().filter(|instr| !matches!(instr.ty().kind(), TypeKind::Void | TypeKind::Other)) {
+                let is_loop_result =
+                    || cycle.is_some_and(|cycle| instr.uses().any(|at| !cycle.contains(at.user.block())));
+                if !(self.can_move(instr) || (explain && instr.is_call())) {
+                    continue;
+                }
+                let inherited = instr.operands().filter_map(|operand| weights.get(&operand.as_instr()?)).sum::<f64>();
+                // A phi may stand for a whole loop that only chooses among constants.
+                let after_loop = || {
+                    self.body.predecessors(block).iter().any(|&from| self.body.cycle_apart_from(from, block).is_some())
+                };
+                let is_loop = ((is_in_free_loop || explain) && is_loop_result()) || (instr.is_phi() && after_loop());
+                let own = if is_loop { LEAST_WORK } else { cost_of(self.program, instr) };
+                weights.insert(instr, (inherited + own).min(LEAST_WORK));
+            }
+        }
+        let least = if self.program.is_naive() { 0.0 } else { LEAST_WORK };
+        weights.into_iter().rev().filter(move |&(_, weight)| weight >= least).map(|(instr, _)| instr)
+    }
+
+    /// Nothing if the value is needed as soon as it is made.
+    pub fn candidate(&self, value: Instr) -> Option<Candidate> {
+        let end = self.end_of(value)?;
+        let uses = Uses::of(&[*value], Absent::Rewritten, |at| self.body.precedes_use(end, at));
+        let is_at_once = |need: &Need| matches!(need, Need::At(instr) if instr.block() == end.block());
+        if uses.needs.is_empty() || uses.needs.iter().any(is_at_once) {
+            return None;
+        }
+        let mut candidate = Candidate { value, end, blocks: Set::default(), inputs: Set::default(), blocker: None };
+        let start = self.gather(&mut candidate);
+        candidate.blocks = self.body.between(start, [end.block()]);
+        // If the end could be reached again without the start, the value would have more than one assignment.
+        let repeats =
+            start != end.block() && end.block().successors().any(|to| to != start && candidate.blocks.contains(&to));
+        (!repeats && candidate.blocks.len() <= 2 * MOST_BLOCKS).then_some(candidate)
+    }
+
+    /// Where the value is complete: after its instruction, or after the loop that it is the result of.
+    fn end_of(&self, value: Instr) -> Option<Instr> {
+        let home = value.block();
+        let used_in =
+            value.uses().map(|at| if at.user.is_phi() { at.user.incoming_block(at.index) } else { at.user.block() });
+        let outside = used_in
+            .filter(|&block| self.body.is_reachable(block))
+            .find_map(|block| Some((block, self.body.cycle_apart_from(home, block)?)));
+        match outside {
+            Some((block, cycle)) => {
+                Some(self.body.dominators(block).take_while(|&block| !cycle.contains(block)).last()?.first_ordinary())
+            }
+            None if value.is_phi() => Some(home.first_ordinary()),
+            None if value.is_terminator() => Some(home.successors().next()?.first_ordinary()),
+            None => value.next(),
+        }
+    }
+
+    /// Collects the inputs, and returns the block that the work starts in.
+    fn gather(&self, candidate: &mut Candidate) -> Block {
+        let (body, end) = (self.body, candidate.end);
+        let mut start = end.block();
+        let mut pending = std::collections::VecDeque::from([candidate.value]);
+        while let Some(instr) = pending.pop_front().filter(|_| candidate.inputs.len() < MOST_INPUTS) {
+            if candidate.inputs.contains(&instr) || (instr != candidate.value && self.is_needed_before(instr, end)) {
+                continue;
+            }
+            let cycle = body.cycle_apart_from(instr.block(), end.block());
+            if let Some(anchor) =
+                if self.can_move(instr) { cycle.and_then(|cycle| self.loop_anchor(cycle)) } else { Some(instr) }
+            {
+                if anchor != instr || instr.is_call() || instr.is_volatile_or_atomic() {
+                    candidate.blocker = candidate.blocker.or(movement_obstacle(self.program, anchor));
+                }
+                candidate.inputs.extend((instr == candidate.value).then_some(instr));
+                continue;
+            }
+            let Some(earlier) = self.start_covering(instr, cycle, start, end.block()) else { continue };
+            start = earlier;
+            candidate.inputs.insert(instr);
+            pending.extend(instr.operands().filter_map(Value::as_instr));
+            // A phi also depends on how control got to it.
+            let ways_in = if instr.is_phi() { body.predecessors(instr.block()) } else { &[] };
+            let gates = ways_in
+                .iter()
+                .copied()
+                .chain(instr.is_phi().then(|| body.immediate_dominator(instr.block())).flatten());
+            pending.extend(gates.filter_map(|gate| gate.terminator().condition()?.as_instr()));
+        }
+        start
+    }
+
+    fn is_needed_before(&self, instr: Instr, end: Instr) -> bool {
+        instr.uses().any(|at| !self.can_move(at.user) && !self.body.precedes_use(end, at))
+    }
+
+    /// The latest start, no later than `start`, from which the instruction runs in the same iteration as `end`.
+    fn start_covering(&self, instr: Instr, cycle: Option<Cycle>, start: Block, end: Block) -> Option<Block> {
+        let body = self.body;
+        let home = cycle.map_or(instr.block(), Cycle::header);
+        let must_be_above = cycle.is_some() || instr.is_phi();
+        let covers = |&block: &Block| body.dominates(block, home) && !(must_be_above && block == home);
+        let found = body
+            .dominators(start)
+            .take(MOST_BLOCKS)
+            .filter(covers)
+            .find(|&block| body.cycle_apart_from(block, end).is_none())?;
+        let is_near = body.rank(end) - body.rank(found) <= MOST_BLOCKS;
+        (is_near && body.cycle_apart_from(end, found).is_none()).then_some(found)
+    }
+
+    /// The other values, used after the candidate's work, that depend on some costly part of it.
+    pub fn companions(&self, candidate: &Candidate) -> Vec<Value> {
+        let (body, end) = (self.body, candidate.end);
+        let in_loop = |instr: Instr| body.cycle_apart_from(instr.block(), end.block());
+        let loops: Set<Cycle> = candidate.inputs.iter().filter_map(|&instr| in_loop(instr)).collect();
+        let mut sharing: Set<Instr> = Set::default();
+        let before_end =
+            candidate.blocks.iter().flat_map(|block| block.instrs().take_while(move |&instr| instr != end));
+        for instr in before_end.filter(|&instr| self.can_move(instr)) {
+            let is_costly = in_loop(instr).is_some_and(|cycle| loops.contains(&cycle))
+                || (instr.is_call() && candidate.inputs.contains(&instr));
+            if is_costly || instr.operands().filter_map(Value::as_instr).any(|operand| sharing.contains(&operand)) {
+                sharing.insert(instr);
+            }
+        }
+        let is_output = |instr: &Instr| *instr != candidate.value && instr.uses().any(|at| body.precedes_use(end, at));
+        sharing.into_iter().filter(is_output).map(|instr| *instr).collect()
+    }
+}

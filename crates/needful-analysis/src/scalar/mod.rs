@@ -1,0 +1,149 @@
+//! Deferring work that has no effects: find a value that can wait, cut out its slice, and schedule its replay.
+
+mod candidates;
+mod copyable;
+mod schedule;
+mod slice;
+mod thunk;
+
+pub(crate) use copyable::copy_obstacle;
+use needful_llvm::{Function, Instr, Value};
+use needful_settings::Strategy;
+
+use self::candidates::{Candidate, Finder};
+use self::schedule::{Frame, Placement, Scheduler};
+use self::slice::Cut;
+use crate::cost::{self, Estimate};
+use crate::flow::Body;
+use crate::obstacle::Cause;
+use crate::program::Callee;
+use crate::{Action, Obstacle, Program, Refusal, Replay, Set, State, ThunkForm, site};
+
+/// Work with no more instructions than this is copied to each of its forces.
+const SMALL_WORK: usize = 24;
+
+/// The first value, counting from the end of the function, that is worth deferring.
+pub fn plan(program: &Program, body: &Body, mut refusals: Option<&mut Vec<Refusal>>) -> Option<Replay> {
+    let finder = Finder::new(program, body);
+    let mut explained = Set::default();
+    for value in finder.costly_values(refusals.is_some()) {
+        let Some(candidate) = finder.candidate(value) else { continue };
+        let obstacle = match plan_candidate(&finder, &candidate) {
+            Ok((replay, estimate)) => {
+                estimate.spend(program);
+                if replay.thunk == ThunkForm::Closure {
+                    program.shared_clones.borrow_mut().extend(replay.clones.iter().map(|clone| clone.original));
+                }
+                return Some(replay);
+            }
+            Err(obstacle) => obstacle,
+        };
+        // One remark speaks for a value and all that goes into it.
+        if let Some((refusals, obstacle)) = refusals.as_mut().zip(obstacle).filter(|_| !explained.contains(&value)) {
+            explained.extend(candidate.inputs.iter().copied());
+            refusals.push(Refusal { site: candidate.site(), obstacle });
+        }
+    }
+    None
+}
+
+/// The functions without bodies that are handed costly values.
+pub fn unseen_receivers(program: &Program, body: &Body) -> Vec<Function> {
+    let finder = Finder::new(program, body);
+    let users = finder.costly_values(false).flat_map(|value| value.uses()).map(|at| at.user);
+    let unseen = users.filter(|user| user.is_call()).filter_map(|call| match program.callee(call) {
+        Callee::Declared(callee) if !callee.has_body() && callee.intrinsic().is_none() => Some(callee),
+        _ => None,
+    });
+    unseen.collect::<Set<_>>().into_iter().collect()
+}
+
+/// Fails without an obstacle if the value is plainly no waste.
+fn plan_candidate(finder: &Finder, candidate: &Candidate) -> Attempt {
+    let (program, body) = (finder.program, finder.body);
+    let may_wait = |value: Value| {
+        let mut scheduler = Scheduler::new(program, &[]);
+        let placement = scheduler.place(&Frame::root(body, candidate.end), &[value]);
+        placement.map(|placement| placement.chance).ok_or(scheduler.obstacle)
+    };
+    let chance = may_wait(*candidate.value)?;
+    let blocker = candidate.blocker.filter(|_| chance < 0.7);
+    if !finder.can_move(candidate.value) {
+        return Err(blocker);
+    }
+
+    let alone = vec![*candidate.value];
+    let mut together = alone.clone();
+    together.extend(finder.companions(candidate).into_iter().filter(|&value| may_wait(value).is_ok()));
+    let groups = if together.len() > 1 { vec![together, alone] } else { vec![alone] };
+
+    let mut attempts = Vec::new();
+    for outputs in &groups {
+        let mut captured = Set::default();
+        // A load whose memory may change on the way can instead be done now, and the rest still wait.
+        for _ in 0..2 {
+            let Some(cut) = slice::cut(finder, candidate, outputs, &captured) else { break };
+            let (attempt, clobbered) = schedule_cut(program, body, candidate, cut);
+            attempts.push(attempt);
+            if clobbered.is_empty() {
+                break;
+            }
+            captured.extend(clobbered);
+        }
+    }
+    let first_obstacle = attempts.iter().find_map(|attempt| *attempt.as_ref().err()?);
+    let best =
+        attempts.into_iter().flatten().reduce(|best, next| if next.1.gain() > best.1.gain() { next } else { best });
+    let is_vague = first_obstacle.is_none_or(|obstacle| obstacle.cause == Cause::TooCheap);
+    best.ok_or(if is_vague { blocker.or(first_obstacle) } else { first_obstacle })
+}
+
+type Attempt = Result<(Replay, Estimate), Option<Obstacle>>;
+
+/// Also returns the work's instructions that had to be forced early because of what they read.
+fn schedule_cut(program: &Program, body: &Body, candidate: &Candidate, cut: Cut) -> (Attempt, Vec<Instr>) {
+    if !program.is_naive() && cut.cost < cost::LEAST_WORK {
+        return (Err(cut.obstacle), Vec::new());
+    }
+    let mut scheduler = Scheduler::new(program, &cut.reads);
+    let placement = scheduler.place(&Frame::root(body, candidate.end), &cut.slice.outputs);
+    let clobbered = scheduler.clobbered.iter().copied().collect();
+    let Some(Placement { schedule, chance, overhead }) = placement else { return (Err(scheduler.obstacle), clobbered) };
+
+    let uses = |is: fn(&Action) -> bool| schedule.steps.iter().any(|step| is(&step.action));
+    let strategy = if uses(|action| matches!(action, Action::Pass(_))) {
+        Strategy::Thunk
+    } else if uses(|action| matches!(action, Action::Guard(_))) {
+        Strategy::Guard
+    } else {
+        Strategy::Sink
+    };
+    let thunk = scheduler.thunk_form(&schedule);
+    let schedules = || scheduler.clones.iter().map(|clone| &clone.schedule).chain([&schedule]);
+    let steps = || schedules().flat_map(|schedule| &schedule.steps);
+    let forces = steps().filter(|step| step.state != State::Done && !matches!(step.action, Action::Pass(_))).count();
+    let size = cut.slice.work.len();
+    let inlines_work = forces <= 1 || size <= SMALL_WORK;
+
+    let passing = match (strategy, thunk) {
+        (Strategy::Thunk, ThunkForm::Registers) => cut.slice.captures.len() as f64,
+        (Strategy::Thunk, ThunkForm::Closure) => 2.0 * (cost::CALL + cut.slice.captures.len() as f64),
+        _ => 0.0,
+    };
+    let estimate = Estimate {
+        work: cut.cost,
+        chance,
+        overhead: overhead + passing + if inlines_work { 0.0 } else { cost::CALL },
+        growth: scheduler.growth(thunk) + if inlines_work { size * forces.saturating_sub(1) } else { 0 },
+    };
+    let verdict =
+        if program.settings.strategies.allows(strategy) { estimate.judge(program) } else { Err(Cause::StrategyOff) };
+    if let Err(cause) = verdict {
+        let is_secondary = matches!(cause, Cause::UsuallyNeeded | Cause::StrategyOff);
+        return (Err(scheduler.obstacle.filter(|_| is_secondary).or(Some(cause.into()))), clobbered);
+    }
+    let need = schedule.steps.first().map(|step| step.need.instr());
+    let site = site::locate(candidate.inputs.iter().copied(), need);
+    let replay = Replay { site, strategy, slice: cut.slice, schedule, clones: scheduler.clones, thunk, inlines_work };
+    (Ok((replay, estimate)), clobbered)
+}

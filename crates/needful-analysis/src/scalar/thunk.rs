@@ -1,0 +1,117 @@
+//! Handing waiting values to a clone of the callee.
+
+use needful_llvm::{Function, Instr, Slot, Value};
+
+use super::copyable::{copy_obstacle, is_in_tail_chain};
+use super::schedule::{Decision, Frame, Scheduler};
+use crate::effects::Place;
+use crate::need::Uses;
+use crate::obstacle::Cause;
+use crate::{Action, LazyClone, Obstacle, Schedule, State, Step, ThunkForm};
+
+const DEEPEST_CHAIN: usize = 8;
+const MOST_CLONES: usize = 16;
+/// A callee with more instructions is not copied for each of its call sites.
+const SMALL_CALLEE: usize = 80;
+
+impl Scheduler<'_> {
+    /// Nothing if the callee cannot take a thunk, or would force it on every path.
+    pub fn pass(&mut self, call: Instr, callee: Function, frame: &Frame, uses: &Uses) -> Option<Decision> {
+        if let Some(obstacle) = self.thunk_obstacle(call, callee) {
+            self.refuse(obstacle);
+            return None;
+        }
+        let output_at = |index: usize| {
+            let value = call.operand(index);
+            let position = uses.lazy.get_index_of(&value).filter(|_| !uses.is_rider(value))?;
+            Some((index, frame.outputs.as_ref().map_or(position, |outputs| outputs[position])))
+        };
+        let parameters = uses.positions(call).into_iter().map(output_at).collect::<Option<Vec<_>>>()?;
+        let is_harmless = self.readers_hurt_by(call, frame).is_empty();
+        let is_same =
+            |index: &usize| self.clones[*index].original == callee && self.clones[*index].parameters == parameters;
+        if let Some((&index, &(chance, overhead))) =
+            self.reusable.iter().find(|(index, _)| is_same(index)).filter(|_| is_harmless)
+        {
+            return Some(Decision { action: Action::Pass(index), chance, overhead });
+        }
+        let is_recursive = frame.calls.iter().flatten().any(|outer| outer.callee() == Some(callee));
+        if self.depth == DEEPEST_CHAIN || self.clones.len() == MOST_CLONES || (is_recursive && !is_harmless) {
+            return None;
+        }
+
+        let index = self.clones.len();
+        let (values, outputs): (Vec<Value>, Vec<usize>) =
+            parameters.iter().map(|&(index, output)| (callee.parameter(index), output)).unzip();
+        let aliased = if is_harmless { Vec::new() } else { self.aliased_parameters(call, callee, frame) };
+        self.clones.push(LazyClone { original: callee, parameters, schedule: Schedule::default(), aliased });
+        if is_harmless {
+            self.reusable.insert(index, (0.5, 0.0));
+        }
+        let calls = frame.calls.as_ref().filter(|_| !is_harmless).map(|calls| [calls.as_slice(), &[call]].concat());
+        let body = self.program.body(callee);
+        self.depth += 1;
+        let placement =
+            self.place(&Frame { body: &body, start: callee.entry().first(), calls, outputs: Some(outputs) }, &values);
+        self.depth -= 1;
+
+        let Some(placement) = placement else {
+            self.clones.truncate(index);
+            self.reusable.retain(|&kept, _| kept < index);
+            return None;
+        };
+        self.clones[index].schedule = placement.schedule;
+        self.reusable.entry(index).and_modify(|known| *known = (placement.chance, placement.overhead));
+        Some(Decision { action: Action::Pass(index), chance: placement.chance, overhead: placement.overhead })
+    }
+
+    fn thunk_obstacle(&self, call: Instr, callee: Function) -> Option<Obstacle> {
+        let differs = |name: &str| callee.string_attribute(name) != call.function().string_attribute(name);
+        let cause = if callee.is_variadic() {
+            Cause::Variadic(callee)
+        } else if ["target-cpu", "target-features", "denormal-fp-math"].into_iter().any(differs) {
+            Cause::OtherTarget(callee)
+        } else if call.is_must_tail_call() || call.has_bundles() || is_in_tail_chain(self.program, call) {
+            Cause::TailCall
+        } else {
+            return copy_obstacle(callee);
+        };
+        Some(cause.at(call))
+    }
+
+    /// The `noalias` parameters whose promise the work's reads could break.
+    fn aliased_parameters(&self, call: Instr, callee: Function, frame: &Frame) -> Vec<usize> {
+        let may_be_read = |index: usize| {
+            let passed = Place::at(call, call.operand(index), 0, None);
+            frame.outputs.is_some()
+                || self.reads.iter().any(|&(_, read)| passed.may_overlap(read, self.program, call.function()))
+        };
+        (0..callee.parameter_count())
+            .filter(|&index| call.has_attribute(Slot::Parameter(index), "noalias") && may_be_read(index))
+            .collect()
+    }
+
+    /// A closure is needed to share a memo between frames, and lets all call sites share a large clone.
+    pub fn thunk_form(&self, root: &Schedule) -> ThunkForm {
+        let shares_memo = |schedule: &Schedule| {
+            let is_pass = |step: &Step| matches!(step.action, Action::Pass(_));
+            schedule.steps.iter().any(is_pass) && schedule.steps.iter().any(|step| step.state == State::Unknown)
+        };
+        let is_worth_sharing = |clone: &LazyClone| {
+            self.program.body(clone.original).size > SMALL_CALLEE
+                && (clone.original.uses().nth(2).is_some()
+                    || self.program.shared_clones.borrow().contains(&clone.original))
+        };
+        let is_closure = shares_memo(root)
+            || self.clones.iter().any(|clone| shares_memo(&clone.schedule) || is_worth_sharing(clone));
+        if is_closure { ThunkForm::Closure } else { ThunkForm::Registers }
+    }
+
+    /// How many instructions the clones add.
+    pub fn growth(&self, form: ThunkForm) -> usize {
+        let exists = |clone: &LazyClone| {
+            form == ThunkForm::Closure && self.program.shared_clones.borrow().contains(&clone.original)
+        };
+        self.clones.iter().filter(|clone| !exists(clone)).map(|clone| self.program.body(clone.original).size).sum()
+    }
+}

@@ -1,0 +1,114 @@
+// LLVM's analyses of one function.
+#include "shim.h"
+
+#include "llvm/Analysis/AliasAnalysis.h"
+#include "llvm/Analysis/BlockFrequencyInfo.h"
+#include "llvm/Analysis/BranchProbabilityInfo.h"
+#include "llvm/Analysis/CaptureTracking.h"
+#include "llvm/Analysis/LoopInfo.h"
+#include "llvm/Analysis/TargetLibraryInfo.h"
+#include "llvm/Analysis/TargetTransformInfo.h"
+#include "llvm/Analysis/TypeBasedAliasAnalysis.h"
+#include "llvm/IR/CycleInfo.h"
+#include "llvm/IR/Dominators.h"
+
+#include <memory>
+
+using namespace llvm;
+
+// Kept apart from the pass manager's cache, whose contents change what some later passes do.
+struct Flow {
+  struct Frequencies {
+    LoopInfo Loops;
+    BranchProbabilityInfo Branches;
+    BlockFrequencyInfo Blocks;
+    Frequencies(Function &F, DominatorTree &DT) : Loops(DT), Branches(F, Loops, nullptr, &DT), Blocks(F, Branches, Loops) {}
+  };
+
+  Function &F;
+  DominatorTree Dominators;
+  CycleInfo Cycles;
+  std::unique_ptr<Frequencies> Known;
+
+  explicit Flow(Function &F) : F(F), Dominators(F) { Cycles.compute(F); }
+  Frequencies &frequencies() { return *(Known ? Known : Known = std::make_unique<Frequencies>(F, Dominators)); }
+};
+
+// A size of zero stands for anywhere in the object.
+struct Location {
+  Value *Pointer;
+  uint64_t Size;
+  MDNode *Type;
+  Instruction *Scopes;
+
+  MemoryLocation ref() const {
+    AAMDNodes Tags = Scopes ? Scopes->getAAMetadata() : AAMDNodes();
+    Tags.TBAA = Type;
+    return MemoryLocation(Pointer, Size ? LocationSize::upperBound(Size) : LocationSize::beforeOrAfterPointer(), Tags);
+  }
+};
+
+extern "C" {
+
+Flow *needful_flow_new(Function *F) { return new Flow(*F); }
+void needful_flow_delete(Flow *Facts) { delete Facts; }
+
+bool needful_dominates(Flow *Facts, BasicBlock *A, BasicBlock *B) { return Facts->Dominators.dominates(A, B); }
+
+BasicBlock *needful_immediate_dominator(Flow *Facts, BasicBlock *B) {
+  DomTreeNode *Node = Facts->Dominators.getNode(B);
+  return Node && Node->getIDom() ? Node->getIDom()->getBlock() : nullptr;
+}
+
+Cycle *needful_cycle_of(Flow *Facts, BasicBlock *B) { return Facts->Cycles.getCycle(B); }
+Cycle *needful_cycle_parent(Cycle *C) { return C->getParentCycle(); }
+BasicBlock *needful_cycle_header(Cycle *C) { return C->getHeader(); }
+bool needful_cycle_contains(Cycle *C, BasicBlock *B) { return C->contains(B); }
+bool needful_cycle_is_reducible(Cycle *C) { return C->isReducible(); }
+Slice<BasicBlock *> needful_cycle_blocks(Cycle *C) { return {&*C->block_begin(), C->getNumBlocks()}; }
+
+double needful_frequency(Flow *Facts, BasicBlock *B) {
+  BlockFrequencyInfo &Blocks = Facts->frequencies().Blocks;
+  return double(Blocks.getBlockFreq(B).getFrequency()) / double(Blocks.getEntryFreq().getFrequency());
+}
+
+double needful_edge_probability(Flow *Facts, BasicBlock *From, BasicBlock *To) {
+  BranchProbability P = Facts->frequencies().Branches.getEdgeProbability(From, To);
+  return double(P.getNumerator()) / double(P.getDenominator());
+}
+
+int64_t needful_instruction_cost(Host *H, Instruction *I) {
+  InstructionCost Cost = H->FAM.getResult<TargetIRAnalysis>(*I->getFunction())
+                             .getInstructionCost(I, TargetTransformInfo::TCK_SizeAndLatency);
+  return Cost.isValid() ? Cost.getValue() : 1;
+}
+
+bool needful_may_alias(Host *H, Function *F, Location A, Location B) {
+  return !H->FAM.getResult<AAManager>(*F).isNoAlias(A.ref(), B.ref());
+}
+
+bool needful_may_modify(Host *H, Instruction *I, Location At) {
+  return isModSet(H->FAM.getResult<AAManager>(*I->getFunction()).getModRefInfo(I, At.ref()));
+}
+
+bool needful_is_invariant(Host *H, Function *F, Location At) {
+  return !isModSet(H->FAM.getResult<AAManager>(*F).getModRefInfoMask(At.ref()));
+}
+
+bool needful_types_may_alias(Host *H, Function *F, MDNode *A, MDNode *B) {
+  SimpleAAQueryInfo Query(H->FAM.getResult<AAManager>(*F));
+  return H->FAM.getResult<TypeBasedAA>(*F).alias(Location{F, 0, A, nullptr}.ref(), Location{F, 0, B, nullptr}.ref(),
+                                                 Query, nullptr) != AliasResult::NoAlias;
+}
+
+bool needful_may_be_captured(Value *Pointer) { return PointerMayBeCaptured(Pointer, true); }
+
+// Whether the name still means what the C library says it does: the prototype fits, and no -fno-builtin applies.
+bool needful_keeps_library_meaning(Host *H, Function *Caller, Function *Callee) {
+  TargetLibraryInfo &Library = H->FAM.getResult<TargetLibraryAnalysis>(*Caller);
+  LibFunc Known;
+  if (!Library.getLibFunc(Callee->getName(), Known))
+    return !Caller->hasFnAttribute("no-builtins");
+  return Library.getLibFunc(*Callee, Known) && Library.has(Known);
+}
+}

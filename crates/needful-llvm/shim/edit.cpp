@@ -1,0 +1,226 @@
+// Changes to the IR.
+#include "shim.h"
+
+#include "llvm/IR/AttributeMask.h"
+#include "llvm/IR/DIBuilder.h"
+#include "llvm/IR/DebugInfo.h"
+#include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/MDBuilder.h"
+#include "llvm/IR/Module.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
+#include "llvm/Transforms/Utils/Cloning.h"
+#include "llvm/Transforms/Utils/Local.h"
+#include "llvm/Transforms/Utils/SSAUpdater.h"
+
+using namespace llvm;
+
+namespace {
+
+void makeInternal(Function *F) {
+  F->setLinkage(GlobalValue::InternalLinkage);
+  F->setVisibility(GlobalValue::DefaultVisibility);
+  F->setDLLStorageClass(GlobalValue::DefaultStorageClass);
+  F->setUnnamedAddr(GlobalValue::UnnamedAddr::Global);
+  F->setComdat(nullptr);
+}
+
+} // namespace
+
+extern "C" {
+
+// A call that may be inlined must have a location, if its function has any.
+void needful_position_before(IRBuilder<> *Builder, Instruction *I) {
+  Builder->SetInsertPoint(I);
+  DISubprogram *Scope = I->getFunction()->getSubprogram();
+  if (!Builder->getCurrentDebugLocation() && Scope)
+    Builder->SetCurrentDebugLocation(DILocation::get(I->getContext(), 0, 0, Scope));
+}
+
+// The copy keeps only what holds wherever it is evaluated.
+Instruction *needful_build_copy(IRBuilder<> *Builder, Instruction *I, Slice<Value *> Operands) {
+  Instruction *Copy = I->clone();
+  for (auto [Index, Operand] : enumerate(Operands.ref()))
+    Copy->setOperand(Index, Operand);
+  Copy->dropUBImplyingAttrsAndUnknownMetadata({LLVMContext::MD_tbaa});
+  Copy->setDebugLoc(DebugLoc());
+  return Builder->Insert(Copy);
+}
+
+void needful_erase(Instruction *I) {
+  if (!I->getType()->isVoidTy())
+    I->replaceAllUsesWith(PoisonValue::get(I->getType()));
+  I->eraseFromParent();
+}
+
+void needful_mark(Instruction *I, Text Kind) { I->setMetadata(Kind.ref(), MDNode::get(I->getContext(), {})); }
+void needful_drop_metadata(Instruction *I, Text Kind) { I->setMetadata(Kind.ref(), nullptr); }
+
+BasicBlock *needful_split_before(Instruction *I) { return I->getParent()->splitBasicBlock(I); }
+BasicBlock *needful_split_edge(BasicBlock *From, BasicBlock *To) { return SplitBlockPredecessors(To, From, ".edge"); }
+void needful_remove_predecessor(BasicBlock *B, BasicBlock *Predecessor) { B->removePredecessor(Predecessor, true); }
+void needful_remove_unreachable_blocks(Function *F) { EliminateUnreachableBlocks(*F); }
+
+void needful_remove_incoming(PHINode *Phi, BasicBlock *From) {
+  Phi->removeIncomingValueIf([&](unsigned Index) { return Phi->getIncomingBlock(Index) == From; }, false);
+}
+
+// Appends copies of `Blocks` to `Into`. They refer to each other, and to `New` wherever the originals have `Old`.
+void needful_copy_blocks(Slice<BasicBlock *> Blocks, Function *Into, Slice<Value *> Old, Slice<Value *> New) {
+  ValueToValueMapTy Map;
+  for (auto [From, To] : zip(Old.ref(), New.ref()))
+    Map[From] = To;
+  SmallVector<BasicBlock *> Copies;
+  for (BasicBlock *B : Blocks.ref())
+    Map[B] = Copies.emplace_back(CloneBasicBlock(B, Map, "", Into));
+  remapInstructionsInBlocks(Copies, Map);
+}
+
+// Gives each use of `Original` whichever of the two versions reaches it.
+void needful_merge_versions(Instruction *Original, Instruction *Copy) {
+  SSAUpdater Versions;
+  Versions.Initialize(Original->getType(), Original->getName());
+  Versions.AddAvailableValue(Original->getParent(), Original);
+  Versions.AddAvailableValue(Copy->getParent(), Copy);
+  for (Use *U : to_vector(make_pointer_range(Original->uses())))
+    if (isa<PHINode>(U->getUser()) || cast<Instruction>(U->getUser())->getParent() != Original->getParent())
+      Versions.RewriteUse(*U);
+  Versions.UpdateDebugValues(Original);
+}
+
+void needful_replace_body(Function *F, Function *Donor) {
+  for (BasicBlock &B : *F)
+    B.dropAllReferences();
+  while (!F->empty())
+    F->begin()->eraseFromParent();
+  F->splice(F->end(), Donor);
+  for (auto [From, To] : zip(Donor->args(), F->args()))
+    From.replaceAllUsesWith(&To);
+}
+
+// An empty internal function, with the given attributes of `Like` and all of its target's.
+Function *needful_new_function(Function *Like, Text Name, FunctionType *Signature, Slice<Text> Inherited) {
+  Function *F = Function::Create(Signature, GlobalValue::InternalLinkage, Name.ref(), Like->getParent());
+  makeInternal(F);
+  for (Attribute A : Like->getAttributes().getFnAttrs())
+    if (A.isStringAttribute() || any_of(Inherited.ref(), [&](Text Wanted) {
+          return Attribute::getAttrKindFromName(Wanted.ref()) == A.getKindAsEnum();
+        }))
+      F->addFnAttr(A);
+  return F;
+}
+
+// Moves the locations of code that was copied out of `Origin` into a subprogram of `F`'s own.
+void needful_adopt_locations(Function *F, Function *Origin) {
+  DISubprogram *Old = Origin->getSubprogram();
+  if (!Old) {
+    stripDebugInfo(*F);
+    return;
+  }
+  DIBuilder Builder(*F->getParent(), false, Old->getUnit());
+  DISubprogram *New = Builder.createFunction(
+      Old->getFile(), F->getName(), F->getName(), Old->getFile(), Old->getLine(),
+      Builder.createSubroutineType(Builder.getOrCreateTypeArray({})), Old->getLine(), DINode::FlagArtificial,
+      DISubprogram::SPFlagDefinition | DISubprogram::SPFlagOptimized | DISubprogram::SPFlagLocalToUnit);
+  F->setSubprogram(New);
+  Builder.finalizeSubprogram(New);
+  DenseMap<const MDNode *, MDNode *> Cache;
+  auto Adopt = [&](DILocation *At) { return DebugLoc::replaceInlinedAtSubprogram(At, *New, F->getContext(), Cache); };
+  for (BasicBlock &B : *F)
+    for (Instruction &I : B) {
+      I.dropDbgRecords();
+      I.setDebugLoc(I.getDebugLoc() ? Adopt(I.getDebugLoc()) : DebugLoc(DILocation::get(F->getContext(), 0, 0, New)));
+      updateLoopMetadataDebugLocations(I, [&](Metadata *Node) -> Metadata * {
+        auto *At = dyn_cast_or_null<DILocation>(Node);
+        return At ? Adopt(At).get() : Node;
+      });
+    }
+}
+
+// An internal copy without the `Dropped` parameters and with `Extra` ones at the end. A placeholder for each dropped
+// parameter opens the body.
+Function *needful_clone_function(Function *F, Text Name, Slice<unsigned> Dropped, Slice<Type *> Extra) {
+  SmallVector<Type *> Parameters;
+  for (Argument &A : F->args())
+    if (!is_contained(Dropped.ref(), A.getArgNo()))
+      Parameters.push_back(A.getType());
+  append_range(Parameters, Extra.ref());
+  Function *Clone = Function::Create(FunctionType::get(F->getReturnType(), Parameters, F->isVarArg()),
+                                     GlobalValue::ExternalLinkage, Name.ref(), F->getParent());
+  ValueToValueMapTy Map;
+  SmallVector<Instruction *> Placeholders;
+  Argument *Next = Clone->arg_begin();
+  for (Argument &A : F->args())
+    if (is_contained(Dropped.ref(), A.getArgNo()))
+      Map[&A] = Placeholders.emplace_back(new FreezeInst(PoisonValue::get(A.getType())));
+    else
+      Map[&A] = Next++;
+  SmallVector<ReturnInst *> Returns;
+  CloneFunctionInto(Clone, F, Map, CloneFunctionChangeType::LocalChangesOnly, Returns);
+  makeInternal(Clone);
+  for (Instruction *Placeholder : reverse(Placeholders))
+    Placeholder->insertInto(&Clone->getEntryBlock(), Clone->getEntryBlock().begin());
+  // A debugger must not call the clone by the original's prototype.
+  if (DISubprogram *Scope = Clone->getSubprogram(); Scope && !Dropped.ref().empty())
+    Scope->replaceType(MDNode::replaceWithPermanent(Scope->getType()->cloneWithCC(dwarf::DW_CC_nocall)));
+  return Clone;
+}
+
+// Replaces `Call` by a call of `Clone`, with the arguments that `needful_clone_function` left it.
+CallBase *needful_call_clone(CallBase *Call, Function *Clone, Slice<unsigned> Dropped, Slice<Value *> Extra) {
+  SmallVector<Value *> Arguments;
+  SmallVector<AttributeSet> Attributes;
+  AttributeList Old = Call->getAttributes();
+  for (Use &A : Call->args())
+    if (!is_contained(Dropped.ref(), A.getOperandNo())) {
+      Arguments.push_back(A);
+      Attributes.push_back(Old.getParamAttrs(A.getOperandNo()));
+    }
+  append_range(Arguments, Extra.ref());
+  CallBase *New;
+  if (auto *Invoke = dyn_cast<InvokeInst>(Call))
+    New = InvokeInst::Create(Clone, Invoke->getNormalDest(), Invoke->getUnwindDest(), Arguments, "", Call->getIterator());
+  else
+    New = CallInst::Create(Clone, Arguments, "", Call->getIterator());
+  New->setCallingConv(Call->getCallingConv());
+  New->setAttributes(AttributeList::get(Call->getContext(), Old.getFnAttrs(), Old.getRetAttrs(), Attributes));
+  New->copyMetadata(*Call, {LLVMContext::MD_dbg, LLVMContext::MD_prof, LLVMContext::MD_range});
+  Call->replaceAllUsesWith(New);
+  Call->eraseFromParent();
+  return New;
+}
+
+void needful_remove_attribute(Value *Holder, unsigned Index, Text Name) {
+  AttributeMask Mask;
+  if (Attribute::AttrKind Kind = Attribute::getAttrKindFromName(Name.ref()); Kind != Attribute::None)
+    Mask.addAttribute(Kind);
+  else
+    Mask.addAttribute(Name.ref());
+  auto Remove = [&](auto *From) {
+    From->setAttributes(From->getAttributes().removeAttributesAtIndex(Holder->getContext(), Index, Mask));
+  };
+  isa<CallBase>(Holder) ? Remove(cast<CallBase>(Holder)) : Remove(cast<Function>(Holder));
+}
+
+void needful_add_attribute(Function *F, Text Name) {
+  if (Attribute::AttrKind Kind = Attribute::getAttrKindFromName(Name.ref()); Kind != Attribute::None)
+    F->addFnAttr(Kind);
+  else
+    F->addFnAttr(Name.ref());
+}
+
+void needful_allow_reads(Function *F) { F->setMemoryEffects(F->getMemoryEffects() | MemoryEffects::readOnly()); }
+
+bool needful_inline(CallBase *Call) {
+  InlineFunctionInfo Info;
+  return InlineFunction(*Call, Info, true).isSuccess();
+}
+
+// ThinLTO treats these as the hottest of callees. A count of -1 means that there is no profile.
+void needful_request_imports(Function *F, Slice<uint64_t> Wanted) {
+  DenseSet<GlobalValue::GUID> Imports = F->getImportGUIDs();
+  Imports.insert(Wanted.ref().begin(), Wanted.ref().end());
+  auto Count = F->getEntryCount();
+  F->setMetadata(LLVMContext::MD_prof,
+                 MDBuilder(F->getContext()).createFunctionEntryCount(Count ? Count->getCount() : -1, false, &Imports));
+}
+}

@@ -1,0 +1,149 @@
+// Questions about the IR that need no analysis.
+#include "shim.h"
+
+#include "llvm/Analysis/ConstantFolding.h"
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/Demangle/Demangle.h"
+#include "llvm/IR/DebugInfoMetadata.h"
+#include "llvm/IR/IntrinsicInst.h"
+#include "llvm/IR/Module.h"
+#include "llvm/IR/Operator.h"
+#include "llvm/Transforms/Utils/FunctionComparator.h"
+
+#include <numeric>
+
+using namespace llvm;
+
+// `Bytes`, plus some multiple of `Stride`, which is not negative if `Ascends`.
+struct Displacement {
+  int64_t Bytes;
+  uint64_t Stride;
+  bool Ascends;
+};
+
+extern "C" {
+
+Text needful_name(Value *V) { return Text::of(V->getName()); }
+unsigned needful_operand_number(Use *U) { return U->getOperandNo(); }
+unsigned needful_argument_number(Argument *A) { return A->getArgNo(); }
+bool needful_comes_before(Instruction *A, Instruction *B) { return A->comesBefore(B); }
+bool needful_has_address_taken(BasicBlock *B) { return B->hasAddressTaken(); }
+Instruction *needful_first_insertion_point(BasicBlock *B) { return &*B->getFirstInsertionPt(); }
+ConstantInt *needful_case_value(SwitchInst *S, unsigned Case) { return (S->case_begin() + Case)->getCaseValue(); }
+
+bool needful_reads_memory(Instruction *I) { return I->mayReadFromMemory(); }
+bool needful_writes_memory(Instruction *I) { return I->mayWriteToMemory(); }
+bool needful_may_unwind(CallBase *Call) { return !Call->doesNotThrow(); }
+bool needful_is_volatile_or_atomic(Instruction *I) { return I->isVolatile() || I->isAtomic(); }
+bool needful_is_speculatable(Instruction *I) { return isSafeToSpeculativelyExecute(I) && !I->hasUBImplyingAttrs(); }
+bool needful_can_create_poison(Instruction *I) { return canCreateUndefOrPoison(cast<Operator>(I)); }
+bool needful_only_accesses_arguments(CallBase *Call) { return Call->onlyAccessesArgMemory(); }
+bool needful_has_bundles(CallBase *Call) { return Call->hasOperandBundles(); }
+bool needful_is_must_tail(CallInst *Call) { return Call->isMustTailCall(); }
+bool needful_is_static_alloca(AllocaInst *Slot) { return Slot->isStaticAlloca(); }
+Function *needful_callee(CallBase *Call) { return Call->getCalledFunction(); }
+Text needful_intrinsic_name(Function *F) { return Text::of(Intrinsic::getBaseName(F->getIntrinsicID())); }
+
+MDNode *needful_metadata(Instruction *I, Text Kind) { return I->hasMetadata() ? I->getMetadata(Kind.ref()) : nullptr; }
+MDNode *needful_type_tag(Instruction *I) { return I->getMetadata(LLVMContext::MD_tbaa); }
+
+// `Index` is an attribute list's: 0 for the result, then the parameters, and ~0 for the function.
+bool needful_has_attribute(Value *Holder, unsigned Index, Text Name) {
+  auto *Call = dyn_cast<CallBase>(Holder);
+  AttributeSet Set = (Call ? Call->getAttributes() : cast<Function>(Holder)->getAttributes()).getAttributes(Index);
+  Attribute::AttrKind Kind = Attribute::getAttrKindFromName(Name.ref());
+  if (Kind == Attribute::None ? Set.hasAttribute(Name.ref()) : Set.hasAttribute(Kind))
+    return true;
+  return Call && Call->getCalledFunction() && needful_has_attribute(Call->getCalledFunction(), Index, Name);
+}
+
+Text needful_string_attribute(Function *F, Text Name) {
+  return Text::of(F->getFnAttribute(Name.ref()).getValueAsString());
+}
+
+uint64_t needful_parameter_alignment(CallBase *Call, unsigned Index) {
+  MaybeAlign Declared = Call->getCalledFunction() ? Call->getCalledFunction()->getParamAlign(Index) : MaybeAlign();
+  return std::max(Call->getParamAlign(Index).valueOrOne(), Declared.valueOrOne()).value();
+}
+
+uint64_t needful_dereferenceable_bytes(CallBase *Call, unsigned Index) {
+  Function *F = Call->getCalledFunction();
+  uint64_t Declared = F && Index < F->arg_size() ? F->getParamDereferenceableBytes(Index) : 0;
+  return std::max(Call->getParamDereferenceableBytes(Index), Declared);
+}
+
+// The least value in the range that the callee declares for a parameter, if it declares one.
+Constant *needful_range_start(Function *F, unsigned Index) {
+  Attribute Range = F->getParamAttribute(Index, Attribute::Range);
+  return Range.isValid() ? ConstantInt::get(F->getArg(Index)->getType(), Range.getRange().getLower()) : nullptr;
+}
+
+// Whether a number breaks none of the promises that the call and its callee make about an argument.
+bool needful_accepts(CallBase *Call, unsigned Index, Constant *Number) {
+  auto *Integer = dyn_cast<ConstantInt>(Number);
+  auto Fits = [&](Attribute Range) { return !Range.isValid() || (Integer && Range.getRange().contains(Integer->getValue())); };
+  Function *F = Call->getCalledFunction();
+  return Fits(Call->getAttributes().getParamAttr(Index, Attribute::Range)) &&
+         (!F || Fits(F->getParamAttribute(Index, Attribute::Range))) && !(Call->getParamNoFPClass(Index) & fcZero);
+}
+
+bool needful_is_interposable(Function *F) { return F->isInterposable(); }
+bool needful_is_dso_local(Function *F) { return F->isDSOLocal(); }
+bool needful_has_exact_definition(Function *F) { return F->hasExactDefinition(); }
+bool needful_has_constant_contents(GlobalVariable *G) { return G->isConstant() && G->hasDefinitiveInitializer(); }
+uint64_t needful_guid(Function *F) { return F->getGUID(); }
+
+bool needful_same_body(Function *A, Function *B) {
+  GlobalNumberState Numbers;
+  return FunctionComparator(A, B, &Numbers).compare() == 0;
+}
+
+Text needful_constant_string(Value *Pointer) {
+  StringRef Contents;
+  return getConstantStringInfo(Pointer, Contents) ? Text::of(Contents.empty() ? "" : Contents) : Text{nullptr, 0};
+}
+
+Constant *needful_fold(Instruction *I, Slice<Constant *> Operands) {
+  return ConstantFoldInstOperands(I, Operands.ref(), I->getDataLayout(), nullptr, false);
+}
+
+// The one object that a pointer is based on, if there is only one.
+const Value *needful_underlying_object(Value *Pointer) {
+  SmallVector<const Value *, 4> Objects;
+  getUnderlyingObjects(Pointer, Objects, nullptr, 12);
+  return Objects.size() == 1 ? Objects.front() : nullptr;
+}
+
+Value *needful_strip_offsets(Module *M, Value *Pointer, int64_t *Bytes) {
+  return GetPointerBaseWithConstantOffset(Pointer, *Bytes, M->getDataLayout());
+}
+
+Displacement needful_displacement(Module *M, GEPOperator *Address) {
+  const DataLayout &Layout = M->getDataLayout();
+  unsigned Width = Layout.getIndexTypeSizeInBits(Address->getType());
+  SmallMapVector<Value *, APInt, 4> Scaled;
+  APInt Fixed(Width, 0);
+  if (Address->getType()->isVectorTy() || !Address->collectOffset(Layout, Width, Scaled, Fixed))
+    return {0, 1, false};
+  Displacement Result{Fixed.getSExtValue(), 0, true};
+  for (auto &[Index, Scale] : Scaled) {
+    Result.Stride = std::gcd(Result.Stride, Scale.abs().getZExtValue());
+    Result.Ascends &= Address->hasNoUnsignedWrap() || (Address->isInBounds() && isKnownNonNegative(Index, Layout));
+  }
+  return Result;
+}
+
+// Zero for a type without a fixed size.
+uint64_t needful_store_size(Module *M, Type *T) {
+  return T->isSized() && !T->isScalableTy() ? M->getDataLayout().getTypeStoreSize(T).getFixedValue() : 0;
+}
+
+Text needful_struct_name(StructType *T) { return Text::of(T->hasName() ? T->getName() : ""); }
+
+DILocation *needful_location(Instruction *I) { return I->getDebugLoc().get(); }
+Text needful_location_file(DILocation *At) { return Text::of(At->getFilename()); }
+
+void needful_demangle(Text Name, void *Out, void (*Receive)(void *, Text)) {
+  Receive(Out, Text::of(demangle(Name.ref())));
+}
+}

@@ -1,0 +1,74 @@
+//! Alias analysis, and the other facts that LLVM keeps in its pass manager.
+
+use crate::ffi::handle;
+use crate::{Function, Host, Instr, RawHost, Value};
+
+handle! {
+    /// The type of an access, for type-based alias analysis.
+    pub TypeTag
+}
+
+/// Memory, as alias analysis is asked about it.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Location {
+    pub pointer: Value,
+    /// At most this many bytes from the pointer; zero stands for anywhere in its object.
+    pub size: u64,
+    pub tag: Option<TypeTag>,
+    /// The access whose `noalias` scopes apply.
+    pub scopes: Option<Instr>,
+}
+
+// SAFETY: the signatures are those of the shim; the wrappers check that pointers are pointers.
+unsafe extern "C" {
+    safe fn needful_may_alias(host: RawHost, function: Function, first: Location, second: Location) -> bool;
+    safe fn needful_may_modify(host: RawHost, instr: Instr, at: Location) -> bool;
+    safe fn needful_is_invariant(host: RawHost, function: Function, at: Location) -> bool;
+    safe fn needful_types_may_alias(host: RawHost, function: Function, first: TypeTag, second: TypeTag) -> bool;
+    safe fn needful_may_be_captured(pointer: Value) -> bool;
+    safe fn needful_keeps_library_meaning(host: RawHost, caller: Function, callee: Function) -> bool;
+    safe fn needful_instruction_cost(host: RawHost, instr: Instr) -> i64;
+}
+
+impl Location {
+    fn checked(self) -> Self {
+        assert!(self.pointer.ty().is_pointer());
+        self
+    }
+}
+
+impl Host {
+    pub fn may_alias(&self, function: Function, first: Location, second: Location) -> bool {
+        needful_may_alias(self.raw, function, first.checked(), second.checked())
+    }
+
+    pub fn may_modify(&self, instr: Instr, at: Location) -> bool {
+        needful_may_modify(self.raw, instr, at.checked())
+    }
+
+    /// Whether nothing can change the memory while the function runs.
+    pub fn is_invariant(&self, function: Function, at: Location) -> bool {
+        needful_is_invariant(self.raw, function, at.checked())
+    }
+
+    pub fn types_may_alias(&self, function: Function, first: TypeTag, second: TypeTag) -> bool {
+        needful_types_may_alias(self.raw, function, first, second)
+    }
+
+    /// Whether, in the caller, the callee's name still means what the C library says it does.
+    pub fn keeps_library_meaning(&self, caller: Function, callee: Function) -> bool {
+        needful_keeps_library_meaning(self.raw, caller, callee)
+    }
+
+    /// The target's estimate, with a simple addition as one.
+    pub fn instruction_cost(&self, instr: Instr) -> f64 {
+        needful_instruction_cost(self.raw, instr) as f64
+    }
+}
+
+impl Value {
+    pub fn may_be_captured(self) -> bool {
+        !self.ty().is_pointer() || needful_may_be_captured(self)
+    }
+}

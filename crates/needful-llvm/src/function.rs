@@ -1,0 +1,235 @@
+//! Modules, functions and blocks.
+
+use std::iter::successors;
+use std::ops::Deref;
+
+use crate::ffi::{Bool, Text, handle};
+use crate::{Instr, Type, Value};
+
+handle!(pub Module);
+handle!(pub Function);
+handle!(pub Block);
+
+/// What an attribute is attached to.
+#[derive(Clone, Copy, Debug)]
+pub enum Slot {
+    Function,
+    Result,
+    Parameter(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Linkage {
+    Local,
+    /// Any copy that the linker may choose comes from the same source.
+    OneDefinition,
+    Other,
+}
+
+// SAFETY: the signatures are those of llvm-c and the shim; the wrappers check each index.
+unsafe extern "C" {
+    safe fn LLVMGetFirstFunction(module: Module) -> Option<Function>;
+    safe fn LLVMGetNextFunction(function: Function) -> Option<Function>;
+    safe fn LLVMGetFirstGlobal(module: Module) -> Option<Value>;
+    safe fn LLVMGetNextGlobal(global: Value) -> Option<Value>;
+    safe fn LLVMGetGlobalParent(function: Function) -> Module;
+    safe fn LLVMGlobalGetValueType(function: Function) -> Type;
+    safe fn LLVMGetReturnType(signature: Type) -> Type;
+    safe fn LLVMIsFunctionVarArg(signature: Type) -> Bool;
+    safe fn LLVMGetLinkage(function: Function) -> u32;
+    safe fn LLVMGetIntrinsicID(function: Function) -> u32;
+    safe fn LLVMCountParams(function: Function) -> u32;
+    safe fn LLVMGetParam(function: Function, index: u32) -> Value;
+    safe fn LLVMGetFirstBasicBlock(function: Function) -> Option<Block>;
+    pub(crate) safe fn LLVMGetLastBasicBlock(function: Function) -> Option<Block>;
+    pub(crate) safe fn LLVMGetNextBasicBlock(block: Block) -> Option<Block>;
+    safe fn LLVMGetBasicBlockParent(block: Block) -> Function;
+    safe fn LLVMGetFirstInstruction(block: Block) -> Option<Instr>;
+    safe fn LLVMGetBasicBlockTerminator(block: Block) -> Option<Instr>;
+    safe fn needful_has_attribute(holder: Value, index: u32, name: Text) -> bool;
+    safe fn needful_string_attribute(function: Function, name: Text) -> Text<'static>;
+    safe fn needful_intrinsic_name(function: Function) -> Text<'static>;
+    safe fn needful_range_start(function: Function, index: u32) -> Option<Value>;
+    safe fn needful_is_interposable(function: Function) -> bool;
+    safe fn needful_is_dso_local(function: Function) -> bool;
+    safe fn needful_has_exact_definition(function: Function) -> bool;
+    safe fn needful_same_body(first: Function, second: Function) -> bool;
+    safe fn needful_is_valid(function: Function, explain: bool) -> bool;
+    safe fn needful_has_address_taken(block: Block) -> bool;
+    safe fn needful_first_insertion_point(block: Block) -> Instr;
+}
+
+impl Slot {
+    pub(crate) fn index(self) -> u32 {
+        match self {
+            Self::Function => u32::MAX,
+            Self::Result => 0,
+            Self::Parameter(index) => index as u32 + 1,
+        }
+    }
+
+    pub(crate) fn has(self, holder: Value, name: &str) -> bool {
+        needful_has_attribute(holder, self.index(), name.into())
+    }
+}
+
+impl Module {
+    pub fn functions(self) -> impl Iterator<Item = Function> {
+        successors(LLVMGetFirstFunction(self), |&function| LLVMGetNextFunction(function))
+    }
+
+    pub fn variables(self) -> impl Iterator<Item = Value> {
+        successors(LLVMGetFirstGlobal(self), |&global| LLVMGetNextGlobal(global))
+    }
+}
+
+impl Deref for Function {
+    type Target = Value;
+
+    fn deref(&self) -> &Value {
+        // SAFETY: both are transparent over one pointer, and a function is a value at the same address.
+        unsafe { &*(&raw const *self).cast() }
+    }
+}
+
+impl Function {
+    pub fn module(self) -> Module {
+        LLVMGetGlobalParent(self)
+    }
+
+    pub fn signature(self) -> Type {
+        LLVMGlobalGetValueType(self)
+    }
+
+    pub fn result_type(self) -> Type {
+        LLVMGetReturnType(self.signature())
+    }
+
+    pub fn is_variadic(self) -> bool {
+        LLVMIsFunctionVarArg(self.signature()).holds()
+    }
+
+    pub fn parameter_count(self) -> usize {
+        LLVMCountParams(self) as usize
+    }
+
+    pub fn parameter(self, index: usize) -> Value {
+        assert!(index < self.parameter_count());
+        LLVMGetParam(self, index as u32)
+    }
+
+    pub fn parameters(self) -> impl Iterator<Item = Value> {
+        (0..LLVMCountParams(self)).map(move |index| LLVMGetParam(self, index))
+    }
+
+    /// The least value in the range that a parameter is declared to have.
+    pub fn range_start(self, index: usize) -> Option<Value> {
+        (index < self.parameter_count()).then(|| needful_range_start(self, index as u32))?
+    }
+
+    pub fn has_body(self) -> bool {
+        LLVMGetFirstBasicBlock(self).is_some()
+    }
+
+    /// Whether it has a body that is more than a view of one in another module.
+    pub fn is_emitted_here(self) -> bool {
+        self.has_body() && LLVMGetLinkage(self) != 1
+    }
+
+    pub fn entry(self) -> Block {
+        LLVMGetFirstBasicBlock(self).expect("the function has a body")
+    }
+
+    pub fn blocks(self) -> impl Iterator<Item = Block> {
+        successors(LLVMGetFirstBasicBlock(self), |&block| LLVMGetNextBasicBlock(block))
+    }
+
+    pub fn instrs(self) -> impl Iterator<Item = Instr> {
+        self.blocks().flat_map(Block::instrs)
+    }
+
+    /// The intrinsic that it is, named without its types.
+    pub fn intrinsic(self) -> Option<&'static str> {
+        (LLVMGetIntrinsicID(self) != 0).then(|| needful_intrinsic_name(self).as_str())
+    }
+
+    pub fn has_attribute(self, slot: Slot, name: &str) -> bool {
+        slot.has(*self, name)
+    }
+
+    pub fn string_attribute(self, name: &str) -> &'static str {
+        needful_string_attribute(self, name.into()).as_str()
+    }
+
+    pub fn linkage(self) -> Linkage {
+        match LLVMGetLinkage(self) {
+            8 | 9 => Linkage::Local,
+            3 | 6 => Linkage::OneDefinition,
+            _ => Linkage::Other,
+        }
+    }
+
+    /// Whether the static linker may choose an unrelated definition.
+    pub fn is_interposable(self) -> bool {
+        needful_is_interposable(self)
+    }
+
+    /// Whether the dynamic linker is sure to choose the definition in this executable or library.
+    pub fn is_dso_local(self) -> bool {
+        needful_is_dso_local(self)
+    }
+
+    /// Whether calls run this very body, and not a copy that may be optimised differently.
+    pub fn has_exact_definition(self) -> bool {
+        needful_has_exact_definition(self)
+    }
+
+    pub fn has_same_body_as(self, other: Function) -> bool {
+        self.has_body() && other.has_body() && needful_same_body(self, other)
+    }
+
+    /// Runs LLVM's verifier, which prints its findings if asked to explain.
+    pub fn is_valid(self, explain: bool) -> bool {
+        needful_is_valid(self, explain)
+    }
+}
+
+impl Block {
+    pub fn function(self) -> Function {
+        LLVMGetBasicBlockParent(self)
+    }
+
+    pub fn instrs(self) -> impl Iterator<Item = Instr> {
+        successors(LLVMGetFirstInstruction(self), |instr| instr.next())
+    }
+
+    pub fn phis(self) -> impl Iterator<Item = Instr> {
+        self.instrs().take_while(|instr| instr.is_phi())
+    }
+
+    pub fn first(self) -> Instr {
+        LLVMGetFirstInstruction(self).expect("a block is never empty")
+    }
+
+    /// The first instruction that others may be put before.
+    pub fn first_ordinary(self) -> Instr {
+        needful_first_insertion_point(self)
+    }
+
+    pub fn terminator(self) -> Instr {
+        LLVMGetBasicBlockTerminator(self).expect("a block ends in a terminator")
+    }
+
+    /// One for each edge, so a block may come twice.
+    pub fn successors(self) -> impl DoubleEndedIterator<Item = Block> {
+        self.terminator().targets()
+    }
+
+    pub fn is_landing_pad(self) -> bool {
+        self.instrs().find(|instr| !instr.is_phi()).is_some_and(|instr| instr.opcode() == crate::Opcode::LandingPad)
+    }
+
+    pub fn has_address_taken(self) -> bool {
+        needful_has_address_taken(self)
+    }
+}

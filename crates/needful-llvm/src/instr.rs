@@ -1,0 +1,328 @@
+//! Instructions.
+
+use std::ops::Deref;
+
+use crate::ffi::{Bool, Slice, Text, handle};
+use crate::{Block, Function, Slot, Type, TypeTag, Value, ValueKind};
+
+handle!(pub Instr);
+handle!(Metadata);
+
+/// LLVM's opcodes, with those that the pass treats alike under one name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Opcode {
+    Return,
+    Branch,
+    Switch,
+    Invoke,
+    Resume,
+    Unreachable,
+    Call,
+    Phi,
+    Select,
+    Alloca,
+    Load,
+    Store,
+    GetElementPtr,
+    And,
+    Or,
+    /// Shifts, `xor`, and casts that keep bits.
+    Bits,
+    /// Any other operation on numbers.
+    Arithmetic,
+    Compare,
+    PtrToInt,
+    IntToPtr,
+    Freeze,
+    ExtractValue,
+    InsertValue,
+    /// Operations on the lanes of a vector.
+    Lanes,
+    LandingPad,
+    /// Fences and atomic updates.
+    Atomic,
+    VaArg,
+    /// Computed and inline-assembly jumps, funclets, and opcodes newer than this list.
+    Exotic,
+}
+
+impl Opcode {
+    pub(crate) fn from_c(opcode: u32) -> Self {
+        match opcode {
+            1 => Self::Return,
+            2 => Self::Branch,
+            3 => Self::Switch,
+            5 => Self::Invoke,
+            7 => Self::Unreachable,
+            8..=19 | 33..=38 | 66 => Self::Arithmetic,
+            20..=22 | 25 | 30..=32 | 41 | 60 => Self::Bits,
+            23 => Self::And,
+            24 => Self::Or,
+            26 => Self::Alloca,
+            27 => Self::Load,
+            28 => Self::Store,
+            29 => Self::GetElementPtr,
+            39 | 69 => Self::PtrToInt,
+            40 => Self::IntToPtr,
+            42 | 43 => Self::Compare,
+            44 => Self::Phi,
+            45 => Self::Call,
+            46 => Self::Select,
+            49 => Self::VaArg,
+            50..=52 => Self::Lanes,
+            53 => Self::ExtractValue,
+            54 => Self::InsertValue,
+            55..=57 => Self::Atomic,
+            58 => Self::Resume,
+            59 => Self::LandingPad,
+            68 => Self::Freeze,
+            _ => Self::Exotic,
+        }
+    }
+}
+
+// SAFETY: the signatures are those of llvm-c and the shim; the wrappers check each opcode and each index.
+unsafe extern "C" {
+    safe fn LLVMGetInstructionOpcode(instr: Instr) -> u32;
+    safe fn LLVMGetInstructionParent(instr: Instr) -> Block;
+    safe fn LLVMGetNextInstruction(instr: Instr) -> Option<Instr>;
+    safe fn LLVMGetPreviousInstruction(instr: Instr) -> Option<Instr>;
+    safe fn LLVMGetNumSuccessors(terminator: Instr) -> u32;
+    safe fn LLVMGetSuccessor(terminator: Instr, index: u32) -> Block;
+    safe fn LLVMGetIncomingBlock(phi: Instr, index: u32) -> Block;
+    safe fn LLVMGetNumArgOperands(call: Instr) -> u32;
+    safe fn LLVMIsTailCall(call: Instr) -> Bool;
+    safe fn LLVMGetAllocatedType(slot: Instr) -> Type;
+    safe fn LLVMGetNumIndices(instr: Instr) -> u32;
+    safe fn LLVMGetIndices(instr: Instr) -> *const u32;
+    safe fn needful_comes_before(first: Instr, second: Instr) -> bool;
+    safe fn needful_case_value(switch: Instr, case: u32) -> Value;
+    safe fn needful_reads_memory(instr: Instr) -> bool;
+    safe fn needful_writes_memory(instr: Instr) -> bool;
+    safe fn needful_may_unwind(call: Instr) -> bool;
+    safe fn needful_is_volatile_or_atomic(instr: Instr) -> bool;
+    safe fn needful_is_speculatable(instr: Instr) -> bool;
+    safe fn needful_can_create_poison(instr: Instr) -> bool;
+    safe fn needful_only_accesses_arguments(call: Instr) -> bool;
+    safe fn needful_has_bundles(call: Instr) -> bool;
+    safe fn needful_is_must_tail(call: Instr) -> bool;
+    safe fn needful_is_static_alloca(slot: Instr) -> bool;
+    safe fn needful_callee(call: Instr) -> Option<Function>;
+    safe fn needful_metadata(instr: Instr, kind: Text) -> Option<Metadata>;
+    safe fn needful_type_tag(instr: Instr) -> Option<TypeTag>;
+    safe fn needful_parameter_alignment(call: Instr, index: u32) -> u64;
+    safe fn needful_dereferenceable_bytes(call: Instr, index: u32) -> u64;
+    safe fn needful_accepts(call: Instr, index: u32, number: Value) -> bool;
+    safe fn needful_fold(instr: Instr, operands: Slice<Value>) -> Option<Value>;
+}
+
+impl Deref for Instr {
+    type Target = Value;
+
+    fn deref(&self) -> &Value {
+        // SAFETY: both are transparent over one pointer, and an instruction is a value at the same address.
+        unsafe { &*(&raw const *self).cast() }
+    }
+}
+
+impl Instr {
+    pub fn opcode(self) -> Opcode {
+        Opcode::from_c(LLVMGetInstructionOpcode(self))
+    }
+
+    pub fn block(self) -> Block {
+        LLVMGetInstructionParent(self)
+    }
+
+    pub fn function(self) -> Function {
+        self.block().function()
+    }
+
+    pub fn next(self) -> Option<Instr> {
+        LLVMGetNextInstruction(self)
+    }
+
+    pub fn previous(self) -> Option<Instr> {
+        LLVMGetPreviousInstruction(self)
+    }
+
+    /// This instruction and the rest of its block.
+    pub fn onwards(self) -> impl Iterator<Item = Instr> {
+        std::iter::successors(Some(self), |instr| instr.next())
+    }
+
+    /// Whether it stands earlier in the block that both are in.
+    pub fn comes_before(self, other: Instr) -> bool {
+        assert_eq!(self.block(), other.block());
+        needful_comes_before(self, other)
+    }
+
+    pub fn is_phi(self) -> bool {
+        self.opcode() == Opcode::Phi
+    }
+
+    /// Whether it is an integer division or remainder.
+    pub fn divides(self) -> bool {
+        matches!(LLVMGetInstructionOpcode(self), 14 | 15 | 17 | 18)
+    }
+
+    pub fn is_terminator(self) -> bool {
+        self.next().is_none()
+    }
+
+    pub(crate) fn targets(self) -> impl DoubleEndedIterator<Item = Block> {
+        (0..LLVMGetNumSuccessors(self)).map(move |index| LLVMGetSuccessor(self, index))
+    }
+
+    /// What a conditional branch, a switch or a select tests.
+    pub fn condition(self) -> Option<Value> {
+        let tests = match self.opcode() {
+            Opcode::Branch => self.operand_count() == 3,
+            opcode => matches!(opcode, Opcode::Switch | Opcode::Select),
+        };
+        tests.then(|| self.operand(0))
+    }
+
+    /// The cases of a switch. Its default is its block's first successor.
+    pub fn cases(self) -> impl DoubleEndedIterator<Item = (Value, Block)> {
+        assert_eq!(self.opcode(), Opcode::Switch);
+        (1..LLVMGetNumSuccessors(self)).map(move |at| (needful_case_value(self, at - 1), LLVMGetSuccessor(self, at)))
+    }
+
+    /// Where a phi's operand comes from.
+    pub fn incoming_block(self, index: usize) -> Block {
+        assert!(self.is_phi() && index < self.operand_count());
+        LLVMGetIncomingBlock(self, index as u32)
+    }
+
+    pub fn incoming(self) -> impl Iterator<Item = (Value, Block)> {
+        self.operands().enumerate().map(move |(index, value)| (value, self.incoming_block(index)))
+    }
+
+    pub fn incoming_from(self, block: Block) -> Option<Value> {
+        self.incoming().find_map(|(value, from)| (from == block).then_some(value))
+    }
+
+    /// The path of an `extractvalue` or an `insertvalue`.
+    pub fn indices(&self) -> &[u32] {
+        assert!(matches!(self.opcode(), Opcode::ExtractValue | Opcode::InsertValue));
+        // SAFETY: the instruction holds that many indices.
+        unsafe { std::slice::from_raw_parts(LLVMGetIndices(*self), LLVMGetNumIndices(*self) as usize) }
+    }
+
+    /// The type of a stack slot that the frame holds from the start.
+    pub fn slot_type(self) -> Option<Type> {
+        let is_fixed = self.opcode() == Opcode::Alloca && needful_is_static_alloca(self);
+        (is_fixed && self.operand(0).as_integer() == Some(1)).then(|| LLVMGetAllocatedType(self))
+    }
+
+    pub fn reads_memory(self) -> bool {
+        needful_reads_memory(self)
+    }
+
+    pub fn writes_memory(self) -> bool {
+        needful_writes_memory(self)
+    }
+
+    pub fn is_volatile_or_atomic(self) -> bool {
+        needful_is_volatile_or_atomic(self)
+    }
+
+    /// Whether it may run where the program would not have run it.
+    pub fn is_speculatable(self) -> bool {
+        needful_is_speculatable(self)
+    }
+
+    pub fn can_create_poison(self) -> bool {
+        needful_can_create_poison(self)
+    }
+
+    pub fn has_metadata(self, kind: &str) -> bool {
+        needful_metadata(self, kind.into()).is_some()
+    }
+
+    pub fn type_tag(self) -> Option<TypeTag> {
+        needful_type_tag(self)
+    }
+
+    /// What it computes from these operands, if they are constants.
+    pub fn fold(self, operands: &[Value]) -> Option<Value> {
+        let fits = operands.len() == self.operand_count() && !self.is_phi() && !self.is_terminator();
+        (fits && operands.iter().all(|operand| operand.is_constant())).then(|| needful_fold(self, operands.into()))?
+    }
+}
+
+/// Calls and invokes.
+impl Instr {
+    pub fn is_call(self) -> bool {
+        matches!(self.opcode(), Opcode::Call | Opcode::Invoke)
+    }
+
+    /// The function that it calls directly, by that function's own type.
+    pub fn callee(self) -> Option<Function> {
+        self.is_call().then(|| needful_callee(self))?
+    }
+
+    pub fn called_value(self) -> Value {
+        assert!(self.is_call());
+        self.operand(self.operand_count() - 1)
+    }
+
+    pub fn calls_assembly(self) -> bool {
+        self.is_call() && self.called_value().kind() == ValueKind::Other
+    }
+
+    /// The intrinsic that it calls, named without its types.
+    pub fn intrinsic(self) -> Option<&'static str> {
+        self.callee()?.intrinsic()
+    }
+
+    pub fn argument_count(self) -> usize {
+        if self.is_call() { LLVMGetNumArgOperands(self) as usize } else { 0 }
+    }
+
+    pub fn arguments(self) -> impl Iterator<Item = Value> {
+        self.operands().take(self.argument_count())
+    }
+
+    /// Whether the call or its callee has the attribute.
+    pub fn has_attribute(self, slot: Slot, name: &str) -> bool {
+        self.is_call() && slot.has(*self, name)
+    }
+
+    pub fn may_unwind(self) -> bool {
+        self.is_call() && needful_may_unwind(self)
+    }
+
+    pub fn only_accesses_arguments(self) -> bool {
+        self.is_call() && needful_only_accesses_arguments(self)
+    }
+
+    pub fn has_bundles(self) -> bool {
+        self.is_call() && needful_has_bundles(self)
+    }
+
+    pub fn is_tail_call(self) -> bool {
+        self.opcode() == Opcode::Call && LLVMIsTailCall(self).holds()
+    }
+
+    pub fn is_must_tail_call(self) -> bool {
+        self.opcode() == Opcode::Call && needful_is_must_tail(self)
+    }
+
+    /// Whether a constant number breaks no promise that the call or its callee makes about an argument.
+    pub fn accepts(self, index: usize, number: Value) -> bool {
+        assert!(index < self.argument_count() && number.is_constant());
+        needful_accepts(self, index as u32, number)
+    }
+
+    pub fn argument_alignment(self, index: usize) -> u64 {
+        assert!(index < self.argument_count());
+        needful_parameter_alignment(self, index as u32)
+    }
+
+    pub fn argument_dereferenceable_bytes(self, index: usize) -> u64 {
+        assert!(index < self.argument_count());
+        needful_dereferenceable_bytes(self, index as u32)
+    }
+}

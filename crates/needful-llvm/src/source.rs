@@ -1,0 +1,53 @@
+//! Places in the user's source.
+
+use std::fmt;
+use std::iter::successors;
+
+use crate::Instr;
+use crate::ffi::{Text, handle};
+
+handle! {
+    /// A debug location. It outlives the instructions that have it.
+    pub SourceLocation
+}
+
+// SAFETY: the signatures are those of llvm-c and the shim.
+unsafe extern "C" {
+    safe fn LLVMDILocationGetLine(at: SourceLocation) -> u32;
+    safe fn LLVMDILocationGetInlinedAt(at: SourceLocation) -> Option<SourceLocation>;
+    safe fn needful_location(instr: Instr) -> Option<SourceLocation>;
+    safe fn needful_location_file(at: SourceLocation) -> Text<'static>;
+}
+
+impl Instr {
+    pub fn location(self) -> Option<SourceLocation> {
+        needful_location(self)
+    }
+}
+
+impl SourceLocation {
+    /// Zero for code that belongs to no one line.
+    pub fn line(self) -> u32 {
+        LLVMDILocationGetLine(self)
+    }
+
+    pub fn file(self) -> String {
+        String::from_utf8_lossy(needful_location_file(self).get().unwrap_or_default()).into_owned()
+    }
+
+    /// The call that this location was inlined at.
+    pub fn inlined_at(self) -> Option<SourceLocation> {
+        LLVMDILocationGetInlinedAt(self)
+    }
+
+    /// This location, then each call that it was inlined at, outermost last.
+    pub fn frames(self) -> impl Iterator<Item = SourceLocation> {
+        successors(Some(self), |at| at.inlined_at())
+    }
+}
+
+impl fmt::Display for SourceLocation {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}:{}", self.file(), self.line())
+    }
+}

@@ -1,0 +1,222 @@
+//! Values of any kind: their operands, their uses, and what constants hold.
+
+use std::ffi::c_void;
+use std::iter::successors;
+
+use crate::ffi::{Bool, Text, handle};
+use crate::{Function, Instr, Module, Opcode, Type};
+
+handle!(pub Value);
+handle!(RawUse);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ValueKind {
+    Instr(Instr),
+    /// The parameter with this number.
+    Parameter(usize),
+    Function(Function),
+    Variable,
+    Alias,
+    /// A constant expression.
+    Expression(Opcode),
+    /// A constant struct, array or vector whose members are operands.
+    Aggregate,
+    Integer,
+    /// Null, undef, floats and plain data: a constant that names no address.
+    Data,
+    Other,
+}
+
+/// One operand of one instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Use {
+    pub user: Instr,
+    pub index: usize,
+}
+
+/// What a `getelementptr` adds: `bytes`, plus some multiple of `stride`, which is not negative if it `ascends`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Displacement {
+    pub bytes: i64,
+    pub stride: u64,
+    pub ascends: bool,
+}
+
+// SAFETY: the signatures are those of llvm-c and the shim; the wrappers check each value's kind and each index.
+unsafe extern "C" {
+    safe fn LLVMGetValueKind(value: Value) -> u32;
+    safe fn LLVMTypeOf(value: Value) -> Type;
+    safe fn LLVMIsConstant(value: Value) -> Bool;
+    safe fn LLVMGetNumOperands(value: Value) -> i32;
+    safe fn LLVMGetOperand(value: Value, index: u32) -> Value;
+    safe fn LLVMGetFirstUse(value: Value) -> Option<RawUse>;
+    safe fn LLVMGetNextUse(at: RawUse) -> Option<RawUse>;
+    safe fn LLVMGetUser(at: RawUse) -> Value;
+    safe fn LLVMGetConstOpcode(value: Value) -> u32;
+    safe fn LLVMConstIntGetSExtValue(value: Value) -> i64;
+    safe fn LLVMGetInitializer(global: Value) -> Option<Value>;
+    safe fn LLVMConstIntToPtr(value: Value, ty: Type) -> Value;
+    safe fn needful_name(value: Value) -> Text<'static>;
+    safe fn needful_operand_number(at: RawUse) -> u32;
+    safe fn needful_argument_number(parameter: Value) -> u32;
+    safe fn needful_has_constant_contents(global: Value) -> bool;
+    safe fn needful_constant_string(pointer: Value) -> Text<'static>;
+    safe fn needful_underlying_object(pointer: Value) -> Option<Value>;
+    safe fn needful_strip_offsets(module: Module, pointer: Value, bytes: &mut i64) -> Value;
+    safe fn needful_displacement(module: Module, address: Value) -> Displacement;
+    fn needful_demangle(name: Text, out: *mut c_void, receive: unsafe extern "C" fn(*mut c_void, Text));
+}
+
+impl Value {
+    pub fn kind(self) -> ValueKind {
+        match LLVMGetValueKind(self) {
+            0 => ValueKind::Parameter(needful_argument_number(self) as usize),
+            5 => ValueKind::Function(Function(self.0)),
+            6 => ValueKind::Alias,
+            8 => ValueKind::Variable,
+            10 => ValueKind::Expression(Opcode::from_c(LLVMGetConstOpcode(self))),
+            11..=13 => ValueKind::Aggregate,
+            14..=17 | 19 | 20 | 25 => ValueKind::Data,
+            18 => ValueKind::Integer,
+            24 => ValueKind::Instr(Instr(self.0)),
+            _ => ValueKind::Other,
+        }
+    }
+
+    pub fn as_instr(self) -> Option<Instr> {
+        if let ValueKind::Instr(instr) = self.kind() { Some(instr) } else { None }
+    }
+
+    /// This value, if it is an instruction with the given opcode.
+    pub fn made_by(self, opcode: Opcode) -> Option<Instr> {
+        self.as_instr().filter(|instr| instr.opcode() == opcode)
+    }
+
+    pub fn as_integer(self) -> Option<i64> {
+        let fits = self.kind() == ValueKind::Integer && self.ty().bits().is_some_and(|bits| bits <= 64);
+        fits.then(|| LLVMConstIntGetSExtValue(self))
+    }
+
+    pub fn is_constant(self) -> bool {
+        LLVMIsConstant(self).holds()
+    }
+
+    /// Whether only one function can refer to it.
+    pub fn is_local(self) -> bool {
+        matches!(self.kind(), ValueKind::Instr(_) | ValueKind::Parameter(_))
+    }
+
+    pub fn ty(self) -> Type {
+        LLVMTypeOf(self)
+    }
+
+    /// The symbol, as the linker sees it. The text lasts as long as the handle.
+    pub fn name(&self) -> &str {
+        needful_name(*self).as_str()
+    }
+
+    /// The name as a programmer wrote it.
+    pub fn source_name(self) -> String {
+        unsafe extern "C" fn receive(out: *mut c_void, name: Text) {
+            // SAFETY: `out` is the string below, which nothing else borrows.
+            unsafe { &mut *out.cast::<String>() }.push_str(name.as_str());
+        }
+        if let Some(name) = self.rust_name() {
+            return format!("{name:#}");
+        }
+        let mut name = String::new();
+        // SAFETY: the shim hands `out` to `receive` once, before it returns.
+        unsafe { needful_demangle(self.name().into(), (&raw mut name).cast(), receive) };
+        name
+    }
+
+    pub fn has_rust_name(self) -> bool {
+        self.rust_name().is_some()
+    }
+
+    fn rust_name(&self) -> Option<rustc_demangle::Demangle<'_>> {
+        // Rust's older names are valid C++ names too, but for the hash that ends them.
+        let symbol = self.name();
+        rustc_demangle::try_demangle(symbol).ok().filter(|_| symbol.starts_with("_R") || symbol.contains("17h"))
+    }
+
+    pub fn operand_count(self) -> usize {
+        match self.kind() {
+            ValueKind::Instr(_) | ValueKind::Expression(_) | ValueKind::Aggregate | ValueKind::Alias => {
+                LLVMGetNumOperands(self) as usize
+            }
+            _ => 0,
+        }
+    }
+
+    pub fn operand(self, index: usize) -> Value {
+        assert!(index < self.operand_count());
+        LLVMGetOperand(self, index as u32)
+    }
+
+    pub fn operands(self) -> impl Iterator<Item = Value> {
+        (0..self.operand_count() as u32).map(move |index| LLVMGetOperand(self, index))
+    }
+
+    /// Its uses by instructions, in an order that depends on how the module was made.
+    pub fn uses(self) -> impl Iterator<Item = Use> {
+        successors(LLVMGetFirstUse(self), |&at| LLVMGetNextUse(at)).filter_map(|at| {
+            Some(Use { user: LLVMGetUser(at).as_instr()?, index: needful_operand_number(at) as usize })
+        })
+    }
+
+    pub fn is_used(self) -> bool {
+        LLVMGetFirstUse(self).is_some()
+    }
+
+    /// What a global variable starts with.
+    pub fn initializer(self) -> Option<Value> {
+        (self.kind() == ValueKind::Variable).then(|| LLVMGetInitializer(self))?
+    }
+
+    /// What a global variable holds, if that never changes.
+    pub fn constant_contents(self) -> Option<Value> {
+        self.initializer().filter(|_| needful_has_constant_contents(self))
+    }
+
+    /// The C string that a pointer to constant memory points to.
+    pub fn constant_string(&self) -> Option<&[u8]> {
+        self.ty().is_pointer().then(|| needful_constant_string(*self).get())?
+    }
+
+    /// The one object that a pointer is based on.
+    pub fn underlying_object(self) -> Option<Value> {
+        self.ty().is_pointer().then(|| needful_underlying_object(self))?
+    }
+
+    /// The stack slot that a pointer is based on.
+    pub fn stack_slot(self) -> Option<Instr> {
+        self.underlying_object()?.made_by(Opcode::Alloca)
+    }
+}
+
+impl Use {
+    pub fn value(self) -> Value {
+        self.user.operand(self.index)
+    }
+}
+
+impl Module {
+    /// A pointer as a base and a constant number of bytes.
+    pub fn strip_offsets(self, pointer: Value) -> (Value, i64) {
+        let mut bytes = 0;
+        (if pointer.ty().is_pointer() { needful_strip_offsets(self, pointer, &mut bytes) } else { pointer }, bytes)
+    }
+
+    pub fn displacement(self, address: Value) -> Displacement {
+        let is_expression = address.kind() == ValueKind::Expression(Opcode::GetElementPtr);
+        assert!(is_expression || address.made_by(Opcode::GetElementPtr).is_some());
+        needful_displacement(self, address)
+    }
+
+    /// A pointer to no object.
+    pub fn dangling_pointer(self, address: u64, ty: Type) -> Value {
+        LLVMConstIntToPtr(self.integer_type(64).integer(address), ty)
+    }
+}

@@ -1,0 +1,88 @@
+//! The pass proper: for each function, callees first, analyse, apply and remark until nothing more can wait.
+
+use needful_analysis::{Outcome, Plan, Program, Refusal, callees_first};
+use needful_llvm::{Editor, Function, Host};
+use needful_settings::Settings;
+use needful_transform::{Backup, Transformer};
+
+use crate::remarks::{self, Deferred};
+use crate::shield;
+
+/// Each change is followed by a fresh analysis, so their number times the function's size is bounded.
+const EFFORT: usize = 2_000_000;
+const MOST_CHANGES: usize = 200;
+
+struct Pass<'a> {
+    host: &'a Host,
+    editor: &'a Editor,
+    program: Program<'a>,
+    transformer: Transformer<'a>,
+    explains: bool,
+    has_changed: bool,
+}
+
+/// Returns whether the module changed. What stays eager gets a remark only if the pass `explains`.
+pub fn run(host: &Host, editor: &Editor, settings: &Settings, explains: bool) -> bool {
+    let (program, transformer) = (Program::new(host, settings), Transformer::new(editor));
+    let explains = explains && host.wants_remarks();
+    let mut pass = Pass { host, editor, program, transformer, explains, has_changed: false };
+    let defined = host.module.functions().filter(|function| function.is_emitted_here());
+    for component in callees_first(defined, Function::is_emitted_here) {
+        component.functions.into_iter().for_each(|function| pass.optimise(function));
+    }
+    pass.transformer.finish();
+    pass.has_changed
+}
+
+impl<'a> Pass<'a> {
+    fn optimise(&mut self, function: Function) {
+        let mut backup = None;
+        match shield::catch(|| self.defer_all(function, &mut backup)) {
+            Ok((deferred, refusals)) => remarks::emit(self.host, function, &deferred, &refusals),
+            Err(message) => {
+                backup.into_iter().for_each(Backup::restore);
+                let touched = [self.transformer.take_touched(), vec![function]].concat();
+                touched.iter().for_each(|&function| self.forget(function));
+                self.transformer.discard(&touched);
+                let name = function.source_name();
+                self.host.warn(&format!(
+                    "needful: `{name}` is compiled unchanged after an internal error ({message}); please report this"
+                ));
+            }
+        }
+    }
+
+    fn defer_all(&mut self, function: Function, backup: &mut Option<Backup<'a>>) -> (Vec<Deferred>, Vec<Refusal>) {
+        let most_changes = (EFFORT / function.instrs().count()).clamp(1, MOST_CHANGES);
+        let mut deferred = Vec::new();
+        for _ in 0..most_changes {
+            match self.program.plan(function, self.explains) {
+                Outcome::Settled(refusals) => return (deferred, refusals),
+                Outcome::Apply(plan) => {
+                    backup.get_or_insert_with(|| Backup::of(self.editor, function));
+                    deferred.push(Deferred::by(&plan));
+                    self.apply(function, &plan);
+                }
+            }
+        }
+        (deferred, vec![Program::too_large(function)])
+    }
+
+    fn apply(&mut self, function: Function, plan: &Plan) {
+        self.has_changed = true;
+        self.transformer.apply(function, plan);
+        let is_valid = |function: &Function| function.is_valid(shield::explains_failures());
+        assert!(self.transformer.touched().iter().all(is_valid), "the result was not valid IR");
+        let touched = self.transformer.take_touched();
+        touched.iter().for_each(|&function| self.forget(function));
+        // Tidying a caller asks about its callees, so all must be forgotten first.
+        for &other in touched.iter().filter(|&&other| other == function || self.transformer.has_added(other)) {
+            self.editor.tidy(other);
+        }
+    }
+
+    fn forget(&self, function: Function) {
+        self.editor.forget_analyses(function);
+        self.program.forget(function);
+    }
+}

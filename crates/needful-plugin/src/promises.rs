@@ -1,0 +1,56 @@
+//! The functions that the user promises are pure, by the `pure` setting or by `NEEDFUL_PURE`.
+//!
+//! A promise is about calls, so those are kept from being inlined until the pass has seen them.
+
+use needful_analysis::PURE_ATTRIBUTE;
+use needful_llvm::{Editor, Function, Module, Slot, Value, ValueKind};
+use needful_settings::Settings;
+
+const ANNOTATION: &[u8] = b"needful.pure";
+/// On functions that are `noinline` only for the pass's sake.
+const HELD_ATTRIBUTE: &str = "needful-held";
+
+pub fn mark(editor: &Editor, settings: &Settings) -> bool {
+    let is_named = |function: &Function| {
+        let name = function.source_name();
+        // A C++ name comes with its parameters and ABI tags, which an entry need not repeat.
+        let bare = name.split(['(', '[']).next().unwrap_or_default();
+        [function.name(), &name, bare].into_iter().any(|spelling| settings.is_pure(spelling))
+    };
+    let named = editor
+        .module
+        .functions()
+        .filter(|function| !settings.pure.is_empty() && function.intrinsic().is_none())
+        .filter(is_named);
+    let has = |function: Function, name: &str| function.has_attribute(Slot::Function, name);
+    let promised: Vec<Function> =
+        named.chain(annotated(editor.module)).filter(|&function| !has(function, PURE_ATTRIBUTE)).collect();
+    for &function in &promised {
+        editor.add_attribute(function, PURE_ATTRIBUTE);
+        if function.has_body() && !has(function, "noinline") && !has(function, "alwaysinline") {
+            editor.add_attribute(function, "noinline");
+            editor.add_attribute(function, HELD_ATTRIBUTE);
+        }
+    }
+    !promised.is_empty()
+}
+
+pub fn release(editor: &Editor) -> bool {
+    let held: Vec<Function> =
+        editor.module.functions().filter(|function| function.has_attribute(Slot::Function, HELD_ATTRIBUTE)).collect();
+    for &function in &held {
+        [HELD_ATTRIBUTE, "noinline"]
+            .into_iter()
+            .for_each(|name| editor.remove_attribute(function, Slot::Function, name));
+    }
+    !held.is_empty()
+}
+
+fn annotated(module: Module) -> impl Iterator<Item = Function> {
+    let list = module.variables().find(|variable| variable.name() == "llvm.global.annotations");
+    list.and_then(Value::initializer).into_iter().flat_map(Value::operands).filter_map(|entry| {
+        let mut fields = entry.operands();
+        let (ValueKind::Function(function), text) = (fields.next()?.kind(), fields.next()?) else { return None };
+        (text.constant_string() == Some(ANNOTATION)).then_some(function)
+    })
+}

@@ -1,0 +1,117 @@
+//! Copies of callees that take a thunk.
+//!
+//! ```text
+//! callee(k, v):                  callee.lazy(k, table, n):
+//!     if k: use(v)        =>         if k: use(work(table, n))
+//! ```
+//!
+//! The original stays, for callers that hold the value.
+
+use needful_analysis::{LazyClone, Replay, ThunkForm};
+use needful_llvm::{Cloned, Editor, Function, Instr, Slot, Type, Value};
+
+use crate::Transformer;
+use crate::force::{Forcer, Promise, Record};
+
+/// What was inferred of the callee, and is no longer known once it may run the work.
+const LOST_BY_FUNCTION: &[&str] =
+    &["speculatable", "willreturn", "norecurse", "nosync", "nofree", "allocsize", "allockind", "alloc-family"];
+/// Promises that no one else looks at a parameter's memory, which the work may now do.
+const LOST_BY_PARAMETER: &[&str] = &["initializes", "dead_on_unwind", "dead_on_return"];
+
+/// The clones made so far, by everything that went into them.
+#[derive(Default)]
+pub struct Clones(Vec<(Recipe, Vec<Function>)>);
+
+#[derive(PartialEq)]
+struct Recipe {
+    plans: Vec<LazyClone>,
+    record: Record,
+    /// Clones that take a closure serve any work.
+    work: Option<Function>,
+}
+
+impl Clones {
+    pub fn forget(&mut self, function: Function) {
+        self.0.retain(|(recipe, _)| recipe.plans.iter().all(|plan| plan.original != function));
+    }
+}
+
+impl Transformer<'_> {
+    /// One function for each of the plan's clones.
+    pub(crate) fn lazy_clones(&mut self, plan: &Replay, work: Function) -> Vec<Function> {
+        let editor = self.editor;
+        let record = Record::new(editor, &plan.slice.outputs, &[]);
+        let recipe =
+            Recipe { plans: plan.clones.clone(), record, work: (plan.thunk == ThunkForm::Registers).then_some(work) };
+        if let Some((_, functions)) = self.clones.0.iter().find(|(known, _)| *known == recipe) {
+            return functions.clone();
+        }
+
+        let thunk: Vec<Type> = match plan.thunk {
+            ThunkForm::Registers => work.parameters().map(Value::ty).collect(),
+            ThunkForm::Closure => vec![editor.module.pointer_type()],
+        };
+        // They may call each other, so all must exist before any is filled in.
+        let copy = |clone: &LazyClone| {
+            editor.clone_function(clone.original, &format!("{}.lazy", clone.original.name()), &dropped(clone), &thunk)
+        };
+        let copies: Vec<Cloned> = plan.clones.iter().map(copy).collect();
+        let functions: Vec<Function> = copies.iter().map(|copy| copy.function).collect();
+        functions.iter().for_each(|&function| self.add(function));
+
+        for (clone, Cloned { function, mapping }) in plan.clones.iter().zip(&copies) {
+            weaken_attributes(editor, plan, clone, *function);
+            let given: Vec<Value> = function.parameters().skip(function.parameter_count() - thunk.len()).collect();
+            let promise = match recipe.work {
+                Some(work) => {
+                    let memo = record.allocate(editor, function.entry().first());
+                    Promise { record, memo, work: Some((work, given)), closure_code: None }
+                }
+                None => Promise { record, memo: given[0], work: None, closure_code: None },
+            };
+            let placeholder = |index: usize| mapping.value(clone.original.parameter(index));
+            let values: Vec<_> = clone.parameters.iter().map(|&(index, output)| (placeholder(index), output)).collect();
+            let forcer =
+                Forcer { editor, plan, schedule: &clone.schedule, mapping, values, promise, clones: &functions };
+            let work_calls = forcer.run();
+            forcer
+                .values
+                .iter()
+                .filter_map(|(placeholder, _)| placeholder.as_instr())
+                .for_each(|instr| editor.erase(instr));
+            self.inline_work(plan, &work_calls);
+        }
+        self.clones.0.push((recipe, functions.clone()));
+        functions
+    }
+}
+
+pub fn call_clone(editor: &Editor, call: Instr, function: Function, clone: &LazyClone, thunk: &[Value]) {
+    let call = editor.call_clone(call, function, &dropped(clone), thunk);
+    editor.remove_call_attribute(call, Slot::Function, "memory");
+    lost_attributes(clone).for_each(|(slot, name)| editor.remove_call_attribute(call, slot, name));
+}
+
+fn weaken_attributes(editor: &Editor, plan: &Replay, clone: &LazyClone, function: Function) {
+    lost_attributes(clone).for_each(|(slot, name)| editor.remove_attribute(function, slot, name));
+    if plan.thunk == ThunkForm::Closure || plan.slice.writes_unseen {
+        editor.remove_attribute(function, Slot::Function, "memory");
+    } else if plan.slice.reads_memory {
+        editor.allow_reads(function);
+    }
+}
+
+fn lost_attributes(clone: &LazyClone) -> impl Iterator<Item = (Slot, &'static str)> {
+    let dropped = dropped(clone);
+    let kept = (0..clone.original.parameter_count()).filter(move |index| !dropped.contains(index));
+    let of_parameter = |(position, index): (usize, usize)| {
+        let names = LOST_BY_PARAMETER.iter().copied().chain(clone.aliased.contains(&index).then_some("noalias"));
+        names.map(move |name| (Slot::Parameter(position), name))
+    };
+    LOST_BY_FUNCTION.iter().map(|&name| (Slot::Function, name)).chain(kept.enumerate().flat_map(of_parameter))
+}
+
+fn dropped(clone: &LazyClone) -> Vec<usize> {
+    clone.parameters.iter().map(|&(index, _)| index).collect()
+}

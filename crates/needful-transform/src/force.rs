@@ -1,0 +1,257 @@
+//! Carrying out a schedule in one function.
+//!
+//! ```text
+//! v = work(a)                 done = false
+//! if p: use(v)         =>     if p: { memo = work(a); done = true; use(memo) }
+//! if q: use(v)                if q: { if !done: memo = work(a); use(memo) }
+//! ```
+//!
+//! The memo is a stack record. Unless a clone is given its address, LLVM then turns it into registers.
+
+use needful_analysis::{Action, DEFERRED_MARK, Guard, Need, Replay, Schedule, State, Step, ThunkForm};
+use needful_llvm::{Block, Editor, Function, Instr, Mapping, Type, Use, Value};
+
+use crate::clone::call_clone;
+use crate::guard::{branch_on, stand_in};
+
+const CODE: usize = 0;
+const DONE: usize = 1;
+const OUTPUTS: usize = 2;
+
+/// The layout of a memo: a pointer to code that fills it, a flag, the outputs, and in a closure the captures.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Record {
+    ty: Type,
+    outputs: usize,
+}
+
+/// How one function gets the values.
+pub struct Promise {
+    pub record: Record,
+    pub memo: Value,
+    /// The work and its captures, unless this function was handed a closure.
+    pub work: Option<(Function, Vec<Value>)>,
+    /// The code that fills a closure, if this function makes one.
+    pub closure_code: Option<Function>,
+}
+
+pub struct Forcer<'a> {
+    pub editor: &'a Editor,
+    pub plan: &'a Replay,
+    pub schedule: &'a Schedule,
+    /// From the function that was analysed to the one being changed.
+    pub mapping: &'a Mapping,
+    /// The values that wait, as the function being changed names them, each with its place among the outputs.
+    pub values: Vec<(Value, usize)>,
+    pub promise: Promise,
+    pub clones: &'a [Function],
+}
+
+impl Record {
+    pub fn new(editor: &Editor, outputs: &[Value], captures: &[Value]) -> Self {
+        let header = [editor.module.pointer_type(), editor.module.integer_type(1)];
+        let fields: Vec<Type> =
+            header.into_iter().chain(outputs.iter().chain(captures).map(|value| value.ty())).collect();
+        Self { ty: editor.module.struct_type(&fields), outputs: outputs.len() }
+    }
+
+    /// A memo in which the work has not run, as of `start`.
+    pub fn allocate(self, editor: &Editor, start: Instr) -> Value {
+        let memo = editor.new_slot(start.function(), self.ty);
+        self.set(editor, start, memo, DONE, editor.module.integer_type(1).zero());
+        memo
+    }
+
+    /// Runs the work and records its results.
+    pub fn fill(self, editor: &Editor, before: Instr, memo: Value, work: Function, captures: &[Value]) -> Instr {
+        let call = editor.before(before).call(work.signature(), *work, captures);
+        for output in 0..self.outputs {
+            self.set(editor, before, memo, OUTPUTS + output, editor.before(before).extract(*call, output));
+        }
+        self.set(editor, before, memo, DONE, editor.module.integer_type(1).integer(1));
+        call
+    }
+
+    pub fn captures(self, editor: &Editor, before: Instr, memo: Value) -> Vec<Value> {
+        (OUTPUTS + self.outputs..self.ty.member_count() as usize)
+            .map(|field| self.get(editor, before, memo, field))
+            .collect()
+    }
+
+    fn get(self, editor: &Editor, before: Instr, memo: Value, field: usize) -> Value {
+        let builder = editor.before(before);
+        builder.load(editor.module.member(self.ty, field as u64).1, builder.field_address(self.ty, memo, field))
+    }
+
+    fn set(self, editor: &Editor, before: Instr, memo: Value, field: usize, value: Value) {
+        let builder = editor.before(before);
+        builder.store(value, builder.field_address(self.ty, memo, field));
+    }
+}
+
+impl Forcer<'_> {
+    /// Returns the calls of the work that it made.
+    pub fn run(&self) -> Vec<Instr> {
+        let mut work_calls = Vec::new();
+        // Edges go first: a step at an invoke may replace it.
+        let (on_edges, others): (Vec<_>, Vec<_>) =
+            self.schedule.steps.iter().partition(|step| matches!(step.need, Need::Edge(..)));
+        for step in on_edges.into_iter().chain(others) {
+            self.take(step, &mut work_calls);
+        }
+        for &instr in self.schedule.hints.iter().chain(&self.schedule.riders) {
+            self.editor.erase(self.mapping.instr(instr));
+        }
+        work_calls
+    }
+
+    fn take(&self, step: &Step, work_calls: &mut Vec<Instr>) {
+        let instr = self.mapping.instr(step.need.instr());
+        match (step.need, &step.action) {
+            (Need::Edge(_, to), _) => {
+                let to = self.mapping.block(to);
+                let edge = self.editor.split_edge(instr.block(), to);
+                let point = edge.terminator();
+                self.force(point, step.state, work_calls);
+                let from_edge = |at: &Use| at.user.incoming_block(at.index) == point.block();
+                to.phis().for_each(|phi| self.supply(self.lazy_operands(phi).into_iter().filter(from_edge), point));
+            }
+            (Need::Arm { test, when }, _) if step.state != State::Done => {
+                let test = Use { user: instr, ..test };
+                // A select may test poison, and a branch may not.
+                let frozen = self.editor.before(instr).freeze(test.value());
+                self.editor.set_operand(test, frozen);
+                let ways = Ways::before(self.editor, instr);
+                let (then, otherwise) = if when { (ways.needed, ways.skipped) } else { (ways.skipped, ways.needed) };
+                self.editor.end_with_branch(ways.head, frozen, then, otherwise);
+                self.supply_if_needed(instr, &ways, step.state, |at| at.value().ty().zero(), work_calls);
+            }
+            (_, Action::Guard(guard)) => self.guard(instr, guard, step.state, work_calls),
+            (_, &Action::Pass(clone)) => self.pass(instr, clone),
+            _ => {
+                self.force(instr, step.state, work_calls);
+                self.supply(self.lazy_operands(instr), instr);
+            }
+        }
+    }
+
+    fn guard(&self, call: Instr, guard: &Guard, state: State, work_calls: &mut Vec<Instr>) {
+        let ways = Ways::before(self.editor, call);
+        branch_on(self.editor, &guard.condition, self.mapping, ways.head, ways.needed, ways.skipped);
+        let stand_in_at = |at: Use| {
+            let (_, chosen) =
+                guard.stand_ins.iter().find(|(index, _)| *index == at.index).expect("each has a stand-in");
+            stand_in(self.editor, *chosen)
+        };
+        self.supply_if_needed(call, &ways, state, stand_in_at, work_calls);
+    }
+
+    /// The closure is built here, and so only on the paths where it leaves the function.
+    fn pass(&self, call: Instr, index: usize) {
+        let Promise { record, memo, work, closure_code } = &self.promise;
+        let captures = work.as_ref().map_or(&[][..], |(_, captures)| captures);
+        if let Some(code) = closure_code {
+            record.set(self.editor, call, *memo, CODE, **code);
+            for (index, &capture) in captures.iter().enumerate() {
+                record.set(self.editor, call, *memo, OUTPUTS + record.outputs + index, capture);
+            }
+        }
+        let thunk = if self.plan.thunk == ThunkForm::Closure { std::slice::from_ref(memo) } else { captures };
+        call_clone(self.editor, call, self.clones[index], &self.plan.clones[index], thunk);
+    }
+
+    /// Makes sure that the work has run by `point`.
+    fn force(&self, point: Instr, state: State, work_calls: &mut Vec<Instr>) {
+        let (editor, Promise { record, memo, work, .. }) = (self.editor, &self.promise);
+        let point = match state {
+            State::Done => return,
+            State::Pending => point,
+            State::Unknown => {
+                let is_done = record.get(editor, point, *memo, DONE);
+                let ways = Ways::before(editor, point);
+                editor.end_with_branch(ways.head, is_done, ways.skipped, ways.needed);
+                ways.needed.terminator()
+            }
+        };
+        match work {
+            Some((work, captures)) => work_calls.push(record.fill(editor, point, *memo, *work, captures)),
+            None => {
+                let signature = editor.module.void_type().returned_from(&[memo.ty()]);
+                let code = record.get(editor, point, *memo, CODE);
+                editor.before(point).call(signature, code, &[*memo]);
+            }
+        }
+    }
+
+    fn supply(&self, operands: impl IntoIterator<Item = Use>, point: Instr) {
+        let mut made = Vec::new();
+        for at in operands {
+            self.editor.set_operand(at, self.make(at.value(), point, &mut made));
+        }
+    }
+
+    fn supply_if_needed(
+        &self,
+        user: Instr,
+        ways: &Ways,
+        state: State,
+        otherwise: impl Fn(Use) -> Value,
+        work_calls: &mut Vec<Instr>,
+    ) {
+        let point = ways.needed.terminator();
+        self.force(point, state, work_calls);
+        let mut made = Vec::new();
+        for at in self.lazy_operands(user) {
+            let incoming = [(self.make(at.value(), point, &mut made), point.block()), (otherwise(at), ways.skipped)];
+            self.editor.set_operand(at, self.editor.new_phi(user.block(), &incoming));
+        }
+    }
+
+    /// The value as it is once the work has run: an output from the memo, or a rider made again from those.
+    fn make(&self, value: Value, point: Instr, made: &mut Vec<(Value, Value)>) -> Value {
+        if let Some(&(_, known)) = made.iter().find(|(original, _)| *original == value) {
+            return known;
+        }
+        let Promise { record, memo, .. } = self.promise;
+        let result = if let Some(&(_, output)) = self.values.iter().find(|(lazy, _)| *lazy == value) {
+            record.get(self.editor, point, memo, OUTPUTS + output)
+        } else if let Some(rider) = self.rider(value) {
+            let operands: Vec<Value> = rider.operands().map(|operand| self.make(operand, point, made)).collect();
+            let copy = self.editor.before(point).copy(rider, &operands);
+            self.editor.mark(copy, DEFERRED_MARK);
+            *copy
+        } else {
+            value
+        };
+        made.push((value, result));
+        result
+    }
+
+    fn rider(&self, value: Value) -> Option<Instr> {
+        self.schedule.riders.iter().map(|&rider| self.mapping.instr(rider)).find(|rider| **rider == value)
+    }
+
+    fn lazy_operands(&self, user: Instr) -> Vec<Use> {
+        let is_lazy = |value: Value| self.values.iter().any(|(lazy, _)| *lazy == value) || self.rider(value).is_some();
+        (0..user.operand_count()).map(|index| Use { user, index }).filter(|at| is_lazy(at.value())).collect()
+    }
+}
+
+/// Two empty blocks that lead to an instruction, and the block that has yet to choose between them.
+pub struct Ways {
+    pub head: Block,
+    pub needed: Block,
+    pub skipped: Block,
+}
+
+impl Ways {
+    pub fn before(editor: &Editor, instr: Instr) -> Self {
+        let head = instr.block();
+        let tail = editor.split_before(instr);
+        // Splitting the new jump, not making blocks afresh, keeps the instruction's line on them.
+        let needed = editor.split_before(head.terminator());
+        let skipped = editor.split_before(needed.terminator());
+        editor.redirect(needed, skipped, tail);
+        Self { head, needed, skipped }
+    }
+}

@@ -1,0 +1,88 @@
+//! Making a callee's test in its caller.
+//!
+//! ```text
+//! v = work(a)                       v = level <= verbosity ? work(a) : 0
+//! log(level, "%d", v)        =>     log(level, "%d", v)
+//! ```
+
+use std::collections::HashMap;
+
+use needful_analysis::{Condition, DEFERRED_MARK, StandIn, Term};
+use needful_llvm::{Block, Editor, Function, Instr, Mapping, Use, Value};
+
+use crate::Transformer;
+
+/// The private copy of each function that has one.
+#[derive(Default)]
+pub struct Pins(HashMap<Function, Function>);
+
+impl Pins {
+    pub fn forget(&mut self, function: Function) {
+        self.0.remove(&function);
+    }
+}
+
+impl Transformer<'_> {
+    /// Sends each call to a private copy of its callee.
+    pub(crate) fn pin(&mut self, calls: &[Instr]) {
+        for &call in calls {
+            let Some(callee) = call.callee().filter(|callee| !callee.has_exact_definition()) else { continue };
+            let copy = self.pins.0.get(&callee).copied().unwrap_or_else(|| {
+                let copy = self.editor.clone_function(callee, &format!("{}.pinned", callee.name()), &[], &[]).function;
+                self.add(copy);
+                copy
+            });
+            self.pins.0.insert(callee, copy);
+            self.editor.set_operand(Use { user: call, index: call.operand_count() - 1 }, *copy);
+            self.touch(call.function());
+        }
+    }
+}
+
+/// Ends `block` with the condition's tests. Its known values are those of the function that `mapping` copies.
+pub fn branch_on(editor: &Editor, condition: &Condition, mapping: &Mapping, block: Block, holds: Block, fails: Block) {
+    // Splitting gives each new block the line of the one that it comes from.
+    let another_block = || editor.split_before(block.terminator());
+    match condition {
+        Condition::Always => editor.end_with_jump(block, holds),
+        Condition::Never => editor.end_with_jump(block, fails),
+        Condition::Either(both) => {
+            let second = another_block();
+            branch_on(editor, &both[0], mapping, block, holds, second);
+            branch_on(editor, &both[1], mapping, second, holds, fails);
+        }
+        Condition::If(choice) => {
+            let (then, otherwise) = (another_block(), another_block());
+            let test = evaluate(editor, &choice.test, mapping, block.terminator());
+            // The callee might have stopped before it branched on poison.
+            let test = editor.before(block.terminator()).freeze(test);
+            editor.end_with_branch(block, test, then, otherwise);
+            branch_on(editor, &choice.then, mapping, then, holds, fails);
+            branch_on(editor, &choice.otherwise, mapping, otherwise, holds, fails);
+        }
+    }
+}
+
+fn evaluate(editor: &Editor, term: &Term, mapping: &Mapping, before: Instr) -> Value {
+    match term {
+        Term::Known(value) => mapping.value(*value),
+        Term::Equals(term, constant) => {
+            let value = evaluate(editor, term, mapping, before);
+            editor.before(before).equals(value, *constant)
+        }
+        Term::Like(operation) => {
+            let operands: Vec<Value> =
+                operation.operands.iter().map(|term| evaluate(editor, term, mapping, before)).collect();
+            let copy = editor.before(before).copy(operation.model, &operands);
+            editor.mark(copy, DEFERRED_MARK);
+            *copy
+        }
+    }
+}
+
+pub fn stand_in(editor: &Editor, chosen: StandIn) -> Value {
+    match chosen {
+        StandIn::Constant(value) => value,
+        StandIn::Memory { bytes, alignment } => editor.new_scratch_global(bytes, alignment),
+    }
+}

@@ -1,0 +1,108 @@
+//! Making a function of a slice.
+//!
+//! ```text
+//! f:    n = load p            work(n, t):
+//!       count += 1                for i in 0..n: s += t[i]
+//!       for i in 0..n:            return { s }
+//!           s += t[i]
+//! ```
+//!
+//! The slice's blocks are copied whole, and all that is not the work is then taken out of the copy.
+
+use std::collections::HashSet;
+
+use needful_analysis::{DEFERRED_MARK, Slice};
+use needful_llvm::{Editor, Function, Instr, Mapping, Type, Value};
+
+use crate::Transformer;
+
+/// What the work keeps of its function's attributes: how it is to be compiled, not what it does.
+pub const INHERITED: &[&str] = &[
+    "uwtable",
+    "optsize",
+    "minsize",
+    "mustprogress",
+    "noredzone",
+    "noimplicitfloat",
+    "null_pointer_is_valid",
+    "sanitize_address",
+    "sanitize_hwaddress",
+    "sanitize_memory",
+    "sanitize_thread",
+    "speculative_load_hardening",
+    "vscale_range",
+];
+
+impl Transformer<'_> {
+    /// A function from the captures to a struct of the outputs. `is_final` marks it as not to be deferred again.
+    pub(crate) fn outline(&mut self, home: Function, slice: &Slice, is_final: bool) -> Function {
+        let editor = self.editor;
+        let outputs: Vec<Type> = slice.outputs.iter().map(|output| output.ty()).collect();
+        let inputs: Vec<Type> = slice.captures.iter().map(|capture| capture.value.ty()).collect();
+        let signature = editor.module.struct_type(&outputs).returned_from(&inputs);
+        let work = editor.new_function(home, &format!("{}.work", home.name()), signature, INHERITED);
+        self.add(work);
+        editor.add_attribute(work, "nounwind");
+
+        let mapping = copy_work(editor, slice, work);
+        let last = mapping.block(slice.end.block());
+        let builder = editor.before(last.terminator());
+        let fields = slice.outputs.iter().enumerate();
+        let result = fields.fold(work.result_type().poison(), |all, (index, &output)| {
+            builder.insert(all, mapping.value(output), index)
+        });
+        editor.end_with_return(last, Some(result));
+        remove_the_rest(editor, slice, &mapping);
+        editor.remove_unreachable_blocks(work);
+        editor.adopt_locations(work, home);
+        for instr in work.instrs() {
+            // Scopes tell of other accesses in the function that the work is leaving.
+            ["alias.scope", "noalias", "llvm.access.group"]
+                .into_iter()
+                .for_each(|kind| editor.drop_metadata(instr, kind));
+            if is_final {
+                editor.mark(instr, DEFERRED_MARK);
+            }
+        }
+
+        let twin = self.works.iter().copied().find(|known| known.has_same_body_as(work));
+        self.works.extend(twin.is_none().then_some(work));
+        twin.unwrap_or(work)
+    }
+}
+
+fn copy_work(editor: &Editor, slice: &Slice, work: Function) -> Mapping {
+    let captures: Vec<(Value, Value)> =
+        slice.captures.iter().map(|capture| capture.value).zip(work.parameters()).collect();
+    let mapping = editor.copy_blocks(&slice.blocks, work, &captures);
+    for &(value, parameter) in captures.iter().filter(|&&(value, parameter)| mapping.value(value) != parameter) {
+        editor.replace_uses(mapping.value(value), parameter);
+    }
+    mapping
+}
+
+fn remove_the_rest(editor: &Editor, slice: &Slice, mapping: &Mapping) {
+    let kept: HashSet<Instr> = slice.work.iter().copied().collect();
+    let others = slice
+        .blocks
+        .iter()
+        .flat_map(|block| block.instrs())
+        .filter(|instr| !kept.contains(instr) && !instr.is_terminator());
+    others.for_each(|instr| editor.erase(mapping.instr(instr)));
+    for &(from, to) in &slice.replay_jumps {
+        editor.end_with_jump(mapping.block(from), mapping.block(to));
+    }
+
+    // The replay runs only once the end has been reached, so it never takes a side exit.
+    let entry = mapping.block(slice.blocks[0]);
+    let (work, nowhere) = (entry.function(), editor.new_block(entry.function()));
+    for block in work.blocks() {
+        for exit in block.successors().filter(|&to| to == entry || to.function() != work).collect::<Vec<_>>() {
+            editor.redirect(block, exit, nowhere);
+        }
+        for phi in block.phis() {
+            let foreign: Vec<_> = phi.incoming().map(|(_, from)| from).filter(|from| from.function() != work).collect();
+            foreign.into_iter().for_each(|from| editor.remove_incoming(phi, from));
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Taking work out of its place, to be replayed where it is needed. Sink, guard and thunk differ only in their steps.
+
+use needful_analysis::{Action, Capture, Need, Replay, ThunkForm};
+use needful_llvm::{Editor, Function, Instr, Mapping, Value};
+
+use crate::Transformer;
+use crate::force::{Forcer, Promise, Record};
+use crate::outline::INHERITED;
+
+impl Transformer<'_> {
+    pub(crate) fn replay(&mut self, home: Function, plan: &Replay) {
+        let (editor, slice) = (self.editor, &plan.slice);
+        for step in
+            plan.clones.iter().map(|clone| &clone.schedule).chain([&plan.schedule]).flat_map(|schedule| &schedule.steps)
+        {
+            if let Action::Guard(guard) = &step.action {
+                self.pin(&guard.pinned);
+            }
+        }
+        // Work that merely moved to a branch may find more to wait for there, such as a callee in another file.
+        let is_final = plan.schedule.steps.iter().any(|step| !matches!(step.need, Need::At(_) | Need::Edge(..)));
+        let work = self.outline(home, slice, is_final);
+        let clones = self.lazy_clones(plan, work);
+
+        // The end may itself be replaced or erased, so the wait starts at a jump of its own.
+        let head = slice.end.block();
+        editor.split_before(slice.end);
+        let start = head.terminator();
+        let captures: Vec<Value> = slice.captures.iter().map(|&capture| value_at(editor, capture, start)).collect();
+        let has_closure = plan.thunk == ThunkForm::Closure && !clones.is_empty();
+        let record = Record::new(editor, &slice.outputs, if has_closure { &captures } else { &[] });
+        let closure_code = has_closure.then(|| self.closure_code(home, record, work));
+        let promise =
+            Promise { record, memo: record.allocate(editor, start), work: Some((work, captures)), closure_code };
+        let values = slice.outputs.iter().copied().zip(0..).collect();
+        let mapping = &Mapping::default();
+        let work_calls =
+            Forcer { editor, plan, schedule: &plan.schedule, mapping, values, promise, clones: &clones }.run();
+
+        slice.removed.iter().for_each(|&instr| editor.erase(instr));
+        slice.remaining_jumps.iter().for_each(|&(branch, to)| editor.end_with_jump(branch.block(), to));
+        self.inline_work(plan, &work_calls);
+        editor.remove_unreachable_blocks(home);
+    }
+
+    pub(crate) fn inline_work(&self, plan: &Replay, calls: &[Instr]) {
+        for &call in calls.iter().filter(|_| plan.inlines_work) {
+            self.editor.inline(call);
+        }
+    }
+
+    /// The function that a closure points to: it runs the work on the captures beside it.
+    fn closure_code(&mut self, home: Function, record: Record, work: Function) -> Function {
+        let editor = self.editor;
+        let signature = editor.module.void_type().returned_from(&[editor.module.pointer_type()]);
+        let code = editor.new_function(home, &format!("{}.force", home.name()), signature, INHERITED);
+        self.add(code);
+        editor.add_attribute(code, "nounwind");
+        let (block, closure) = (editor.new_block(code), code.parameter(0));
+        editor.end_with_return(block, None);
+        let captures = record.captures(editor, block.terminator(), closure);
+        let call = record.fill(editor, block.terminator(), closure, work, &captures);
+        editor.adopt_locations(code, home);
+        editor.inline(call);
+        code
+    }
+}
+
+/// A value that only some paths define comes by way of a stack slot, which LLVM turns into phis.
+fn value_at(editor: &Editor, capture: Capture, point: Instr) -> Value {
+    let Some(instr) = capture.value.as_instr().filter(|_| capture.is_conditional) else { return capture.value };
+    let block = instr.block();
+    let after = match instr.next() {
+        Some(_) if instr.is_phi() => block.first_ordinary(),
+        Some(next) => next,
+        None => editor.split_edge(block, block.successors().next().expect("an invoke may return")).terminator(),
+    };
+    let slot = editor.new_slot(instr.function(), instr.ty());
+    editor.before(after).store(*instr, slot);
+    editor.before(point).load(instr.ty(), slot)
+}
