@@ -15,8 +15,12 @@ pub fn locate(work: impl IntoIterator<Item = Instr>, need: Option<Instr>) -> Opt
 
 /// The innermost frame that is not in a standard library, or failing that the outermost.
 pub fn users_frame(at: SourceLocation) -> Option<SourceLocation> {
-    let is_library =
-        |file: &str| file.contains("/include/c++/") || file.starts_with("library/") || file.starts_with("/rustc/");
+    let is_library = |file: &str| {
+        file.contains("/include/c++/")
+            || file.starts_with("/usr/include/")
+            || file.starts_with("library/")
+            || file.starts_with("/rustc/")
+    };
     at.frames()
         .find(|frame| frame.line() != 0 && !is_library(&frame.file()))
         .or(at.frames().last())

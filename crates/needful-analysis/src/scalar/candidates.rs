@@ -17,6 +17,7 @@ pub struct Finder<'a> {
     pub program: &'a Program<'a>,
     pub body: &'a Body,
     movable: Set<Instr>,
+    weights: Map<Instr, f64>,
     /// By header: the first instruction that keeps a loop in place.
     loop_anchors: Cache<Block, Option<Instr>>,
 }
@@ -43,7 +44,8 @@ impl Candidate {
 }
 
 impl<'a> Finder<'a> {
-    pub fn new(program: &'a Program, body: &'a Body) -> Self {
+    /// To `explain`, values that cannot move are found too.
+    pub fn new(program: &'a Program, body: &'a Body, explain: bool) -> Self {
         // A program that looks at errno right here means to learn of the error right here.
         let reads_errno = body.instrs().filter_map(Instr::callee).any(|callee| callee.name() == "__errno_location");
         let can_move = |&instr: &Instr| {
@@ -53,7 +55,9 @@ impl<'a> Finder<'a> {
                 && !instr.has_metadata(DEFERRED_MARK)
                 && !(reads_errno && effects_of(program, instr).errno.is_some())
         };
-        Self { program, body, movable: body.instrs().filter(can_move).collect(), loop_anchors: Cache::default() }
+        let movable = body.instrs().filter(can_move).collect();
+        let finder = Self { program, body, movable, weights: Map::default(), loop_anchors: Cache::default() };
+        Self { weights: finder.weigh(explain), ..finder }
     }
 
     pub fn can_move(&self, instr: Instr) -> bool {
@@ -65,30 +69,39 @@ impl<'a> Finder<'a> {
         self.loop_anchors.get_or(cycle.header(), find)
     }
 
-    /// The values that may have costly work behind them, last first. To `explain`, those that cannot move count too.
-    pub fn costly_values(&self, explain: bool) -> impl Iterator<Item = Instr> {
+    /// An upper estimate of the work behind each value, which stops counting once that is enough to defer.
+    fn weigh(&self, explain: bool) -> Map<Instr, f64> {
+        let body = self.body;
         let mut weights: Map<Instr, f64> = Map::default();
-        for block in self.body.blocks() {
-            let cycle = self.body.cycles(block).next();
-            let is_in_free_loop = cycle.is_some_and(|cycle| self.loop_anchor(cycle).is_none());
-            for instr in block.instrs().filter(|instr| !matches!(instr.ty().kind(), TypeKind::Void | TypeKind::Other)) {
-                let is_loop_result =
-                    || cycle.is_some_and(|cycle| instr.uses().any(|at| !cycle.contains(at.user.block())));
-                if !(self.can_move(instr) || (explain && instr.is_call())) {
-                    continue;
-                }
-                let inherited = instr.operands().filter_map(|operand| weights.get(&operand.as_instr()?)).sum::<f64>();
-                // A phi may stand for a whole loop that only chooses among constants.
-                let after_loop = || {
-                    self.body.predecessors(block).iter().any(|&from| self.body.cycle_apart_from(from, block).is_some())
+        for block in body.blocks() {
+            let cycle = body.cycles(block).next().filter(|&cycle| explain || self.loop_anchor(cycle).is_none());
+            // A phi may stand for a whole loop that only chooses among constants.
+            let follows_loop =
+                body.predecessors(block).iter().any(|&from| body.cycle_apart_from(from, block).is_some());
+            let has_value = |instr: &Instr| !matches!(instr.ty().kind(), TypeKind::Void | TypeKind::Other);
+            for instr in
+                block.instrs().filter(has_value).filter(|&instr| self.can_move(instr) || (explain && instr.is_call()))
+            {
+                let leaves_loop = cycle.is_some_and(|cycle| instr.uses().any(|at| !cycle.contains(at.user.block())));
+                let own = if leaves_loop || (instr.is_phi() && follows_loop) {
+                    LEAST_WORK
+                } else {
+                    cost_of(self.program, instr)
                 };
-                let is_loop = ((is_in_free_loop || explain) && is_loop_result()) || (instr.is_phi() && after_loop());
-                let own = if is_loop { LEAST_WORK } else { cost_of(self.program, instr) };
+                let inherited: f64 = instr.operands().filter_map(|operand| weights.get(&operand.as_instr()?)).sum();
                 weights.insert(instr, (inherited + own).min(LEAST_WORK));
             }
         }
-        let least = if self.program.is_naive() { 0.0 } else { LEAST_WORK };
-        weights.into_iter().rev().filter(move |&(_, weight)| weight >= least).map(|(instr, _)| instr)
+        weights
+    }
+
+    /// The values that may have costly work behind them, last first.
+    pub fn costly_values(&self) -> impl Iterator<Item = Instr> {
+        self.weights.keys().rev().copied().filter(|&instr| self.program.is_naive() || self.is_costly(instr))
+    }
+
+    pub fn is_costly(&self, instr: Instr) -> bool {
+        self.weights.get(&instr).is_some_and(|&weight| weight >= LEAST_WORK)
     }
 
     /// Nothing if the value is needed as soon as it is made.
@@ -189,7 +202,7 @@ impl<'a> Finder<'a> {
             candidate.blocks.iter().flat_map(|block| block.instrs().take_while(move |&instr| instr != end));
         for instr in before_end.filter(|&instr| self.can_move(instr)) {
             let is_costly = in_loop(instr).is_some_and(|cycle| loops.contains(&cycle))
-                || (instr.is_call() && candidate.inputs.contains(&instr));
+                || (candidate.inputs.contains(&instr) && (instr.is_call() || self.is_costly(instr)));
             if is_costly || instr.operands().filter_map(Value::as_instr).any(|operand| sharing.contains(&operand)) {
                 sharing.insert(instr);
             }

@@ -24,9 +24,9 @@ const SMALL_WORK: usize = 24;
 
 /// The first value, counting from the end of the function, that is worth deferring.
 pub fn plan(program: &Program, body: &Body, mut refusals: Option<&mut Vec<Refusal>>) -> Option<Replay> {
-    let finder = Finder::new(program, body);
+    let finder = Finder::new(program, body, refusals.is_some());
     let mut explained = Set::default();
-    for value in finder.costly_values(refusals.is_some()) {
+    for value in finder.costly_values() {
         let Some(candidate) = finder.candidate(value) else { continue };
         let obstacle = match plan_candidate(&finder, &candidate) {
             Ok((replay, estimate)) => {
@@ -49,8 +49,8 @@ pub fn plan(program: &Program, body: &Body, mut refusals: Option<&mut Vec<Refusa
 
 /// The functions without bodies that are handed costly values.
 pub fn unseen_receivers(program: &Program, body: &Body) -> Vec<Function> {
-    let finder = Finder::new(program, body);
-    let users = finder.costly_values(false).flat_map(|value| value.uses()).map(|at| at.user);
+    let finder = Finder::new(program, body, false);
+    let users = finder.costly_values().flat_map(|value| value.uses()).map(|at| at.user);
     let unseen = users.filter(|user| user.is_call()).filter_map(|call| match program.callee(call) {
         Callee::Declared(callee) if !callee.has_body() && callee.intrinsic().is_none() => Some(callee),
         _ => None,
@@ -64,12 +64,11 @@ fn plan_candidate(finder: &Finder, candidate: &Candidate) -> Attempt {
     let may_wait = |value: Value| {
         let mut scheduler = Scheduler::new(program, &[]);
         let placement = scheduler.place(&Frame::root(body, candidate.end), &[value]);
-        placement.map(|placement| placement.chance).ok_or(scheduler.obstacle)
+        placement.map(|placement| placement.is_notable).ok_or(scheduler.obstacle)
     };
-    let chance = may_wait(*candidate.value)?;
-    let blocker = candidate.blocker.filter(|_| chance < 0.7);
+    let is_notable = may_wait(*candidate.value)?;
     if !finder.can_move(candidate.value) {
-        return Err(blocker);
+        return Err(candidate.blocker.filter(|_| is_notable));
     }
 
     let alone = vec![*candidate.value];
@@ -95,7 +94,8 @@ fn plan_candidate(finder: &Finder, candidate: &Candidate) -> Attempt {
     let best =
         attempts.into_iter().flatten().reduce(|best, next| if next.1.gain() > best.1.gain() { next } else { best });
     let is_vague = first_obstacle.is_none_or(|obstacle| obstacle.cause == Cause::TooCheap);
-    best.ok_or(if is_vague { blocker.or(first_obstacle) } else { first_obstacle })
+    let obstacle = if is_vague { candidate.blocker.or(first_obstacle) } else { first_obstacle };
+    best.ok_or(obstacle.filter(|_| is_notable))
 }
 
 type Attempt = Result<(Replay, Estimate), Option<Obstacle>>;
@@ -108,7 +108,9 @@ fn schedule_cut(program: &Program, body: &Body, candidate: &Candidate, cut: Cut)
     let mut scheduler = Scheduler::new(program, &cut.reads);
     let placement = scheduler.place(&Frame::root(body, candidate.end), &cut.slice.outputs);
     let clobbered = scheduler.clobbered.iter().copied().collect();
-    let Some(Placement { schedule, chance, overhead }) = placement else { return (Err(scheduler.obstacle), clobbered) };
+    let Some(Placement { schedule, chance, overhead, .. }) = placement else {
+        return (Err(scheduler.obstacle), clobbered);
+    };
 
     let uses = |is: fn(&Action) -> bool| schedule.steps.iter().any(|step| is(&step.action));
     let strategy = if uses(|action| matches!(action, Action::Pass(_))) {

@@ -32,6 +32,8 @@ pub struct Placement {
     pub schedule: Schedule,
     pub chance: f64,
     pub overhead: f64,
+    /// Whether a user would call the values rarely needed, and not merely unneeded when some loop is empty.
+    pub is_notable: bool,
 }
 
 pub struct Scheduler<'a> {
@@ -120,18 +122,22 @@ impl<'a> Scheduler<'a> {
         let span = Span { frame, uses, blocks, at };
 
         let (decisions, can_escape) = self.walk_pending(&span)?;
-        if !can_escape {
-            self.obstacle = self.obstacle.or(lifted.map(|need| Cause::NeededInLoop.at(need)));
-            return None;
+        let is_routine = lifted.iter().any(|&(_, is_occasional)| !is_occasional);
+        if !is_routine {
+            self.obstacle = self.obstacle.or(lifted.first().map(|&(need, _)| Cause::NeededInLoop.at(need)));
         }
-        let chance = chance_of_running(&span, &decisions);
-        Some(assemble(span, decisions, chance))
+        can_escape.then(|| {
+            let chance = chance_of_running(&span, &decisions);
+            let is_passed = span.uses.needs.iter().any(|need| matches!(need, Need::Call(_)));
+            let (schedule, overhead) = assemble(span, decisions);
+            Placement { schedule, chance, overhead, is_notable: !is_routine && (is_passed || chance < 0.7) }
+        })
     }
 
-    /// Adds a need on each way into a loop that holds one. Returns such a need.
-    fn keep_out_of_loops(&self, frame: &Frame, uses: &mut Uses) -> Option<Instr> {
+    /// Adds a need on each way into a loop that holds one. Returns those, and whether each skips some iterations.
+    fn keep_out_of_loops(&self, frame: &Frame, uses: &mut Uses) -> Vec<(Instr, bool)> {
         let (body, home) = (frame.body, frame.start.block());
-        let mut lifted = None;
+        let mut lifted = Vec::new();
         for need in uses.needs.clone() {
             let block = need.instr().block();
             let stays_in = |cycle: &needful_llvm::Cycle| !matches!(need, Need::Edge(_, to) if !cycle.contains(to));
@@ -143,7 +149,7 @@ impl<'a> Scheduler<'a> {
             if frame.outputs.is_some() && is_occasional {
                 continue;
             }
-            lifted = Some(need.instr());
+            lifted.push((need.instr(), is_occasional));
             for &entry in cycle.blocks() {
                 let outside = body.predecessors(entry).iter().filter(|&&from| !cycle.contains(from));
                 uses.needs.extend(outside.map(|&from| Need::on_edge(from, entry)));
@@ -292,8 +298,8 @@ fn chance_of_running(span: &Span, decisions: &Map<Need, Decision>) -> f64 {
     chance.min(1.0)
 }
 
-/// Finds which needs another may come before, and so which of them must consult the memo.
-fn assemble(span: Span, mut decisions: Map<Need, Decision>, chance: f64) -> Placement {
+/// Finds which needs another may come before, and so which must consult the memo. Also sums the overhead.
+fn assemble(span: Span, mut decisions: Map<Need, Decision>) -> (Schedule, f64) {
     let mut after_need: Set<Block> = Set::default();
     for need in decisions.keys() {
         match *need {
@@ -324,5 +330,5 @@ fn assemble(span: Span, mut decisions: Map<Need, Decision>, chance: f64) -> Plac
             steps.push(Step { need, state, action: decision.action });
         }
     }
-    Placement { schedule: Schedule { steps, riders: span.uses.riders, hints: span.uses.hints }, chance, overhead }
+    (Schedule { steps, riders: span.uses.riders, hints: span.uses.hints }, overhead)
 }

@@ -13,9 +13,6 @@ use crate::flow::{Liveness, Paths};
 use crate::obstacle::Cause;
 use crate::{Capture, Map, Obstacle, Set, Slice};
 
-/// A thunk with more captures costs more to make than most work saves.
-const MOST_CAPTURES: usize = 32;
-
 pub struct Cut {
     pub slice: Slice,
     /// What each instruction of the work reads.
@@ -157,7 +154,6 @@ impl<'a> Region<'a> {
         // Whether an invoke threw is no value that could be captured. And phis alone are no work.
         let is_replayable = work.iter().all(|instr| instr.opcode() != Opcode::Invoke)
             && work.iter().any(|instr| !instr.is_phi() && !eager.contains(*instr))
-            && inputs.len() <= MOST_CAPTURES
             && inputs.iter().all(|input| input.ty().kind() != needful_llvm::TypeKind::Other);
         if !is_replayable {
             return None;
