@@ -63,6 +63,11 @@ pub fn growth_budget(mode: Mode, size: usize) -> usize {
     if mode == Mode::Naive { 20_000 + size } else { 2_000 + size / 20 }
 }
 
+/// How many steps of analysis the search for objects may take in a module of this size.
+pub fn effort_budget(size: usize) -> usize {
+    5_000_000 + 300 * size
+}
+
 /// What it costs to run the instruction once, with all that it calls.
 pub fn cost_of(program: &Program, instr: Instr) -> f64 {
     cost_within(program, instr, DEEPEST_CALLS)

@@ -10,13 +10,17 @@
 //! | `need` | Where, and under what condition, is a value needed? |
 //! | `cost` | Does waiting pay? |
 //! | `scalar` | Which slice makes a value, and where must it run? |
+//! | `ownership` | Whose memory does code write? |
+//! | `object` | What dies with an object on the paths that do not need it? |
 
 mod cost;
 mod effects;
 mod flow;
 mod library;
 mod need;
+mod object;
 mod obstacle;
+mod ownership;
 mod plan;
 mod program;
 mod scalar;

@@ -24,6 +24,7 @@ pub enum Cause {
     InputMayChange,
     AlwaysNeededBy(Function),
     NeededInLoop,
+    NeedKnownLate,
 
     // What a thunk would need.
     Interposable(Function),
@@ -103,6 +104,7 @@ impl fmt::Display for Cause {
             Self::TooComplex => write!(out, "computing it does more than the analysis can follow"),
             Self::InputMayChange => write!(out, "what it reads may change before it is needed"),
             Self::AlwaysNeededBy(f) => write!(out, "{} always needs it", Name(f)),
+            Self::NeedKnownLate => write!(out, "whether it is needed is known only after code that has effects"),
             Self::NeededInLoop => write!(out, "it is needed inside a hotter loop"),
             Self::Interposable(f) => write!(out, "{} may be replaced when the program is linked or loaded", Name(f)),
             Self::Variadic(f) => write!(out, "{} is variadic, and its test cannot be made by the caller", Name(f)),

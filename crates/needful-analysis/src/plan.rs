@@ -1,9 +1,9 @@
 //! What analysis hands to transformation. A plan holds every decision; applying it takes no judgement.
 
-use needful_llvm::{Block, Function, Instr, SourceLocation, Value};
+use needful_llvm::{Block, Function, Instr, SourceLocation, Use, Value};
 use needful_settings::Strategy;
 
-use crate::{Guard, Need, Obstacle};
+use crate::{Condition, Guard, Need, Obstacle, StandIn};
 
 /// Metadata on instructions that already wait, so that no later round or run defers them again.
 pub const DEFERRED_MARK: &str = "needful.deferred";
@@ -23,6 +23,40 @@ pub struct Refusal {
 
 pub enum Plan {
     Replay(Replay),
+    Skip(Skip),
+    /// Inline this call, to see what becomes of an object in it. To be undone unless a [`Skip`] then follows.
+    Expose(Instr),
+}
+
+/// A second version of some code, without an object's making and cleanup, which runs first.
+pub struct Skip {
+    pub site: Option<SourceLocation>,
+    pub strategy: Strategy,
+    /// Where the two versions part.
+    pub start: Instr,
+    /// The blocks to copy, the start's first. Edges to any others rejoin the original.
+    pub blocks: Vec<Block>,
+    /// All that the copy does without.
+    pub work: Vec<Instr>,
+    /// The part of that which must be erased from the copy, and not merely left for LLVM to find dead.
+    pub dropped: Vec<Instr>,
+    /// Where the copy always goes from blocks whose branches or invokes were part of the work.
+    pub jumps: Vec<(Block, Block)>,
+    pub restarts: Vec<Restart>,
+    /// The edges that the copy cannot take once it is past its restarts.
+    pub impossible: Vec<(Block, Block)>,
+    pub stand_ins: Vec<(Use, StandIn)>,
+    /// As in a [`Guard`].
+    pub pinned: Vec<Instr>,
+    /// The values that the original takes from the copy.
+    pub reused: Vec<Instr>,
+}
+
+/// If the condition holds at this point of the copy, the original runs from the start.
+pub struct Restart {
+    /// Before an instruction, or on an edge.
+    pub at: Need,
+    pub condition: Condition,
 }
 
 /// Work without effects is taken out of its place, and replayed where its values are needed.
@@ -36,6 +70,8 @@ pub struct Replay {
     pub thunk: ThunkForm,
     /// Whether the work is put in place of each force, and not called from it.
     pub inlines_work: bool,
+    /// Whether the work is to be marked with [`DEFERRED_MARK`].
+    pub is_final: bool,
 }
 
 /// The instructions that make some values and serve nothing else.

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::hash::Hash;
 use std::rc::Rc;
 
-use needful_llvm::{Function, Host, Instr, Linkage, Opcode, Slot};
+use needful_llvm::{Function, Host, Instr, Linkage, Opcode, Slot, Value};
 use needful_settings::{Errors, Mode, Settings};
 
 use crate::effects::Effects;
@@ -12,7 +12,7 @@ use crate::flow::{Body, Summaries};
 use crate::library::{self, Entry, Fact};
 use crate::need::{Input, Strictness, Test, always_needs};
 use crate::obstacle::Cause;
-use crate::{Map, Outcome, PURE_ATTRIBUTE, Plan, Refusal, Set, cost, scalar};
+use crate::{Map, Outcome, PURE_ATTRIBUTE, Plan, Refusal, Set, cost, object, ownership, scalar};
 
 /// Functions with more instructions are left alone.
 const LARGEST_FUNCTION: usize = 200_000;
@@ -22,6 +22,8 @@ pub struct Program<'a> {
     pub(crate) settings: &'a Settings,
     pub(crate) effects: Summaries<Effects>,
     pub(crate) strictness: Summaries<Strictness>,
+    pub(crate) ownership: ownership::Summaries,
+    pub(crate) vain_exposures: RefCell<Set<(Function, Function)>>,
     pub(crate) costs: Cache<Function, f64>,
     pub(crate) tests: Cache<(Function, Input), Rc<Test>>,
     /// Callees that have a clone which any call site can share.
@@ -30,6 +32,9 @@ pub struct Program<'a> {
     pub(crate) growth_left: Cell<usize>,
     /// Whether anything in the module reads or sets the floating-point environment.
     pub(crate) watches_floats: bool,
+    /// How many more steps the search for objects may take in the module.
+    effort_left: Cell<usize>,
+    constants: Cache<Value, Rc<[(i64, Value)]>>,
     bodies: Cache<Function, Rc<Body>>,
     entries: Cache<Function, Option<&'static Entry>>,
 }
@@ -84,6 +89,10 @@ impl<'a> Program<'a> {
             settings,
             effects: Summaries::default(),
             strictness: Summaries::default(),
+            ownership: ownership::Summaries::default(),
+            vain_exposures: RefCell::default(),
+            effort_left: Cell::new(cost::effort_budget(size)),
+            constants: Cache::default(),
             costs: Cache::default(),
             tests: Cache::default(),
             shared_clones: RefCell::default(),
@@ -104,15 +113,29 @@ impl<'a> Program<'a> {
             return Outcome::Settled(vec![Self::too_large(function)]);
         }
         let mut refusals = Vec::new();
-        match scalar::plan(self, &body, explain.then_some(&mut refusals)) {
-            Some(deferral) => Outcome::Apply(Box::new(Plan::Replay(deferral))),
-            None => Outcome::Settled(refusals),
-        }
+        // Objects go first: the scalars that go into one are skipped with it.
+        let plan = match object::plan(self, &body, explain.then_some(&mut refusals)) {
+            Some(Plan::Skip(skip)) => Some(Plan::Skip(skip)),
+            exposure => scalar::plan(self, &body, explain.then_some(&mut refusals)).map(Plan::Replay).or(exposure),
+        };
+        plan.map_or(Outcome::Settled(refusals), |plan| Outcome::Apply(Box::new(plan)))
+    }
+
+    /// What follows from an exposure: a skip, or a further exposure.
+    pub fn plan_exposed(&self, function: Function) -> Option<Plan> {
+        can_change(function).then(|| object::plan(self, &self.body(function), None))?
+    }
+
+    /// Notes that an exposure was undone, so that it is not proposed again.
+    pub fn exposed_in_vain(&self, caller: Function, callee: Function) {
+        self.vain_exposures.borrow_mut().insert((caller, callee));
     }
 
     /// The functions without bodies that this one hands costly values to.
     pub fn unseen_receivers(&self, function: Function) -> Vec<Function> {
-        if can_change(function) { scalar::unseen_receivers(self, &self.body(function)) } else { Vec::new() }
+        let of =
+            |body: Rc<Body>| [scalar::unseen_receivers(self, &body), object::unseen_receivers(self, &body)].concat();
+        if can_change(function) { of(self.body(function)) } else { Vec::new() }
     }
 
     /// Whether a caller in another file might gain from seeing this function: it can finish without some parameter.
@@ -140,6 +163,20 @@ impl<'a> Program<'a> {
 
     pub(crate) fn body(&self, function: Function) -> Rc<Body> {
         self.bodies.get_or(function, || Rc::new(Body::of(function)))
+    }
+
+    /// The parts of a constant global that may be addresses, by offset.
+    pub(crate) fn pointers_in(&self, global: Value) -> Rc<[(i64, Value)]> {
+        let find = |contents: Value| ownership::pointers_in(self.host.module, contents);
+        self.constants.get_or(global, || global.constant_contents().map(find).unwrap_or_default().into())
+    }
+
+    pub(crate) fn spend_effort(&self, steps: usize) {
+        self.effort_left.set(self.effort_left.get().saturating_sub(steps));
+    }
+
+    pub(crate) fn has_effort_left(&self) -> bool {
+        self.effort_left.get() > 0
     }
 
     pub(crate) fn is_naive(&self) -> bool {

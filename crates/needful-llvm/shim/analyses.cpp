@@ -48,6 +48,8 @@ struct Location {
   }
 };
 
+template struct Slice<BasicBlock *>;
+
 extern "C" {
 
 Flow *needful_flow_new(Function *F) { return new Flow(*F); }

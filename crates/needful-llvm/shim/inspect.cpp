@@ -87,8 +87,8 @@ bool needful_accepts(CallBase *Call, unsigned Index, Constant *Number) {
          (!F || Fits(F->getParamAttribute(Index, Attribute::Range))) && !(Call->getParamNoFPClass(Index) & fcZero);
 }
 
-bool needful_is_interposable(Function *F) { return F->isInterposable(); }
-bool needful_is_dso_local(Function *F) { return F->isDSOLocal(); }
+bool needful_is_interposable(GlobalValue *G) { return G->isInterposable(); }
+bool needful_is_dso_local(GlobalValue *G) { return G->isDSOLocal(); }
 bool needful_has_exact_definition(Function *F) { return F->hasExactDefinition(); }
 bool needful_has_constant_contents(GlobalVariable *G) { return G->isConstant() && G->hasDefinitiveInitializer(); }
 uint64_t needful_guid(Function *F) { return F->getGUID(); }

@@ -63,6 +63,11 @@ impl Type {
         self.kind() == TypeKind::Pointer
     }
 
+    /// Whether it is a vector whose length the processor decides.
+    pub fn is_scalable(self) -> bool {
+        LLVMGetTypeKind(self) == 17
+    }
+
     pub fn is_bool(self) -> bool {
         self.bits() == Some(1)
     }

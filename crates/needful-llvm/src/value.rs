@@ -170,6 +170,13 @@ impl Value {
         LLVMGetFirstUse(self).is_some()
     }
 
+    /// What an alias stands for, if no other definition can take its place.
+    pub fn aliasee(self) -> Option<Value> {
+        let as_global = Function(self.0);
+        (self.kind() == ValueKind::Alias && as_global.is_dso_local() && !as_global.is_interposable())
+            .then(|| self.operand(0))
+    }
+
     /// What a global variable starts with.
     pub fn initializer(self) -> Option<Value> {
         (self.kind() == ValueKind::Variable).then(|| LLVMGetInitializer(self))?

@@ -1,7 +1,7 @@
 //! The pass proper: for each function, callees first, analyse, apply and remark until nothing more can wait.
 
 use needful_analysis::{Outcome, Plan, Program, Refusal, callees_first};
-use needful_llvm::{Editor, Function, Host};
+use needful_llvm::{Editor, Function, Host, Instr};
 use needful_settings::Settings;
 use needful_transform::{Backup, Transformer};
 
@@ -11,6 +11,7 @@ use crate::shield;
 /// Each change is followed by a fresh analysis, so their number times the function's size is bounded.
 const EFFORT: usize = 2_000_000;
 const MOST_CHANGES: usize = 200;
+const DEEPEST_EXPOSURE: usize = 3;
 
 struct Pass<'a> {
     host: &'a Host,
@@ -60,15 +61,36 @@ impl<'a> Pass<'a> {
                 Outcome::Settled(refusals) => return (deferred, refusals),
                 Outcome::Apply(plan) => {
                     backup.get_or_insert_with(|| Backup::of(self.editor, function));
-                    deferred.push(Deferred::by(&plan));
-                    self.apply(function, &plan);
+                    deferred.extend(if let Plan::Expose(call) = *plan {
+                        self.try_exposing(call)
+                    } else {
+                        self.apply(function, &plan)
+                    });
                 }
             }
         }
         (deferred, vec![Program::too_large(function)])
     }
 
-    fn apply(&mut self, function: Function, plan: &Plan) {
+    /// Inlines the call, and then any that it hides, but keeps that only if an object can be deferred for it.
+    fn try_exposing(&mut self, call: Instr) -> Option<Deferred> {
+        let (function, callee) = (call.function(), call.callee()?);
+        let before = Backup::of(self.editor, function);
+        let mut plan = Some(Plan::Expose(call));
+        for _ in 0..=DEEPEST_EXPOSURE {
+            let Some(next) = plan else { break };
+            if let Some(deferred) = self.apply(function, &next) {
+                return Some(deferred);
+            }
+            plan = self.program.plan_exposed(function);
+        }
+        before.restore();
+        self.forget(function);
+        self.program.exposed_in_vain(function, callee);
+        None
+    }
+
+    fn apply(&mut self, function: Function, plan: &Plan) -> Option<Deferred> {
         self.has_changed = true;
         self.transformer.apply(function, plan);
         let is_valid = |function: &Function| function.is_valid(shield::explains_failures());
@@ -79,6 +101,7 @@ impl<'a> Pass<'a> {
         for &other in touched.iter().filter(|&&other| other == function || self.transformer.has_added(other)) {
             self.editor.tidy(other);
         }
+        Deferred::by(plan)
     }
 
     fn forget(&self, function: Function) {

@@ -7,22 +7,26 @@ use needful_settings::Strategy;
 pub struct Deferred {
     site: Option<SourceLocation>,
     strategy: Strategy,
+    is_object: bool,
 }
 
 impl Deferred {
-    pub fn by(plan: &Plan) -> Self {
+    pub fn by(plan: &Plan) -> Option<Self> {
         match plan {
-            Plan::Replay(replay) => Self { site: replay.site, strategy: replay.strategy },
+            Plan::Replay(replay) => Some(Self { site: replay.site, strategy: replay.strategy, is_object: false }),
+            Plan::Skip(skip) => Some(Self { site: skip.site, strategy: skip.strategy, is_object: true }),
+            Plan::Expose(_) => None,
         }
     }
 
     fn message(&self) -> String {
         let how = match self.strategy {
-            Strategy::Sink => "computed only on the paths that need it",
-            Strategy::Guard => "computed only if the callee's own test says that it will be needed",
-            Strategy::Thunk => "computed by a copy of the callee, when that needs it",
+            Strategy::Sink => "only on the paths that need it",
+            Strategy::Guard => "only if the callee's own test says that it will be needed",
+            Strategy::Thunk => "by a copy of the callee, when that needs it",
         };
-        format!("deferred by {}: {how}", self.strategy)
+        let what = if self.is_object { "built and cleaned up" } else { "computed" };
+        format!("deferred by {}: {what} {how}", self.strategy)
     }
 }
 

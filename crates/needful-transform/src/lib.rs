@@ -6,6 +6,7 @@ mod force;
 mod guard;
 mod outline;
 mod replay;
+mod skip;
 
 pub use backup::Backup;
 use needful_analysis::Plan;
@@ -36,6 +37,8 @@ impl<'a> Transformer<'a> {
         self.touch(function);
         match plan {
             Plan::Replay(replay) => self.replay(function, replay),
+            Plan::Skip(skip) => self.skip(function, skip),
+            Plan::Expose(call) => _ = self.editor.inline(*call),
         }
         self.touch(function);
     }

@@ -1,6 +1,6 @@
 //! Taking work out of its place, to be replayed where it is needed. Sink, guard and thunk differ only in their steps.
 
-use needful_analysis::{Action, Capture, Need, Replay, ThunkForm};
+use needful_analysis::{Action, Capture, Replay, ThunkForm};
 use needful_llvm::{Editor, Function, Instr, Mapping, Value};
 
 use crate::Transformer;
@@ -17,9 +17,7 @@ impl Transformer<'_> {
                 self.pin(&guard.pinned);
             }
         }
-        // Work that merely moved to a branch may find more to wait for there, such as a callee in another file.
-        let is_final = plan.schedule.steps.iter().any(|step| !matches!(step.need, Need::At(_) | Need::Edge(..)));
-        let work = self.outline(home, slice, is_final);
+        let work = self.outline(home, slice, plan.is_final);
         let clones = self.lazy_clones(plan, work);
 
         // The end may itself be replaced or erased, so the wait starts at a jump of its own.

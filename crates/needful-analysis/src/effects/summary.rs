@@ -118,7 +118,11 @@ fn from_library(call: Instr, callee: Function, entry: &Entry) -> Effects {
                 effects.may_fail = true
             }
             Fact::Fails(_) => (effects.may_fail, effects.anchor) = (true, Some(Cause::MayFail.at(call))),
-            Fact::Io => return Effects::barrier(Cause::Io(callee).at(call)),
+            Fact::Io | Fact::Catches | Fact::Terminates
+                if !callee.has_rust_name() || !matches!(fact, Fact::Catches) =>
+            {
+                return Effects::barrier(Cause::Io(callee).at(call));
+            }
             _ => {}
         }
     }

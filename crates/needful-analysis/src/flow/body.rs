@@ -92,6 +92,22 @@ impl Body {
         found
     }
 
+    /// The blocks that can be reached without an exception.
+    pub fn normal_blocks(&self) -> Set<Block> {
+        let mut normal: Set<Block> = self.blocks().take(1).collect();
+        let mut next = 0;
+        while let Some(&block) = normal.get_index(next) {
+            normal.extend(block.successors().filter(|to| !to.is_landing_pad()));
+            next += 1;
+        }
+        normal
+    }
+
+    /// A program that looks at `errno` right here means to learn of an error right here.
+    pub fn reads_errno(&self) -> bool {
+        self.instrs().filter_map(Instr::callee).any(|callee| callee.name() == "__errno_location")
+    }
+
     /// Whether the program cannot go on normally from this block: it only fails or unwinds.
     pub fn is_dead_end(&self, mut block: Block) -> bool {
         for _ in 0..4 {

@@ -32,7 +32,7 @@ impl<'a> Liveness<'a> {
     }
 
     /// Keeps the branches that decide whether the block runs.
-    pub fn reach(&mut self, block: Block, dependent: Instr) {
+    fn reach(&mut self, block: Block, dependent: Instr) {
         if self.reached.insert(block) {
             for controller in self.paths.controllers(block) {
                 self.mark(controller.terminator(), Some(dependent));
@@ -49,7 +49,7 @@ impl<'a> Liveness<'a> {
                 if !self.paths.successors(from).contains(&user.block()) {
                     continue;
                 }
-                self.reach(from, user);
+                self.choose_input(user, from);
             }
             if let Some(operand) = operand.as_instr().filter(|&operand| follow(Use { user, index }, operand)) {
                 self.mark(operand, Some(user));
@@ -57,6 +57,37 @@ impl<'a> Liveness<'a> {
         }
         self.reach(user.block(), user);
         Some(user)
+    }
+
+    /// Keeps the branches that decide whether the phi takes its input from this block, unless all their paths give it
+    /// the same value anyway.
+    fn choose_input(&mut self, phi: Instr, from: Block) {
+        let mut deciding: Set<Block> = self.paths.controllers(from).collect();
+        let mut next = 0;
+        while let Some(&branch) = deciding.get_index(next) {
+            if !self.contains(branch.terminator()) && self.gives_one_value(branch, phi) {
+                deciding.extend(self.paths.controllers(branch));
+            } else {
+                self.mark(branch.terminator(), Some(phi));
+            }
+            next += 1;
+        }
+    }
+
+    fn gives_one_value(&self, branch: Block, phi: Instr) -> bool {
+        let mut blocks: Set<Block> = [branch].into_iter().collect();
+        let (mut values, mut next) = (Set::default(), 0);
+        while let Some(&block) = blocks.get_index(next).filter(|_| values.len() < 2) {
+            for &to in self.paths.successors(block) {
+                if to == phi.block() {
+                    values.extend(phi.incoming_from(block));
+                } else if self.paths.is_inner(to) {
+                    blocks.insert(to);
+                }
+            }
+            next += 1;
+        }
+        values.len() < 2
     }
 
     pub fn settle(&mut self, follow: impl Fn(Use, Instr) -> bool) {

@@ -9,9 +9,11 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::Set;
 
-/// Some blocks, and the edges among them that can be taken. Leaving the blocks counts as reaching one shared exit.
+/// Some blocks, and the edges among them that can be taken.
 pub struct Paths {
     blocks: Set<Block>,
+    /// The blocks that edges leave to. In the lists below they come after the others.
+    exits: Set<Block>,
     successors: Vec<Vec<Block>>,
     /// The blocks whose branches decide whether each one runs.
     controllers: Vec<Vec<usize>>,
@@ -23,15 +25,20 @@ impl Paths {
     /// The first block is the entry: an edge to it leaves, like one to a block that is not listed.
     pub fn new(blocks: Set<Block>, edges: impl Fn(Block) -> Vec<Block>) -> Self {
         let successors: Vec<Vec<Block>> = blocks.iter().map(|&block| edges(block)).collect();
-        let exit = blocks.len();
-        let node = |block: &Block| blocks.get_index_of(block).filter(|&index| index != 0).unwrap_or(exit);
-        let mut forward: Vec<Vec<usize>> = successors.iter().map(|list| list.iter().map(node).collect()).collect();
+        let mut exits = Set::default();
+        let mut node = |&block: &Block| {
+            let inner = blocks.get_index_of(&block).filter(|&index| index != 0);
+            inner.unwrap_or_else(|| blocks.len() + exits.insert_full(block).0)
+        };
+        let mut forward: Vec<Vec<usize>> = successors.iter().map(|list| list.iter().map(&mut node).collect()).collect();
+        let exit = blocks.len() + exits.len();
+        forward.resize(exit, Vec::new());
         forward.iter_mut().filter(|list| list.is_empty()).for_each(|list| list.push(exit));
 
         let distance = distances_to(exit, &forward);
         // An endless loop has no post-dominator unless it is given a way out.
         forward.iter_mut().zip(&distance).filter(|(_, far)| far.is_none()).for_each(|(list, _)| list.push(exit));
-        Self { controllers: controllers(exit, &forward), blocks, successors, distance }
+        Self { controllers: controllers(exit, &forward), blocks, exits, successors, distance }
     }
 
     pub fn blocks(&self) -> &Set<Block> {
@@ -50,6 +57,15 @@ impl Paths {
     pub fn controllers(&self, block: Block) -> impl Iterator<Item = Block> {
         let list = self.blocks.get_index_of(&block).map_or(&[][..], |index| &self.controllers[index]);
         list.iter().map(|&index| self.blocks[index])
+    }
+
+    pub fn exits(&self) -> impl Iterator<Item = Block> {
+        self.exits.iter().copied()
+    }
+
+    /// The blocks whose branches decide which exit is taken.
+    pub fn exit_controllers(&self) -> impl Iterator<Item = Block> {
+        self.controllers[self.blocks.len()..].iter().flatten().map(|&index| self.blocks[index])
     }
 
     pub fn can_leave(&self, block: Block) -> bool {

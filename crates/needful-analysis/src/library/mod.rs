@@ -3,10 +3,11 @@
 mod format;
 mod syntax;
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 pub use format::has_plain_format;
-use needful_llvm::{Function, Linkage};
+use needful_llvm::{Function, Linkage, Module, Type};
 pub use syntax::{Entry, Fact, Failure, Path, Root, Turn};
 
 use self::syntax::Table;
@@ -21,7 +22,7 @@ pub fn entry_for(function: Function) -> Option<&'static Entry> {
     let module = function.module();
     let entry = if function.has_rust_name() {
         RUST_STD.find(&function.source_name())
-    } else if function.name().starts_with("_Z") || function.name().starts_with("__cxa_") {
+    } else if ["_Z", "__cxa_", "__clang_"].iter().any(|prefix| function.name().starts_with(prefix)) {
         // The table gives offsets for 64-bit targets.
         let is_wide = module.size_of(module.pointer_type()) == Some(8);
         is_wide.then(|| LIBSTDCXX.find(&display_name(function)))?
@@ -31,6 +32,17 @@ pub fn entry_for(function: Function) -> Option<&'static Entry> {
     // A program may replace `operator new`, and LLVM may rearrange the parameters of a local function.
     let own_body_decides = function.has_body() && function.linkage() != Linkage::OneDefinition && entry.is_positional();
     (!own_body_decides).then_some(entry)
+}
+
+/// The small buffer of the `std::string` that is at this offset in a type, if the offset is within that buffer.
+pub fn small_buffer(module: Module, ty: Type, offset: i64) -> Option<Range<i64>> {
+    if ty.struct_name().starts_with("class.std::__cxx11::basic_string") && module.size_of(ty) == Some(32) {
+        return (16..32).contains(&offset).then_some(16..32);
+    }
+    let members = (0..ty.member_count().min(256)).map(|index| module.member(ty, index));
+    let (start, member) = members.take_while(|&(start, _)| start as i64 <= offset).last()?;
+    let inner = small_buffer(module, member, offset - start as i64)?;
+    Some(inner.start + start as i64..inner.end + start as i64)
 }
 
 /// A function's name as remarks and tables spell it.

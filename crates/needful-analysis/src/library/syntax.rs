@@ -14,6 +14,7 @@
 //! | `locale` | read the locale |
 //! | `exhausts` | fail for want of memory, or at a size limit |
 //! | `fails`, `checks` | throw or panic: on the program's behalf, or because the library found it at fault |
+//! | `catches`, `terminates` | handle a failure that is under way: by going on, or by ending the program |
 //! | `io` | do anything at all, though it never ends by jumping into the program |
 //! | `format N` | do more than this says, unless argument `N` is a constant `printf` format of the plain kind |
 //! | `fortified N M` | abort, unless argument `N` is a constant no greater than argument `M` |
@@ -23,7 +24,8 @@
 //! and `text` that the bytes that it copies hold no pointer.
 //!
 //! A pointer is `$N` (an argument), `$N..` (any argument from that one on) or `new` (fresh memory), followed by any
-//! number of `+N` (an offset), `+?` (any offset forward) and `.N` (the pointer stored at that offset).
+//! number of `+N` (an offset), `+?` (any offset forward), `.N` (the pointer stored at that offset) and `*` (this node
+//! of a tree, or any that the links in its first 32 bytes lead to).
 
 use crate::Map;
 
@@ -39,6 +41,7 @@ pub enum Turn {
     Offset(i64),
     Forward,
     Load(i64),
+    Links,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,6 +69,8 @@ pub enum Fact {
     Locale,
     Fails(Failure),
     Io,
+    Catches,
+    Terminates,
     Format(usize),
     Fortified { size: usize, limit: usize },
     Cost(f64),
@@ -173,6 +178,8 @@ fn parse_fact(text: &str) -> Option<Fact> {
         ["checks"] => Fact::Fails(Failure::Check),
         ["fails"] => Fact::Fails(Failure::Raised),
         ["io"] => Fact::Io,
+        ["catches"] => Fact::Catches,
+        ["terminates"] => Fact::Terminates,
         ["format", index] => Fact::Format(index.parse().ok()?),
         ["fortified", size, limit] => Fact::Fortified { size: size.parse().ok()?, limit: limit.parse().ok()? },
         ["cost", cost] => Fact::Cost(cost.parse().ok()?),
@@ -194,6 +201,7 @@ fn parse_path(text: &str) -> Option<Path> {
     while !rest.is_empty() {
         let turn;
         (turn, rest) = match rest.split_at_checked(1)? {
+            ("*", after) => (Turn::Links, after),
             ("+", after) if after.starts_with('?') => (Turn::Forward, &after[1..]),
             ("+", after) => split_number(after).map(|(bytes, rest)| (Turn::Offset(bytes as i64), rest))?,
             (".", after) => split_number(after).map(|(bytes, rest)| (Turn::Load(bytes as i64), rest))?,

@@ -147,27 +147,32 @@ impl Term {
         }
     }
 
-    /// A callee's term in the terms of a caller, if each parameter has an `argument` and each load is `accepted`.
-    pub(crate) fn through(
+    /// A callee's term in the terms of the function that makes the call, unless that `lacks` an argument.
+    pub(crate) fn through(&self, call: Instr, lacks: &impl Fn(Value) -> bool) -> Option<Self> {
+        let argument = |value: Value| match value.kind() {
+            ValueKind::Parameter(index) => Some(call.operand(index)).filter(|&passed| !lacks(passed)).map(Self::Known),
+            _ => Some(Self::Known(value)),
+        };
+        self.rebuild(&argument, &|operation| {
+            let reads = operation.reads.map_or(Some(None), |place| Some(Some(place.outside()?.through(call))))?;
+            Some(Operation { reads, ..operation })
+        })
+    }
+
+    /// The same term with each known value and each operation replaced, if all of them can be.
+    pub(crate) fn rebuild(
         &self,
-        call: Instr,
-        argument: &impl Fn(Value) -> Option<Term>,
-        accepted: &impl Fn(&Operation) -> bool,
+        known: &impl Fn(Value) -> Option<Term>,
+        change: &impl Fn(Operation) -> Option<Operation>,
     ) -> Option<Self> {
         match self {
-            Self::Known(value) => match value.kind() {
-                ValueKind::Parameter(index) => argument(call.operand(index)),
-                _ => Some(self.clone()),
-            },
-            Self::Equals(term, constant) => Some(term.through(call, argument, accepted)?.equals(*constant)),
+            Self::Known(value) => known(*value),
+            Self::Equals(term, constant) => Some(term.rebuild(known, change)?.equals(*constant)),
             Self::Like(operation) => {
-                let operands = operation.operands.iter().map(|term| term.through(call, argument, accepted));
-                let reads = match operation.reads {
-                    Some(place) => Some(place.outside()?.through(call)),
-                    None => None,
-                };
-                let passed = Operation { model: operation.model, operands: operands.collect::<Option<_>>()?, reads };
-                accepted(&passed).then(|| Self::like(passed.model, passed.operands, passed.reads))
+                let operands =
+                    operation.operands.iter().map(|term| term.rebuild(known, change)).collect::<Option<_>>()?;
+                let Operation { model, operands, reads } = change(Operation { operands, ..**operation })?;
+                Some(Self::like(model, operands, reads))
             }
         }
     }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use needful_llvm::{Block, Function, Instr, Slot, Use, Value};
 
 use super::lift::{Course, Lifter};
-use super::{Absent, Condition, Need, Term, Uses};
+use super::{Absent, Condition, Need, Uses};
 use crate::program::Callee;
 use crate::{Program, Set};
 
@@ -68,7 +68,7 @@ pub fn guard_for(
         guard.pinned.extend(receivers.iter().map(|at| at.user).filter(is_inexact));
         guard.is_exact &= test.is_exact;
         guard.condition = guard.condition.or(test.condition.map_tests(&mut |test| {
-            let passed = test.through(call, &|value| (!lacks(value)).then_some(Term::Known(value)), &|_| true);
+            let passed = test.through(call, &lacks);
             guard.is_exact &= passed.is_some();
             passed
         }));
@@ -160,7 +160,7 @@ impl Course for CalleeCourse<'_> {
         self.uses.lazy.contains(&value)
     }
 
-    fn callee_condition(&self, call: Instr) -> Condition {
+    fn condition_at(&self, call: Instr) -> Condition {
         let at_position = |index: usize| {
             let at = Use { user: call, index };
             let Some(test) = test_at(self.program, at, self.absent, self.depth + 1) else { return Condition::Always };
@@ -168,7 +168,7 @@ impl Course for CalleeCourse<'_> {
             if test.condition != Condition::Always {
                 self.receivers.borrow_mut().extend(test.receivers.iter().copied().chain([at]));
             }
-            test.condition.clone()
+            test.condition.map_tests(&mut |test| test.through(call, &|_| false))
         };
         self.uses.positions(call).into_iter().map(at_position).fold(Condition::Never, Condition::or)
     }

@@ -23,8 +23,8 @@ pub trait Course {
     fn needs(&self) -> &Set<Need>;
     /// Whether a need can be reached from the top of the block.
     fn leads_to_need(&self, block: Block) -> bool;
-    /// The callee's condition, in the callee's terms, at a [`Need::Call`].
-    fn callee_condition(&self, call: Instr) -> Condition;
+    /// The callee's condition at a [`Need::Call`], as it would be evaluated just before the call.
+    fn condition_at(&self, call: Instr) -> Condition;
     /// Whether the value is missing, so that no test can use it.
     fn lacks(&self, value: Value) -> bool;
 
@@ -133,9 +133,11 @@ impl<'a, C: Course> Lifter<'a, C> {
             },
             Need::Call(call) => {
                 let mut is_whole = true;
-                let condition = self.course.callee_condition(call).map_tests(&mut |test| {
+                let condition = self.course.condition_at(call).map_tests(&mut |test| {
                     let argument = |value| self.term(value, path, LARGEST_TERM);
-                    let lifted = test.through(call, &argument, &|operation| self.can_lift(operation, path.now, path));
+                    let lifted = test.rebuild(&argument, &|operation| {
+                        Some(operation).filter(|it| self.can_lift(it, path.now, path))
+                    });
                     let lifted = lifted.filter(|term| term.size() <= LARGEST_TERM);
                     is_whole &= lifted.is_some();
                     lifted

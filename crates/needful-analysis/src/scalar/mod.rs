@@ -6,7 +6,7 @@ mod schedule;
 mod slice;
 mod thunk;
 
-pub(crate) use copyable::copy_obstacle;
+pub(crate) use copyable::{can_copy, copy_obstacle};
 use needful_llvm::{Function, Instr, Value};
 use needful_settings::Strategy;
 
@@ -17,7 +17,7 @@ use crate::cost::{self, Estimate};
 use crate::flow::Body;
 use crate::obstacle::Cause;
 use crate::program::Callee;
-use crate::{Action, Obstacle, Program, Refusal, Replay, Set, State, ThunkForm, site};
+use crate::{Action, Need, Obstacle, Program, Refusal, Replay, Set, State, ThunkForm, site};
 
 /// Work with no more instructions than this is copied to each of its forces.
 const SMALL_WORK: usize = 24;
@@ -146,6 +146,11 @@ fn schedule_cut(program: &Program, body: &Body, candidate: &Candidate, cut: Cut)
     }
     let need = schedule.steps.first().map(|step| step.need.instr());
     let site = site::locate(candidate.inputs.iter().copied(), need);
-    let replay = Replay { site, strategy, slice: cut.slice, schedule, clones: scheduler.clones, thunk, inlines_work };
+    // Work that merely moves to a branch may find more to wait for there, such as a callee in another file. Cheap work
+    // would only be hoisted back by LLVM, round after round.
+    let only_moves = schedule.steps.iter().all(|step| matches!(step.need, Need::At(_) | Need::Edge(..)));
+    let is_final = !only_moves || cut.cost < cost::LEAST_WORK;
+    let replay =
+        Replay { is_final, site, strategy, slice: cut.slice, schedule, clones: scheduler.clones, thunk, inlines_work };
     (Ok((replay, estimate)), clobbered)
 }

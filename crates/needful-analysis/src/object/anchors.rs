@@ -1,0 +1,223 @@
+//! The instructions from which to look for an object that may be wasted. These tests only save time.
+
+use needful_llvm::{Block, Function, Instr, Opcode, Slot, TypeKind, Value, ValueKind};
+
+use super::slots::{Slots, is_lifetime_marker};
+use crate::cost::{LEAST_WORK, cost_of};
+use crate::effects::{effects_of, is_hint};
+use crate::flow::Body;
+use crate::obstacle::Cause;
+use crate::ownership::opacity;
+use crate::program::Callee;
+use crate::scalar::copy_obstacle;
+use crate::{DEFERRED_MARK, Program, Set};
+
+/// Larger callees are not inlined to see what becomes of an object.
+const LARGEST_EXPOSED: usize = 500;
+const LONGEST_WALK: usize = 400;
+
+pub struct Anchors<'a> {
+    program: &'a Program<'a>,
+    body: &'a Body,
+    slots: &'a Slots<'a>,
+}
+
+impl<'a> Anchors<'a> {
+    pub fn new(program: &'a Program, body: &'a Body, slots: &'a Slots) -> Self {
+        Self { program, body, slots }
+    }
+
+    /// To `explain`, work that is sure to have effects counts too.
+    pub fn accepts(&self, instr: Instr, explain: bool) -> bool {
+        let makes_something = match instr.opcode() {
+            Opcode::Call | Opcode::Invoke if instr.intrinsic().is_none() => self.is_maker(instr),
+            Opcode::Store => self.fills_slot(instr, instr.operand(1)),
+            Opcode::Call => {
+                !is_hint(instr)
+                    && !is_lifetime_marker(instr)
+                    && instr.writes_memory()
+                    && instr.argument_count() > 0
+                    && self.fills_slot(instr, instr.operand(0))
+            }
+            Opcode::Phi => self.is_checked_loop_result(instr),
+            _ => false,
+        };
+        let is_worth_explaining = || explain && instr.has_attribute(Slot::Parameter(0), "sret");
+        makes_something
+            && !instr.has_metadata(DEFERRED_MARK)
+            && !self.body.is_dead_end(instr.block())
+            && !self.is_plainly_needed(instr)
+            && (!instr.is_call() || opacity(self.program, instr).is_none() || is_worth_explaining())
+    }
+
+    fn is_maker(&self, call: Instr) -> bool {
+        let fills = |(index, argument): (usize, Value)| {
+            argument.stack_slot().is_some() && !call.has_attribute(Slot::Parameter(index), "readonly")
+        };
+        let has_product = call.is_used() || call.arguments().enumerate().any(fills);
+        // A call without effects is left to the scalar strategies.
+        has_product
+            && (call.writes_memory() || call.may_unwind())
+            && !matches!(self.program.callee(call), Callee::Indirect)
+    }
+
+    /// Whether it is the first to write a slot that is filled by a loop, or is handed to a function that may ignore it.
+    fn fills_slot(&self, writer: Instr, pointer: Value) -> bool {
+        let Some(slot) = pointer.stack_slot() else { return false };
+        let facts = self.slots.get(slot);
+        let start = facts.markers.iter().copied().find(|&marker| self.body.precedes(marker, writer)).unwrap_or(slot);
+        let is_in_loop = |instr: Instr| self.body.cycle_apart_from(instr.block(), start.block()).is_some();
+        let is_first = !facts.users.iter().any(|&user| user != writer && self.body.precedes(user, writer));
+        let is_handed_on = || {
+            facts.users.iter().any(|&user| may_hide_need(self.program, user) && !self.body.is_dead_end(user.block()))
+        };
+        let is_costly = || {
+            let since = self.body.between(
+                start.block(),
+                facts.users.iter().filter(|user| user.writes_memory()).map(|user| user.block()),
+            );
+            let weight = |block: &Block| {
+                block
+                    .instrs()
+                    .filter(|instr| !facts.users.contains(instr))
+                    .map(|instr| cost_of(self.program, instr))
+                    .sum::<f64>()
+            };
+            since.iter().any(|block| is_in_loop(block.first())) || since.iter().map(weight).sum::<f64>() >= LEAST_WORK
+        };
+        is_first && (is_in_loop(writer) || (is_handed_on() && (self.program.is_naive() || is_costly())))
+    }
+
+    /// A loop that may fail is beyond the scalar strategies, but under `errors=lazy` it may be skipped.
+    fn is_checked_loop_result(&self, phi: Instr) -> bool {
+        let cycle = self.body.cycles(phi.block()).next().filter(|cycle| cycle.header() == phi.block());
+        cycle.filter(|_| self.program.errors_may_wait()).is_some_and(|cycle| {
+            let is_result = |instr: Instr| {
+                instr.uses().any(|at| !cycle.contains(at.user.block()) && !self.body.is_dead_end(at.user.block()))
+            };
+            let fails = |block: &Block| block.successors().any(|to| !cycle.contains(to) && self.body.is_dead_end(to));
+            let is_quiet = |block: &Block| block.instrs().all(|instr| !is_plain_effect(self.program, instr));
+            (is_result(phi)
+                || phi
+                    .operands()
+                    .filter_map(Value::as_instr)
+                    .any(|input| cycle.contains(input.block()) && is_result(input)))
+                && cycle.blocks().iter().any(fails)
+                && cycle.blocks().iter().all(is_quiet)
+        })
+    }
+
+    /// Whether the anchor's product is published or branched on before the program has any other way to go.
+    fn is_plainly_needed(&self, anchor: Instr) -> bool {
+        let mut products: Set<Value> = anchor
+            .operands()
+            .filter(|_| anchor.writes_memory())
+            .filter_map(Value::stack_slot)
+            .take(1)
+            .map(|slot| *slot)
+            .collect();
+        products.insert(*anchor);
+        let onward =
+            |instr: &Instr| instr.next().or_else(|| self.only_way_on(instr.block()).map(Block::first_ordinary));
+        for instr in std::iter::successors(onward(&anchor), onward).take(LONGEST_WALK) {
+            let is_product = |value: Value| {
+                products.contains(&value) || value.stack_slot().is_some_and(|slot| products.contains(&*slot))
+            };
+            let takes_product = match instr.opcode() {
+                Opcode::Store => is_product(instr.operand(0)),
+                Opcode::Select | Opcode::And | Opcode::Or => false,
+                _ => instr.operands().any(is_product),
+            };
+            if !takes_product || is_lifetime_marker(instr) || may_hide_need(self.program, instr) {
+                continue;
+            }
+            if instr.opcode() == Opcode::Return || is_plain_effect(self.program, instr) {
+                return true;
+            }
+            products.insert(destination(instr).and_then(Value::stack_slot).map_or(*instr, |slot| *slot));
+        }
+        false
+    }
+
+    fn only_way_on(&self, block: Block) -> Option<Block> {
+        let ways: Set<Block> = block.successors().filter(|&to| !self.body.is_dead_end(to)).collect();
+        // A failure may be just what needs the object.
+        let may_fail_on_purpose = block.terminator().condition().is_some()
+            && block.successors().any(|to| !ways.contains(&to) && !super::checks::is_exhaustion(self.program, to));
+        ways.first()
+            .copied()
+            .filter(|&to| ways.len() == 1 && !may_fail_on_purpose && self.body.rank(to) > self.body.rank(block))
+    }
+
+    /// Whether inlining the call might show a path on which its argument is only cleaned up.
+    pub fn is_worth_exposing(&self, call: Instr) -> bool {
+        let Callee::Body(callee) = self.program.callee(call) else { return false };
+        let body = self.program.body(callee);
+        let chooses = body.instrs().any(|instr| {
+            instr.condition().is_some()
+                && (!instr.is_terminator() || instr.block().successors().filter(|&to| !to.is_landing_pad()).count() > 1)
+        });
+        let is_same_target = ["target-cpu", "target-features"]
+            .iter()
+            .all(|name| callee.string_attribute(name) == self.body.function.string_attribute(name));
+        callee != self.body.function
+            && body.size <= LARGEST_EXPOSED.min(self.program.growth_left.get())
+            && !callee.is_variadic()
+            && is_same_target
+            && (chooses || body.size < 20)
+            && copy_obstacle(callee).is_none()
+            && !super::was_exposed_in_vain(self.program, self.body.function, callee)
+    }
+}
+
+/// Where a store or a copy writes.
+pub fn destination(instr: Instr) -> Option<Value> {
+    match (instr.opcode(), instr.intrinsic()) {
+        (Opcode::Store, _) => Some(instr.operand(1)),
+        (_, Some("llvm.memcpy" | "llvm.memmove" | "llvm.memset")) => Some(instr.operand(0)),
+        _ => None,
+    }
+}
+
+/// Whether the instruction can be seen to have an effect without any analysis of pointers.
+pub fn is_plain_effect(program: &Program, instr: Instr) -> bool {
+    match destination(instr) {
+        Some(pointer) => pointer
+            .underlying_object()
+            .is_some_and(|object| matches!(object.kind(), ValueKind::Parameter(_) | ValueKind::Variable)),
+        None if instr.is_call() => effects_of(program, instr)
+            .barrier
+            .is_some_and(|barrier| barrier.cause != Cause::IndirectCall && barrier.cause != Cause::TooComplex),
+        None => instr.is_volatile_or_atomic(),
+    }
+}
+
+/// Whether it is a call of a function whose body could show that an argument is not always needed.
+pub fn may_hide_need(program: &Program, instr: Instr) -> bool {
+    instr.is_call()
+        && matches!(program.callee(instr), Callee::Body(_))
+        && !instr.has_attribute(Slot::Function, "noreturn")
+}
+
+/// The functions without bodies that are handed a stack object or fresh memory that some call has filled.
+pub fn unseen_receivers(program: &Program, body: &Body) -> Vec<Function> {
+    let slots = Slots::new(body);
+    let is_maker = |instr: Instr| {
+        instr.is_call()
+            && instr.intrinsic().is_none()
+            && !matches!(program.callee(instr), Callee::Declared(_) | Callee::Indirect)
+    };
+    let is_made = |argument: Value| {
+        let source = argument.made_by(Opcode::Load).map_or(argument, |load| load.operand(0));
+        argument.ty().kind() == TypeKind::Pointer
+            && source.stack_slot().map_or_else(
+                || source.as_instr().is_some_and(is_maker),
+                |slot| slots.get(slot).users.iter().any(|&user| is_maker(user)),
+            )
+    };
+    let is_unseen = |call: &Instr| {
+        call.is_call()
+            && matches!(program.callee(*call), Callee::Declared(callee) if !callee.has_body() && callee.intrinsic().is_none())
+    };
+    body.instrs().filter(is_unseen).filter(|call| call.arguments().any(is_made)).filter_map(Instr::callee).collect()
+}

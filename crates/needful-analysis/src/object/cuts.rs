@@ -1,0 +1,256 @@
+//! Finding the needs of an object: the places that, if never reached, leave its making dead.
+//!
+//! A sweep shows why the anchor is live, as a chain of instructions that ends in an effect. Any link that the program
+//! may avoid is a candidate. Cutting there also cuts the paths that can only lead to it, and the branches towards it
+//! that could not be decided without the object.
+
+use needful_llvm::{Block, Instr, Opcode, Use, Value};
+
+use super::anchors::destination;
+use super::region::Region;
+use super::sweep::{Rules, Sweep};
+use crate::need::{Absent, guard_for, is_plain_argument};
+use crate::ownership::{Kind, ObjectId};
+use crate::{Guard, Map, Need, Set};
+
+const MOST_SWEEPS: usize = 16;
+const MOST_CHOICES: usize = 4;
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Cuts {
+    pub edges: Set<(Block, Block)>,
+    /// The operands of selects and calls that are not needed, with what stands in for each.
+    pub operands: Map<Use, Absent>,
+    pub guards: Map<Instr, Guard>,
+}
+
+impl Cuts {
+    pub fn severs(&self, from: Block, to: Block) -> bool {
+        self.edges.contains(&(from, to))
+    }
+
+    pub fn withholds(&self, at: Use) -> bool {
+        self.operands.contains_key(&at)
+    }
+
+    /// Whether the operand itself goes, and not only what it points to.
+    pub fn replaces(&self, at: Use) -> bool {
+        self.operands.get(&at).is_some_and(|&absent| absent != Absent::Unwritten)
+    }
+
+    pub fn needs(&self) -> Set<Need> {
+        let on_operand = |&at: &Use| if at.user.is_call() { Some(Need::Call(at.user)) } else { Need::on_arm(at) };
+        self.edges
+            .iter()
+            .map(|&(from, to)| Need::Edge(from.terminator(), to))
+            .chain(self.operands.keys().filter_map(on_operand))
+            .collect()
+    }
+
+    /// An instruction that shows where the object is needed.
+    pub fn first_need(&self, whole: &Sweep) -> Option<Instr> {
+        let on_edge = self
+            .edges
+            .iter()
+            .map(|(from, _)| from.terminator())
+            .min_by_key(|last| whole.region.body.rank(last.block()));
+        self.operands.keys().map(|at| at.user).next().or(on_edge)
+    }
+}
+
+pub struct Search<'a> {
+    region: &'a Region<'a>,
+    whole: &'a Sweep<'a>,
+    rules: Rules<'a>,
+    /// What cannot be had without the anchor.
+    tainted: Set<Instr>,
+    tainted_objects: Set<ObjectId>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(region: &'a Region, whole: &'a Sweep, rules: Rules<'a>) -> Self {
+        let mut search = Self { region, whole, rules, tainted: Set::default(), tainted_objects: Set::default() };
+        search.spread_taint();
+        search
+    }
+
+    /// The cuts, or else the chain that shows the object to be needed anyway.
+    pub fn run(&self) -> Result<Cuts, Vec<Instr>> {
+        let anchor = self.region.anchor;
+        let first_chain = self.whole.chain(anchor);
+        let (mut cuts, mut chain, mut sweeps) = (Cuts::default(), first_chain.clone(), 0);
+        if !self.whole.is_live(anchor) {
+            return Ok(cuts);
+        }
+        while sweeps < MOST_SWEEPS {
+            let mut choices: Vec<Cuts> = Vec::new();
+            for choice in chain.windows(2).filter_map(|link| self.cut(&cuts, link[0], link[1])) {
+                if choice != cuts && !choices.contains(&choice) {
+                    choices.push(choice);
+                }
+            }
+            // A cut near the anchor spares the most, but may only pick one of several ways to build the object.
+            let mut last = None;
+            for choice in choices.drain(choices.len().saturating_sub(MOST_CHOICES)..) {
+                let Some(sweep) = Sweep::run(self.region, &choice, self.rules) else { continue };
+                if !sweep.is_live(anchor) {
+                    return Ok(choice);
+                }
+                last = Some((choice, sweep.chain(anchor)));
+                sweeps += 1;
+            }
+            let Some(next) = last else { break };
+            (cuts, chain) = next;
+        }
+        Err(if sweeps == 0 { first_chain } else { chain.split_off(chain.len().min(1) - 1) })
+    }
+
+    fn spread_taint(&mut self) {
+        let whole = self.whole;
+        self.tainted.insert(self.region.anchor);
+        let mut written = Vec::new();
+        let mut count = 0;
+        while std::mem::replace(&mut count, self.tainted.len()) != count {
+            for instr in whole.instrs() {
+                let is_direct = instr.opcode() == Opcode::Load || destination(instr).is_some();
+                let hands_on = |value: Value| {
+                    self.points_to_taint(value)
+                        && ((instr.is_call() && !is_direct)
+                            || (instr.opcode() == Opcode::Store && value == instr.operand(0)))
+                };
+                let reads = || {
+                    whole.heap.reads(instr).any(|(object, read)| {
+                        written.iter().any(|&(other, extent)| other == object && read.overlaps(extent))
+                    })
+                };
+                let is_tainted = instr == self.region.anchor
+                    || instr.operands().any(|value| self.is_tainted(value) || hands_on(value))
+                    || reads();
+                if is_tainted && (self.tainted.insert(instr) || written.is_empty()) {
+                    let owned = whole
+                        .writes_of(instr)
+                        .iter()
+                        .filter(|write| whole.heap.solver.kind(write.object) != Kind::World);
+                    written.extend(owned.clone().map(|write| (write.object, write.extent)));
+                    self.tainted_objects.extend(owned.map(|write| write.object));
+                }
+            }
+        }
+    }
+
+    fn is_tainted(&self, value: Value) -> bool {
+        value.as_instr().is_some_and(|instr| self.tainted.contains(&instr))
+    }
+
+    fn points_to_taint(&self, value: Value) -> bool {
+        self.whole.heap.pointees(value).any(|(object, _)| self.tainted_objects.contains(&object))
+    }
+
+    /// The cuts that also keep `user` from depending on `used`.
+    fn cut(&self, cuts: &Cuts, used: Instr, user: Instr) -> Option<Cuts> {
+        let mut cuts = cuts.clone();
+        let operands = (0..user.operand_count()).map(|index| Use { user, index });
+        let mut uses = operands.filter(|at| at.value() == *used);
+        if user.is_phi() && user.operands().any(|operand| operand == *used) {
+            cuts.edges.extend(uses.map(|at| (user.incoming_block(at.index), user.block())));
+        } else if let Some((at, Need::Arm { test, .. })) = uses.next().and_then(|at| Some((at, Need::on_arm(at)?)))
+            && !self.is_tainted(test.value())
+            && !cuts.operands.keys().any(|other| other.user == user)
+        {
+            // The other selects on the same test pick the object's other fields.
+            let siblings =
+                test.value().uses().filter(|other| other.index == test.index && other.user.opcode() == user.opcode());
+            let arms = siblings.map(|other| Use { user: other.user, ..at });
+            let is_lazy = |arm: &Use| {
+                *arm == at
+                    || (self.whole.contains(arm.user)
+                        && (self.is_tainted(arm.value()) || self.points_to_taint(arm.value())))
+            };
+            cuts.operands.extend(arms.filter(is_lazy).map(|arm| (arm, Absent::StandIn)));
+            return Some(cuts);
+        } else if let Some((guard, withheld)) = self.guard(user).filter(|_| !cuts.guards.contains_key(&user)) {
+            cuts.operands.extend(withheld.into_iter().map(|(index, absent)| (Use { user, index }, absent)));
+            cuts.guards.insert(user, guard);
+            return Some(cuts);
+        } else {
+            let block = user.block();
+            (self.region.continues_in(block) && block != self.region.anchor.block()).then_some(())?;
+            cuts.edges.extend(self.region.body.predecessors(block).iter().map(|&from| (from, block)));
+        }
+        self.close(cuts)
+    }
+
+    /// The callee's own test for the arguments that come from the object, and for any others that it treats alike.
+    fn guard(&self, call: Instr) -> Option<(Guard, Vec<(usize, Absent)>)> {
+        let program = self.region.program;
+        let absent =
+            |argument: Value| if argument.stack_slot().is_some() { Absent::Unwritten } else { Absent::StandIn };
+        let is_lazy = |argument: Value| self.is_tainted(argument) || self.points_to_taint(argument);
+        let is_ours = |argument: Value| {
+            argument.stack_slot().map_or(argument.as_instr().is_some_and(|instr| self.whole.contains(instr)), |slot| {
+                self.region.owns(slot)
+            })
+        };
+        let positions = call.arguments().enumerate().map(|(index, argument)| (index, absent(argument)));
+        let is_plain = |&(index, absent): &(usize, Absent)| is_plain_argument(Use { user: call, index }, absent);
+        // What the call itself writes, such as its result, seems to come from the object too.
+        let is_output = |index: usize| call.has_attribute(needful_llvm::Slot::Parameter(index), "sret");
+        let (mut withheld, others): (Vec<_>, Vec<_>) =
+            positions.filter(|&(index, _)| !is_output(index)).partition(|&(index, _)| is_lazy(call.operand(index)));
+        let guard_of =
+            |positions: &[(usize, Absent)]| guard_for(program, call, positions, |value| self.is_tainted(value));
+        withheld.retain(|position| is_plain(position) && guard_of(&[*position]).is_some());
+        let allows = program.settings.strategies.allows(needful_settings::Strategy::Guard);
+        let first = (allows && !withheld.is_empty()).then(|| guard_of(&withheld))??;
+        let is_alike = |position: &(usize, Absent)| {
+            is_ours(call.operand(position.0))
+                && is_plain(position)
+                && guard_of(&[*position]).is_some_and(|guard| guard.condition == first.condition)
+        };
+        withheld.extend(others.into_iter().filter(is_alike));
+        Some((guard_of(&withheld)?, withheld))
+    }
+
+    /// Moves the cuts up to the branches that really choose. Nothing if the anchor's own block is then cut off.
+    fn close(&self, mut cuts: Cuts) -> Option<Cuts> {
+        let (region, paths) = (self.region, &self.whole.paths);
+        let is_way_on = |from: Block, to: Block| paths.successors(from).contains(&to) && !region.body.is_dead_end(to);
+        loop {
+            // The blocks from which the region can be left, or the function return, without a cut.
+            let mut free: Set<Block> = Set::default();
+            let mut count = usize::MAX;
+            while std::mem::replace(&mut count, free.len()) != count {
+                for &block in paths.blocks().iter().rev() {
+                    let goes_free = |to: Block| {
+                        is_way_on(block, to)
+                            && !cuts.severs(block, to)
+                            && (free.contains(&to) || !region.continues_in(to))
+                    };
+                    let is_stuck = self.tainted.contains(&block.terminator())
+                        && block.terminator().condition().is_some()
+                        && block.successors().any(|to| cuts.severs(block, to));
+                    if !is_stuck && (block.terminator().opcode() == Opcode::Return || block.successors().any(goes_free))
+                    {
+                        free.insert(block);
+                    }
+                }
+            }
+            if !free.contains(&region.anchor.block()) || !free.contains(&region.start.block()) {
+                return None;
+            }
+            let is_doomed =
+                |block: Block| !free.contains(&block) && block.successors().any(|to| cuts.severs(block, to));
+            let doomed: Vec<Block> = paths.blocks().iter().copied().filter(|&block| is_doomed(block)).collect();
+            let before = cuts.edges.len();
+            cuts.edges.extend(
+                doomed.iter().flat_map(|&block| region.body.predecessors(block).iter().map(move |&from| (from, block))),
+            );
+            if cuts.edges.len() == before {
+                // An exception cannot be taken back.
+                let is_real = |&(from, _): &(Block, Block)| paths.blocks().contains(&from) && !doomed.contains(&from);
+                cuts.edges.retain(is_real);
+                return cuts.edges.iter().all(|(_, to)| !to.is_landing_pad()).then_some(cuts);
+            }
+        }
+    }
+}

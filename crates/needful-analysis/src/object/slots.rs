@@ -1,0 +1,127 @@
+//! When a stack slot's contents matter.
+
+use std::rc::Rc;
+
+use needful_llvm::{Block, Instr, Opcode, Use};
+
+use crate::Set;
+use crate::flow::Body;
+use crate::program::Cache;
+
+/// A slot that is in use over more blocks than this is taken to be always in use.
+const MOST_BLOCKS: usize = 600;
+
+pub struct Slots<'a> {
+    body: &'a Body,
+    known: Cache<Instr, Rc<Slot>>,
+}
+
+pub struct Slot {
+    /// What uses its address, other than to offset it or to mark its lifetime.
+    pub users: Set<Instr>,
+    pub markers: Set<Instr>,
+    /// The users that keep the address in a value or in memory.
+    keepers: Vec<Instr>,
+    /// The blocks that may be entered after it was used, and before it is used, within one lifetime.
+    used_before: Option<Set<Block>>,
+    used_after: Option<Set<Block>>,
+}
+
+pub fn is_lifetime_marker(instr: Instr) -> bool {
+    matches!(instr.intrinsic(), Some("llvm.lifetime.start" | "llvm.lifetime.end"))
+}
+
+impl<'a> Slots<'a> {
+    pub fn new(body: &'a Body) -> Self {
+        Self { body, known: Cache::default() }
+    }
+
+    pub fn get(&self, slot: Instr) -> Rc<Slot> {
+        self.known.get_or(slot, || Rc::new(Slot::of(self.body, slot)))
+    }
+
+    /// Whether the slot holds nothing just before `point`, and nothing there knows its address.
+    pub fn is_fresh_at(&self, slot: Instr, point: Instr) -> bool {
+        let facts = self.get(slot);
+        let earlier = std::iter::successors(point.previous(), |instr| instr.previous());
+        let is_used = facts
+            .first_event(earlier)
+            .unwrap_or_else(|| facts.used_before.as_ref().is_none_or(|used| used.contains(&point.block())));
+        // An address outlasts the lifetime that it was taken in, and LLVM may take it before any.
+        let is_within_lifetime = |keeper: Instr| {
+            facts.markers.is_empty() || facts.markers.iter().any(|&marker| self.body.precedes(marker, keeper))
+        };
+        let is_known = facts
+            .keepers
+            .iter()
+            .any(|&keeper| (keeper != point && self.body.precedes(keeper, point)) || !is_within_lifetime(keeper));
+        slot.slot_type().is_some() && !is_used && !is_known
+    }
+
+    /// Whether what the slot holds on entering the block may still be used.
+    pub fn is_live_into(&self, slot: Instr, block: Block) -> bool {
+        self.get(slot).used_after.as_ref().is_none_or(|used| used.contains(&block))
+    }
+}
+
+impl Slot {
+    fn of(body: &Body, slot: Instr) -> Self {
+        let (users, markers, keepers) = Default::default();
+        let mut facts = Self { users, markers, keepers, used_before: None, used_after: None };
+        let mut addresses = vec![slot];
+        while let Some(address) = addresses.pop() {
+            for Use { user, index } in address.uses().filter(|at| body.is_reachable(at.user.block())) {
+                if user.opcode() == Opcode::GetElementPtr {
+                    addresses.push(user);
+                } else if is_lifetime_marker(user) {
+                    facts.markers.insert(user);
+                } else {
+                    let only_accesses = matches!(
+                        (user.opcode(), index),
+                        (Opcode::Load | Opcode::Compare | Opcode::Call | Opcode::Invoke, _) | (Opcode::Store, 1)
+                    );
+                    facts.keepers.extend((!only_accesses).then_some(user));
+                    facts.users.insert(user);
+                }
+            }
+        }
+        let ends_used =
+            |block: Block| facts.first_event(std::iter::successors(Some(block.terminator()), |instr| instr.previous()));
+        let starts_used = |block: Block| facts.first_event(block.instrs());
+        let used_before = facts.spread(ends_used, |block| block.successors().collect());
+        let used_after = facts.spread(starts_used, |block| body.predecessors(block).to_vec());
+        // Spreading backwards finds the blocks that are left live. Those entered live are the ones without a marker.
+        let entered_live = |left: Set<Block>| {
+            let with_users = facts.users.iter().map(|user| user.block());
+            left.into_iter().chain(with_users).filter(|&block| starts_used(block) != Some(false)).collect()
+        };
+        let used_after = used_after.map(entered_live);
+        Self { used_before, used_after, ..facts }
+    }
+
+    /// Whether the first of these instructions to concern the slot is a user, and not a marker.
+    fn first_event(&self, mut instrs: impl Iterator<Item = Instr>) -> Option<bool> {
+        instrs.find_map(|instr| {
+            if self.users.contains(&instr) { Some(true) } else { self.markers.contains(&instr).then_some(false) }
+        })
+    }
+
+    /// The blocks that a use can be carried into, going by `next` until a marker.
+    fn spread(
+        &self,
+        carries: impl Fn(Block) -> Option<bool>,
+        next: impl Fn(Block) -> Vec<Block>,
+    ) -> Option<Set<Block>> {
+        let homes: Set<Block> = self.users.iter().chain(&self.markers).map(|instr| instr.block()).collect();
+        let mut reached: Set<Block> =
+            homes.iter().filter(|&&block| carries(block) == Some(true)).flat_map(|&block| next(block)).collect();
+        let mut index = 0;
+        while let Some(&block) = reached.get_index(index).filter(|_| index < MOST_BLOCKS) {
+            if !homes.contains(&block) {
+                reached.extend(next(block));
+            }
+            index += 1;
+        }
+        (reached.len() <= MOST_BLOCKS).then_some(reached)
+    }
+}

@@ -1,0 +1,342 @@
+//! Dead-code elimination with memory, on the paths of a region that avoid the cuts.
+//!
+//! Live at first is whatever has an effect on memory that the region does not own, or is used after it. A live load
+//! keeps the stores that it may read. An object whose address a live instruction hands on is *exposed*: all that
+//! writes it is live, and it may hold anything. So is any heap object that live code touches, which keeps each
+//! allocation and its frees together.
+
+use needful_llvm::{Block, Instr, Opcode, Use};
+
+use super::anchors::destination;
+use super::checks;
+use super::cuts::Cuts;
+use super::region::Region;
+use super::slots::is_lifetime_marker;
+use crate::effects::is_hint;
+use crate::flow::{Liveness, Paths};
+use crate::obstacle::Cause;
+use crate::ownership::{Extent, Kind, Lowering, ObjectId, Scope, Write};
+use crate::{Map, Obstacle, Set};
+
+const MOST_ROUNDS: usize = 8;
+
+#[derive(Clone, Copy)]
+pub struct Rules<'a> {
+    /// The branches to failures that must stay, whatever they test.
+    pub kept_checks: &'a Set<Instr>,
+    /// The sweep without cuts, which tells whether an instruction helps to compute some value. Without it the rules
+    /// are hopeful: they find where the needs are, and prove nothing.
+    pub useful: Option<&'a Sweep<'a>>,
+}
+
+pub struct Sweep<'a> {
+    pub region: &'a Region<'a>,
+    pub heap: Lowering<'a>,
+    pub writes: Map<Instr, Vec<Write>>,
+    pub paths: Paths,
+    /// Each live instruction, with the one that first depended on it.
+    live: Map<Instr, Option<Instr>>,
+    obstacles: Map<Instr, Obstacle>,
+}
+
+/// The paths that avoid the cuts, with every failure that could happen on them.
+struct Uncut<'a> {
+    region: &'a Region<'a>,
+    cuts: &'a Cuts,
+    blocks: Set<Block>,
+}
+
+impl Scope for Uncut<'_> {
+    fn contains(&self, instr: Instr) -> bool {
+        let start = self.region.start;
+        self.blocks.contains(&instr.block()) && (instr.block() != start.block() || !instr.comes_before(start))
+    }
+
+    fn owns(&self, slot: Instr) -> bool {
+        self.region.owns(slot)
+    }
+
+    fn uses(&self, at: Use) -> bool {
+        let arrives = |from: Block| self.blocks.contains(&from) && !self.cuts.severs(from, at.user.block());
+        if at.user.is_phi() { arrives(at.user.incoming_block(at.index)) } else { !self.cuts.withholds(at) }
+    }
+
+    fn is_unwinding(&self, _: Instr) -> bool {
+        false
+    }
+}
+
+impl<'a> Sweep<'a> {
+    /// Nothing if the region is too complex.
+    pub fn run(region: &'a Region<'a>, cuts: &Cuts, rules: Rules) -> Option<Self> {
+        let uncut = |block: Block| block.successors().filter(|&to| !cuts.severs(block, to)).collect::<Vec<_>>();
+        let scope = Uncut { region, cuts, blocks: reachable(region, uncut) };
+        let mut heap = Lowering::new(region.program, region.body.function);
+        scope.blocks.iter().flat_map(|&block| region.instrs_in(block)).for_each(|instr| heap.lower(instr, &scope));
+
+        // The edge to a failure is there only if what may take it is live, and that may make more live.
+        let mut may_fail: Set<Instr> = rules.kept_checks.clone();
+        for _ in 0..MOST_ROUNDS {
+            heap.solver.solve().then_some(())?;
+            let edges = |block: Block| {
+                let is_there =
+                    |&to: &Block| may_fail.contains(&block.terminator()) || !checks::is_failure_edge(region, block, to);
+                uncut(block).into_iter().filter(is_there).collect()
+            };
+            let paths = Paths::new(reachable(region, edges), edges);
+            let writes = heap.solver.writes();
+            let (live, obstacles, exposed) = Marker::new(&scope, &heap, &writes, &paths, rules).run();
+
+            let lacks_edge = |block: &Block| paths.successors(*block).len() < uncut(*block).len();
+            let failing: Vec<Instr> = paths
+                .blocks()
+                .iter()
+                .filter(|block| lacks_edge(block))
+                .map(|block| block.terminator())
+                .filter(|last| live.contains_key(last))
+                .collect();
+            let has_escapes = rules.useful.is_some()
+                && exposed.into_iter().fold(false, |any, object| heap.solver.escape(object) | any);
+            if failing.is_empty() && !has_escapes {
+                return Some(Self { region, heap, writes, paths, live, obstacles });
+            }
+            may_fail.extend(failing);
+        }
+        None
+    }
+
+    pub fn instrs(&self) -> impl Iterator<Item = Instr> {
+        self.paths.blocks().iter().flat_map(|&block| self.region.instrs_in(block))
+    }
+
+    pub fn contains(&self, instr: Instr) -> bool {
+        let start = self.region.start;
+        self.paths.blocks().contains(&instr.block()) && (instr.block() != start.block() || !instr.comes_before(start))
+    }
+
+    pub fn is_live(&self, instr: Instr) -> bool {
+        self.live.contains_key(&instr)
+    }
+
+    /// Whether it does something that the program can see.
+    pub fn has_effect(&self, instr: Instr) -> bool {
+        self.obstacles.contains_key(&instr)
+    }
+
+    /// Whether it has an effect even when it does not fail. A failure ends the version, so it cannot come twice.
+    pub fn has_lasting_effect(&self, instr: Instr) -> bool {
+        let only_fails = |obstacle: &Obstacle| obstacle.cause == Cause::MayFail && instr.opcode() == Opcode::Call;
+        self.obstacles.get(&instr).is_some_and(|obstacle| !only_fails(obstacle))
+    }
+
+    /// The instruction, what depends on it, and so on up to what is live in its own right.
+    pub fn chain(&self, instr: Instr) -> Vec<Instr> {
+        std::iter::successors(Some(instr), |link| *self.live.get(link)?).collect()
+    }
+
+    pub fn obstacle_for(&self, instr: Instr) -> Option<Obstacle> {
+        let root = *self.chain(instr).last()?;
+        self.obstacles.get(&root).copied().or_else(|| checks::obstacle_at(self, root))
+    }
+
+    pub fn writes_of(&self, instr: Instr) -> &[Write] {
+        self.writes.get(&instr).map_or(&[], Vec::as_slice)
+    }
+}
+
+fn reachable(region: &Region, edges: impl Fn(Block) -> Vec<Block>) -> Set<Block> {
+    let mut blocks: Set<Block> = [region.start.block()].into_iter().collect();
+    let mut next = 0;
+    while let Some(&block) = blocks.get_index(next) {
+        blocks.extend(edges(block).into_iter().filter(|&to| region.continues_in(to)));
+        next += 1;
+    }
+    blocks.sort_by_cached_key(|block| region.blocks.get_index_of(block));
+    blocks
+}
+
+struct Marker<'a> {
+    scope: &'a Uncut<'a>,
+    heap: &'a Lowering<'a>,
+    writes: &'a Map<Instr, Vec<Write>>,
+    paths: &'a Paths,
+    rules: Rules<'a>,
+    liveness: Liveness<'a>,
+    writers: Map<ObjectId, Vec<(Instr, Extent)>>,
+    obstacles: Map<Instr, Obstacle>,
+    exposed: Set<ObjectId>,
+    /// Heap objects that live code touches. They wait, so that a chain shows how the pointer got there.
+    touched: Vec<(ObjectId, Instr)>,
+}
+
+impl<'a> Marker<'a> {
+    fn new(
+        scope: &'a Uncut,
+        heap: &'a Lowering,
+        writes: &'a Map<Instr, Vec<Write>>,
+        paths: &'a Paths,
+        rules: Rules<'a>,
+    ) -> Self {
+        let mut writers: Map<ObjectId, Vec<(Instr, Extent)>> = Map::default();
+        for (&instr, list) in writes.iter().filter(|(instr, _)| paths.blocks().contains(&instr.block())) {
+            list.iter().for_each(|write| writers.entry(write.object).or_default().push((instr, write.extent)));
+        }
+        let (obstacles, exposed, touched) = Default::default();
+        Self { scope, heap, writes, paths, rules, liveness: Liveness::new(paths), writers, obstacles, exposed, touched }
+    }
+
+    fn run(mut self) -> (Map<Instr, Option<Instr>>, Map<Instr, Obstacle>, Set<ObjectId>) {
+        self.mark_effects();
+        self.mark_exits();
+        let (scope, paths) = (self.scope, self.paths);
+        let is_inside = |instr: Instr| scope.contains(instr) && paths.blocks().contains(&instr.block());
+        loop {
+            while let Some(instr) = self.liveness.advance(|at, operand| is_inside(operand) && !scope.cuts.replaces(at))
+            {
+                self.mark_memory(instr);
+            }
+            let Some((object, user)) = self.touched.pop() else { break };
+            self.keep_writers(object, Extent::WHOLE, Some(user));
+        }
+        (self.liveness.into_reasons(), self.obstacles, self.exposed)
+    }
+
+    fn mark_effects(&mut self) {
+        let region = self.scope.region;
+        for instr in self.paths.blocks().iter().flat_map(|&block| region.instrs_in(block)) {
+            let block = instr.block();
+            let decides_restart =
+                instr.is_terminator() && block.successors().any(|to| self.scope.cuts.severs(block, to));
+            let is_pinned =
+                self.rules.kept_checks.contains(&instr) || (instr.is_terminator() && !self.paths.can_leave(block));
+            let obstacle = self.effect_of(instr).filter(|_| self.rules.useful.is_some() || instr != region.anchor);
+            self.obstacles.extend(obstacle.map(|obstacle| (instr, obstacle)));
+            if obstacle.is_some()
+                || decides_restart
+                || is_pinned
+                || matches!(instr.opcode(), Opcode::Return | Opcode::Resume)
+            {
+                self.liveness.mark(instr, None);
+            }
+        }
+    }
+
+    /// Why the instruction must run even if nothing uses what it makes.
+    fn effect_of(&self, instr: Instr) -> Option<Obstacle> {
+        let program = self.scope.region.program;
+        let notes = self.heap.solver.notes(instr);
+        let writes = self.writes.get(&instr).map_or(&[][..], Vec::as_slice);
+        let kind = |write: &Write| self.heap.solver.kind(write.object);
+        let is_visible = |write: &&Write| kind(write) == Kind::World || (kind(write) == Kind::Lent && !write.is_free);
+        let write = writes.iter().find(is_visible).map(|write| Obstacle {
+            at: write.line,
+            inside: instr.callee().filter(|callee| callee.has_body()),
+            ..Cause::Writes.into()
+        });
+        let never_returns =
+            instr.has_attribute(needful_llvm::Slot::Function, "noreturn").then(|| Cause::MayFail.at(instr));
+        let Some(useful) = self.rules.useful else {
+            // On the paths to a need, pointers get mixed up with the world's in ways that the cuts will undo.
+            return notes
+                .opaque
+                .or(never_returns)
+                .or(write.filter(|_| !writes.iter().any(|write| kind(write).is_owned())));
+        };
+        // An error may wait only if it comes from computing some value, and is not what the code is there for.
+        let may_wait =
+            program.errors_may_wait() && useful.is_live(instr) && !checks::ends_program_on_failure(program, instr);
+        let errno = notes.errno.filter(|_| !may_wait || self.scope.region.body.reads_errno());
+        notes.barrier().or(write).or(never_returns).or(notes.failure.filter(|_| !may_wait)).or(errno)
+    }
+
+    /// Marks what decides how the region is left, and what the code after it may use.
+    fn mark_exits(&mut self) {
+        let (region, paths) = (self.scope.region, self.paths);
+        paths.exit_controllers().for_each(|block| self.liveness.mark(block.terminator(), None));
+        let exits: Set<Block> = paths.exits().collect();
+        for phi in exits.iter().flat_map(|exit| exit.phis()) {
+            self.liveness.mark(phi, None);
+            let arrives = |(_, from): &(_, Block)| paths.successors(*from).contains(&phi.block());
+            phi.incoming().filter(arrives).for_each(|(value, _)| self.expose_pointees(value, Some(phi)));
+        }
+
+        let afterwards = blocks_after(region, &exits);
+        let is_afterwards = |at: Use| {
+            afterwards.contains(&if at.user.is_phi() { at.user.incoming_block(at.index) } else { at.user.block() })
+        };
+        for instr in paths.blocks().iter().flat_map(|&block| region.instrs_in(block)).filter(|_| !afterwards.is_empty())
+        {
+            if instr.uses().any(is_afterwards) {
+                self.liveness.mark(instr, None);
+                self.expose_pointees(*instr, Some(instr));
+            }
+        }
+        for object in self.writers.keys().copied().collect::<Vec<_>>() {
+            if let Kind::Stack(slot) = self.heap.solver.kind(object)
+                && exits.iter().any(|&exit| region.slots.is_live_into(slot, exit))
+            {
+                // It is not exposed: what happens after the region cannot change what happens in it.
+                self.keep_writers(object, Extent::WHOLE, None);
+            }
+        }
+    }
+
+    fn mark_memory(&mut self, instr: Instr) {
+        if is_hint(instr) || is_lifetime_marker(instr) {
+            return;
+        }
+        let written = self.writes.get(&instr).into_iter().flatten().map(|write| (write.object, None));
+        for (object, read) in self.heap.reads(instr).map(|(object, extent)| (object, Some(extent))).chain(written) {
+            match (self.heap.solver.kind(object), read) {
+                (Kind::Stack(_), Some(extent)) => self.keep_writers(object, extent, Some(instr)),
+                (Kind::Fresh(_) | Kind::Lent, _) => self.touched.push((object, instr)),
+                _ => {}
+            }
+        }
+        let only_derives = matches!(
+            instr.opcode(),
+            Opcode::GetElementPtr | Opcode::Phi | Opcode::Select | Opcode::Compare | Opcode::Freeze
+        );
+        let is_direct =
+            !instr.is_volatile_or_atomic() && (instr.opcode() == Opcode::Load || destination(instr).is_some());
+        for (index, operand) in instr.operands().enumerate().filter(|_| !only_derives) {
+            let is_address = is_direct && (instr.opcode(), index) != (Opcode::Store, 0);
+            if !is_address && !self.scope.cuts.withholds(Use { user: instr, index }) {
+                self.expose_pointees(operand, Some(instr));
+            }
+        }
+    }
+
+    fn expose_pointees(&mut self, value: needful_llvm::Value, user: Option<Instr>) {
+        for (object, _) in self.heap.pointees(value) {
+            let kind = self.heap.solver.kind(object);
+            match (kind, user) {
+                _ if kind.is_owned() && !self.exposed.insert(object) => {}
+                (Kind::Fresh(_) | Kind::Lent, Some(user)) => self.touched.push((object, user)),
+                (Kind::Stack(_), _) => self.keep_writers(object, Extent::WHOLE, user),
+                _ => {}
+            }
+        }
+    }
+
+    fn keep_writers(&mut self, object: ObjectId, read: Extent, reader: Option<Instr>) {
+        for &(writer, extent) in self.writers.get(&object).into_iter().flatten() {
+            if extent.overlaps(read) {
+                self.liveness.mark(writer, reader);
+            }
+        }
+    }
+}
+
+/// The blocks that may run after the exits while the region's values are still the same ones.
+fn blocks_after(region: &Region, exits: &Set<Block>) -> Set<Block> {
+    let is_ahead = |block: &Block| !region.body.dominates(*block, region.start.block());
+    let mut blocks: Set<Block> = exits.iter().copied().filter(is_ahead).collect();
+    let mut next = 0;
+    while let Some(&block) = blocks.get_index(next) {
+        blocks.extend(block.successors().filter(is_ahead));
+        next += 1;
+    }
+    region.program.spend_effort(blocks.len());
+    blocks
+}

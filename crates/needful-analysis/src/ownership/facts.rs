@@ -1,0 +1,102 @@
+//! From what a table or the user says of a function to steps.
+
+use needful_llvm::{Function, Instr, Slot};
+
+use super::lower::{Lowering, Scope};
+use super::offsets::Offsets;
+use super::step::{Lanes, Notes, Step, Target};
+use crate::library::{Entry, Fact, Failure, Path, Root, Turn};
+use crate::obstacle::Cause;
+
+const POINTER: Option<u64> = Some(8);
+
+impl Lowering<'_> {
+    pub(super) fn lower_entry(
+        &mut self,
+        call: Instr,
+        callee: Function,
+        entry: &Entry,
+        arguments: &[Lanes],
+        result: Lanes,
+        scope: &impl Scope,
+    ) {
+        let new = self.solver.new_lanes(usize::from(entry.paths().any(|path| path.root == Root::New)));
+        self.point_to(call, new.clone(), Target::Fresh);
+        let follow = |this: &mut Self, path: &Path| this.follow(call, path, arguments, &new);
+        for fact in &entry.facts {
+            match fact {
+                Fact::Write(path, size) => {
+                    let at = follow(self, path);
+                    self.store(call, at, Lanes::default(), *size, true);
+                }
+                Fact::Store { at, pointer } => {
+                    let (at, pointer) = (follow(self, at), follow(self, pointer));
+                    self.store(call, at, pointer, POINTER, false);
+                }
+                Fact::Copy { to, from } => {
+                    let (to, from) = (follow(self, to), follow(self, from));
+                    self.copy_memory(call, to, from, None, true);
+                }
+                Fact::Free(path) => {
+                    follow(self, path).for_each(|at| self.solver.push(call, Step::Free { at, line: call.location() }))
+                }
+                Fact::Return(path) => {
+                    let returned = follow(self, path);
+                    self.copy(call, result.clone(), returned);
+                }
+                Fact::Errno => {
+                    self.solver.note(call, Notes { errno: Some(Cause::SetsErrno(callee).at(call)), ..Notes::default() })
+                }
+                Fact::Fails(Failure::Check | Failure::Raised) => self.fail(call, scope),
+                Fact::Terminates if scope.is_unwinding(call) => {
+                    self.solver.note(call, Notes { termination: Some(Cause::Io(callee).at(call)), ..Notes::default() });
+                }
+                Fact::Io | Fact::Terminates => self.give_up(call, Cause::Io(callee).at(call), scope),
+                Fact::Catches => self.point_to(call, result.clone(), Target::World),
+                _ => {}
+            }
+        }
+        // As a status, it may be true.
+        if call.ty().is_bool() {
+            self.point_to(call, result, Target::World);
+        }
+    }
+
+    /// The result may be new memory or part of an argument's: it may be freed with the rest, and never written.
+    pub(super) fn lower_promise(&mut self, call: Instr, arguments: &[Lanes], result: Lanes) {
+        let lent = self.solver.new_lanes(1);
+        self.point_to(call, lent.clone(), Target::Lent);
+        self.mix(call, result, lent.clone(), Offsets::ZERO);
+        if !arguments.is_empty() && call.has_attribute(Slot::Parameter(0), "sret") {
+            self.store(call, arguments[0].clone(), lent, None, false);
+        }
+    }
+
+    fn follow(&mut self, call: Instr, path: &Path, arguments: &[Lanes], new: &Lanes) -> Lanes {
+        let mut here = self.solver.new_lanes(1);
+        let roots = match path.root {
+            Root::Argument(index) => &arguments[index..=index],
+            Root::ArgumentsFrom(index) => arguments.get(index..).unwrap_or_default(),
+            Root::New => std::slice::from_ref(new),
+        };
+        roots.iter().for_each(|root| self.copy(call, here.clone(), root.clone()));
+        for turn in &path.turns {
+            let by = match *turn {
+                Turn::Links => {
+                    self.load(call, here.clone(), here.clone(), Some(32));
+                    continue;
+                }
+                Turn::Offset(bytes) | Turn::Load(bytes) => Offsets::exactly(bytes),
+                Turn::Forward => Offsets::FORWARD,
+            };
+            let moved = self.offset(call, here.start, by);
+            here = moved..moved + 1;
+            if matches!(turn, Turn::Load(_)) {
+                let loaded = self.solver.new_lanes(1);
+                self.load(call, loaded.clone(), here, POINTER);
+                here = loaded;
+            }
+        }
+        here
+    }
+}

@@ -1,0 +1,433 @@
+//! From instructions to steps.
+//!
+//! LLVM copies pointers as integers, vectors and raw bytes, so every value is followed, eight bytes at a time.
+
+use needful_llvm::{Function, Instr, Module, Opcode, Slot, Type, TypeKind, Use, Value, ValueKind};
+
+use super::offsets::{Extent, Offsets};
+use super::solver::{Kind, ObjectId, Solver};
+use super::step::{Lanes, Notes, Step, Target, Var};
+use crate::effects::{effects_of, is_hint};
+use crate::library::Fact;
+use crate::obstacle::Cause;
+use crate::program::Callee;
+use crate::{Map, Obstacle, Program};
+
+const LANE: u64 = 8;
+/// Larger values and copies are followed as a whole.
+const MOST_LANES: u64 = 48;
+
+/// The code being lowered: a whole function, or some paths through one.
+pub trait Scope {
+    fn contains(&self, instr: Instr) -> bool;
+    /// Whether a stack slot holds nothing, and is known to no one, when the code starts.
+    fn owns(&self, slot: Instr) -> bool;
+    /// Whether the operand can matter on the paths in question.
+    fn uses(&self, at: Use) -> bool;
+    /// Whether the instruction runs only when something has already failed.
+    fn is_unwinding(&self, instr: Instr) -> bool;
+}
+
+pub struct Lowering<'a> {
+    pub solver: Solver<'a>,
+    pub(super) program: &'a Program<'a>,
+    pub(super) function: Function,
+    /// What the function returns.
+    pub(super) result: Lanes,
+    values: Map<Value, Lanes>,
+    /// In Rust an integer never serves as a pointer without a cast.
+    has_strict_integers: bool,
+    copies_only_text: bool,
+    pub(super) is_infallible: bool,
+}
+
+impl<'a> Lowering<'a> {
+    pub fn new(program: &'a Program, function: Function) -> Self {
+        let has = |fact: &Fact| program.library_entry(function).is_some_and(|entry| entry.has(fact));
+        let mut solver = Solver::new(program);
+        let result = solver.new_lanes(lane_count(function.module(), function.result_type()));
+        Self {
+            solver,
+            program,
+            function,
+            result,
+            values: Map::default(),
+            has_strict_integers: function.has_rust_name(),
+            copies_only_text: has(&Fact::Text),
+            is_infallible: has(&Fact::Infallible),
+        }
+    }
+
+    /// Gives each parameter outside objects of its own. Otherwise they point to the world.
+    pub(super) fn open_parameters(&mut self) -> Vec<Lanes> {
+        let function = self.function;
+        let open = |(index, parameter): (usize, Value)| {
+            let is_number =
+                self.is_plain_integer(parameter, self.function.has_attribute(Slot::Parameter(index), "noundef"));
+            let lanes =
+                self.solver.new_lanes(if is_number { 0 } else { lane_count(self.function.module(), parameter.ty()) });
+            lanes.clone().for_each(|var| self.solver.point(var, Kind::Parameter(var), Offsets::ZERO));
+            self.values.insert(parameter, lanes.clone());
+            lanes
+        };
+        function.parameters().enumerate().map(open).collect()
+    }
+
+    /// The objects that a value of the lowered code may point into.
+    pub fn pointees(&self, value: Value) -> impl Iterator<Item = (ObjectId, Offsets)> {
+        self.values.get(&value).cloned().unwrap_or_default().flat_map(|var| self.solver.vars[var].0.iter().copied())
+    }
+
+    /// What a load, or a copy, reads.
+    pub fn reads(&self, instr: Instr) -> impl Iterator<Item = (ObjectId, Extent)> {
+        let access = match (instr.opcode(), instr.intrinsic()) {
+            (Opcode::Load, _) => Some((instr.operand(0), self.function.module().size_of(instr.ty()))),
+            (_, Some("llvm.memcpy" | "llvm.memmove")) => Some((instr.operand(1), constant_size(instr))),
+            _ => None,
+        };
+        access
+            .into_iter()
+            .flat_map(|(from, size)| self.pointees(from).map(move |(object, at)| (object, Extent { at, size })))
+    }
+
+    fn is_plain_integer(&self, value: Value, is_typed: bool) -> bool {
+        self.has_strict_integers && is_typed && matches!(value.ty().kind(), TypeKind::Integer | TypeKind::Float)
+    }
+
+    pub(super) fn lanes(&mut self, value: Value, scope: &impl Scope) -> Lanes {
+        if let Some(lanes) = self.values.get(&value) {
+            return lanes.clone();
+        }
+        let module = self.function.module();
+        let is_empty = value.is_constant() && names_no_address(value);
+        let lanes = self.solver.new_lanes(if is_empty { 0 } else { lane_count(module, value.ty()) });
+        self.values.insert(value, lanes.clone());
+        if value.as_instr().is_some_and(|instr| scope.contains(instr) && instr.opcode() != Opcode::Alloca) {
+            return lanes;
+        }
+        let (base, offset) = module.strip_offsets(value);
+        let is_number = self.is_plain_integer(value, is_typed_as_it_seems(value, self.function));
+        for var in lanes.clone() {
+            match value.stack_slot().filter(|&slot| scope.owns(slot)) {
+                Some(slot) => self.solver.point(
+                    var,
+                    Kind::Stack(slot),
+                    if base == *slot { Offsets::exactly(offset) } else { Offsets::ANY },
+                ),
+                None if value.kind() == ValueKind::Aggregate => {
+                    pointers_in(module, value)
+                        .into_iter()
+                        .for_each(|(_, pointer)| self.solver.point_to_constant(var, pointer));
+                }
+                None if value.is_constant() => self.solver.point_to_constant(var, value),
+                None if is_number => {}
+                None => self.solver.point(var, Kind::World, Offsets::ZERO),
+            }
+        }
+        lanes
+    }
+
+    pub(super) fn operand(&mut self, user: Instr, index: usize, scope: &impl Scope) -> Lanes {
+        if scope.uses(Use { user, index }) { self.lanes(user.operand(index), scope) } else { Lanes::default() }
+    }
+
+    pub fn lower(&mut self, instr: Instr, scope: &impl Scope) {
+        let result = self.lanes(*instr, scope);
+        let opcode = instr.opcode();
+        match opcode {
+            Opcode::Call | Opcode::Invoke => self.lower_call(instr, result, scope),
+            Opcode::Return if instr.operand_count() == 1 => self.lower_return(instr, scope),
+            Opcode::Load | Opcode::Store if !instr.is_volatile_or_atomic() => self.lower_access(instr, result, scope),
+            Opcode::Load | Opcode::Store | Opcode::Atomic => self.give_up(instr, Cause::Synchronises.at(instr), scope),
+            Opcode::VaArg | Opcode::Exotic => self.give_up(instr, Cause::Unmovable.at(instr), scope),
+            _ if result.is_empty() || instr.ty().is_bool() => {}
+            Opcode::GetElementPtr => {
+                let base = self.operand(instr, 0, scope);
+                self.mix(instr, result, base, self.function.module().displacement(*instr).into());
+            }
+            Opcode::Phi | Opcode::Select | Opcode::Freeze => {
+                for index in usize::from(opcode == Opcode::Select)..instr.operand_count() {
+                    let input = self.operand(instr, index, scope);
+                    self.copy(instr, result.clone(), input);
+                }
+            }
+            Opcode::ExtractValue | Opcode::InsertValue => self.lower_member(instr, result, scope),
+            Opcode::Bits | Opcode::And | Opcode::Or | Opcode::Lanes | Opcode::PtrToInt | Opcode::IntToPtr => {
+                for index in 0..instr.operand_count() {
+                    let input = self.operand(instr, index, scope);
+                    let keeps_address = matches!(opcode, Opcode::PtrToInt | Opcode::IntToPtr | Opcode::Lanes);
+                    self.mix(instr, result.clone(), input, if keeps_address { Offsets::ZERO } else { Offsets::ANY });
+                }
+                if opcode == Opcode::IntToPtr && !is_copied_address(instr.operand(0), 4) {
+                    self.point_to(instr, result, Target::World);
+                }
+            }
+            Opcode::Arithmetic => self.forge(instr, result),
+            Opcode::LandingPad => self.point_to(instr, result, Target::World),
+            _ => {}
+        }
+    }
+
+    /// In C, the result of arithmetic may be stored as a number and loaded as a pointer.
+    fn forge(&mut self, instr: Instr, result: Lanes) {
+        let is_wide = self.function.module().size_of(instr.ty())
+            >= self.function.module().size_of(self.function.module().pointer_type());
+        if !self.has_strict_integers && is_wide && instr.ty().kind() != TypeKind::Float {
+            self.point_to(instr, result, Target::World);
+        }
+    }
+
+    fn lower_access(&mut self, instr: Instr, result: Lanes, scope: &impl Scope) {
+        let is_load = instr.opcode() == Opcode::Load;
+        let value = if is_load { *instr } else { instr.operand(0) };
+        let pointer = self.operand(instr, usize::from(!is_load), scope);
+        let size = self.function.module().size_of(value.ty());
+        if !is_load {
+            let stored = if value.ty().is_bool() { Lanes::default() } else { self.operand(instr, 0, scope) };
+            self.store(instr, pointer, stored, size, size == Some(1));
+        } else if !self.is_plain_integer(value, instr.has_metadata("noundef"))
+            && !(self.copies_only_text && !value.ty().is_pointer())
+        {
+            self.load(instr, result, pointer, size);
+        }
+    }
+
+    /// Each lane's part of an access: its offset and size. One lane stands for all of a large access.
+    fn parts(lanes: Lanes, size: Option<u64>) -> impl Iterator<Item = (Var, Offsets, Option<u64>)> {
+        let is_split = lanes.len() > 1;
+        lanes.zip(0..).map(move |(var, index): (Var, u64)| {
+            (
+                var,
+                Offsets::exactly((index * LANE) as i64),
+                size.map(|size| if is_split { (size - index * LANE).min(LANE) } else { size }),
+            )
+        })
+    }
+
+    pub(super) fn offset(&mut self, instr: Instr, from: Var, by: Offsets) -> Var {
+        if by == Offsets::ZERO {
+            return from;
+        }
+        let to = self.solver.new_var();
+        self.solver.push(instr, Step::Move { to, from, by });
+        to
+    }
+
+    pub(super) fn load(&mut self, instr: Instr, result: Lanes, pointer: Lanes, size: Option<u64>) {
+        for ((to, by, size), base) in
+            Self::parts(result, size).flat_map(|part| pointer.clone().map(move |base| (part, base)))
+        {
+            let from = self.offset(instr, base, by);
+            self.solver.push(instr, Step::Load { to, from, size });
+        }
+    }
+
+    pub(super) fn store(&mut self, instr: Instr, pointer: Lanes, value: Lanes, size: Option<u64>, is_text: bool) {
+        let line = instr.location();
+        for base in pointer {
+            if value.is_empty() {
+                self.solver.push(instr, Step::Store { at: base, value: None, size, is_text, line });
+            }
+            for (value, by, size) in Self::parts(value.clone(), size) {
+                let at = self.offset(instr, base, by);
+                self.solver.push(instr, Step::Store { at, value: Some(value), size, is_text, line });
+            }
+        }
+    }
+
+    /// `memcpy`, by way of lanes.
+    pub(super) fn copy_memory(&mut self, instr: Instr, to: Lanes, from: Lanes, size: Option<u64>, is_text: bool) {
+        let count = if is_text && self.copies_only_text { 0 } else { size.map_or(1, lanes_for) };
+        let bytes = self.solver.new_lanes(count);
+        self.load(instr, bytes.clone(), from, size);
+        self.store(instr, to, bytes, size, is_text);
+    }
+
+    fn lower_member(&mut self, instr: Instr, result: Lanes, scope: &impl Scope) {
+        let module = self.function.module();
+        let descend = |(offset, ty): (u64, Type), &index: &u32| {
+            let (more, member) = module.member(ty, index.into());
+            (offset + more, member)
+        };
+        let (offset, member) = instr.indices().iter().fold((0, instr.operand(0).ty()), descend);
+        let size = module.size_of(member).unwrap_or(0);
+        let part_of = |whole: Lanes| match whole.len() {
+            0 | 1 => whole,
+            _ => whole.start + (offset / LANE) as usize..whole.start + (offset + size).div_ceil(LANE) as usize,
+        };
+        let whole = self.operand(instr, 0, scope);
+        if instr.opcode() == Opcode::ExtractValue {
+            return self.copy(instr, result, part_of(whole));
+        }
+        let inserted = self.operand(instr, 1, scope);
+        self.copy(instr, result.clone(), whole);
+        self.copy(instr, part_of(result), inserted);
+    }
+
+    fn lower_return(&mut self, instr: Instr, scope: &impl Scope) {
+        if instr.operand(0).ty().is_bool() {
+            return self.return_status(instr, scope);
+        }
+        let returned = self.operand(instr, 0, scope);
+        self.copy(instr, self.result.clone(), returned);
+    }
+
+    fn lower_call(&mut self, call: Instr, result: Lanes, scope: &impl Scope) {
+        if is_hint(call) || matches!(call.intrinsic(), Some("llvm.lifetime.start" | "llvm.lifetime.end")) {
+            return;
+        }
+        let arguments: Vec<Lanes> = (0..call.argument_count()).map(|index| self.operand(call, index, scope)).collect();
+        let is_ordinary = !call.calls_assembly() && !call.has_bundles() && !call.is_volatile_or_atomic();
+        match self.program.callee(call) {
+            Callee::Library(callee, entry) if is_ordinary => {
+                self.lower_entry(call, callee, entry, &arguments, result, scope)
+            }
+            Callee::Promised if is_ordinary => self.lower_promise(call, &arguments, result),
+            Callee::Body(_) | Callee::Indirect if is_ordinary => {
+                let target = self.lanes(call.called_value(), scope);
+                self.expect_success(call, &result);
+                for target in target {
+                    let (arguments, result) = (arguments.clone(), result.clone());
+                    self.solver.push(call, Step::Call { target, arguments, result, line: call.location() });
+                }
+            }
+            _ => self.lower_declared(call, &arguments, result, is_ordinary, scope),
+        }
+    }
+
+    fn lower_declared(
+        &mut self,
+        call: Instr,
+        arguments: &[Lanes],
+        result: Lanes,
+        is_ordinary: bool,
+        scope: &impl Scope,
+    ) {
+        let is_bytes = || call.argument_alignment(0) == 1 || call.argument_alignment(1) == 1;
+        match call.intrinsic().filter(|_| is_ordinary) {
+            Some("llvm.memcpy" | "llvm.memmove") => {
+                return self.copy_memory(
+                    call,
+                    arguments[0].clone(),
+                    arguments[1].clone(),
+                    constant_size(call),
+                    is_bytes(),
+                );
+            }
+            Some("llvm.memset") => {
+                return self.store(call, arguments[0].clone(), Lanes::default(), constant_size(call), true);
+            }
+            _ => {}
+        }
+        let effects = effects_of(self.program, call);
+        let write = (!effects.writes.is_empty()).then(|| Cause::Writes.at(call));
+        let is_identity = call.intrinsic() == Some("llvm.eh.typeid.for");
+        if let Some(obstacle) = effects.barrier.or(write).or(effects.anchor.filter(|_| !is_identity)) {
+            return self.give_up(call, obstacle, scope);
+        }
+        if effects.may_fail {
+            self.fail(call, scope);
+        }
+        if call.intrinsic().is_some() && !call.ty().is_pointer() && !call.reads_memory() {
+            return self.forge(call, result);
+        }
+        // It may return anything that it can reach.
+        let reachable = self.solver.new_lanes(1);
+        arguments.iter().for_each(|argument| self.mix(call, reachable.clone(), argument.clone(), Offsets::ANY));
+        self.load(call, reachable.clone(), reachable.clone(), None);
+        self.mix(call, result.clone(), reachable, Offsets::ANY);
+        self.point_to(call, result, Target::World);
+    }
+
+    pub(super) fn give_up(&mut self, instr: Instr, obstacle: Obstacle, scope: &impl Scope) {
+        self.solver.note(instr, Notes { opaque: Some(obstacle), ..Notes::default() });
+        let result = self.lanes(*instr, scope);
+        self.point_to(instr, result, Target::World);
+    }
+
+    pub(super) fn point_to(&mut self, instr: Instr, lanes: Lanes, target: Target) {
+        lanes.for_each(|to| self.solver.push(instr, Step::Point { to, target }));
+    }
+
+    /// Lane by lane, if the two have the same shape.
+    pub(super) fn copy(&mut self, instr: Instr, to: Lanes, from: Lanes) {
+        if to.len() != from.len() {
+            return self.mix(instr, to, from, Offsets::ZERO);
+        }
+        to.zip(from).for_each(|(to, from)| self.solver.push(instr, Step::Move { to, from, by: Offsets::ZERO }));
+    }
+
+    /// Every lane into every lane.
+    pub(super) fn mix(&mut self, instr: Instr, to: Lanes, from: Lanes, by: Offsets) {
+        for (to, from) in to.flat_map(|to| from.clone().map(move |from| (to, from))) {
+            self.solver.push(instr, Step::Move { to, from, by });
+        }
+    }
+}
+
+pub fn lane_count(module: Module, ty: Type) -> usize {
+    module.size_of(ty).map_or(usize::from(ty.is_scalable()), lanes_for)
+}
+
+fn lanes_for(size: u64) -> usize {
+    Some(size.div_ceil(LANE)).filter(|&count| count <= MOST_LANES).unwrap_or(1) as usize
+}
+
+fn constant_size(copy: Instr) -> Option<u64> {
+    copy.operand(2).as_integer().and_then(|bytes| u64::try_from(bytes).ok())
+}
+
+/// Whether the front end gave the value its type, and it is not a piece of a copy.
+fn is_typed_as_it_seems(value: Value, function: Function) -> bool {
+    match value.kind() {
+        ValueKind::Parameter(index) => function.has_attribute(Slot::Parameter(index), "noundef"),
+        ValueKind::Instr(instr) => instr.opcode() == Opcode::Arithmetic || instr.has_metadata("noundef"),
+        _ => false,
+    }
+}
+
+/// Whether an integer is only ever some pointer's bits, or a number too small to be an address.
+fn is_copied_address(integer: Value, depth: usize) -> bool {
+    let Some(instr) = integer.as_instr() else {
+        return integer.as_integer().is_some_and(is_no_address) || integer.kind() == ValueKind::Data;
+    };
+    let all_are =
+        |skipped: usize| depth > 0 && instr.operands().skip(skipped).all(|input| is_copied_address(input, depth - 1));
+    match instr.opcode() {
+        Opcode::PtrToInt => true,
+        Opcode::Phi | Opcode::Freeze => all_are(0),
+        Opcode::Select => all_are(1),
+        _ => false,
+    }
+}
+
+/// Empty collections point to their alignment, and enums keep tags where pointers go.
+fn is_no_address(number: i64) -> bool {
+    number < 4096
+}
+
+pub fn names_no_address(constant: Value) -> bool {
+    match constant.kind() {
+        ValueKind::Integer | ValueKind::Data => true,
+        ValueKind::Expression(Opcode::IntToPtr) => constant.operand(0).as_integer().is_some_and(is_no_address),
+        ValueKind::Aggregate => constant.operands().all(names_no_address),
+        _ => false,
+    }
+}
+
+/// The parts of a constant that may be addresses, by offset.
+pub fn pointers_in(module: Module, constant: Value) -> Vec<(i64, Value)> {
+    let (mut found, mut pending) = (Vec::new(), vec![(0, constant)]);
+    while let Some((offset, part)) = pending.pop() {
+        if part.kind() == ValueKind::Aggregate {
+            pending.extend(
+                part.operands()
+                    .zip(0..)
+                    .map(|(member, index)| (offset + module.member(part.ty(), index).0 as i64, member)),
+            );
+        } else if !names_no_address(part) {
+            found.push((offset, part));
+        }
+    }
+    found
+}

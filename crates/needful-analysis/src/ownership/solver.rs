@@ -1,0 +1,454 @@
+//! Runs steps to a fixed point.
+//!
+//! Each variable holds objects, with the offsets into each; each object holds cells, which are what was stored where.
+//! Sets only grow, and offsets are widened, so the steps are simply repeated until nothing changes.
+
+use needful_llvm::{Function, Instr, SourceLocation, Value, ValueKind};
+
+use super::offsets::{Extent, Offsets};
+use super::step::{Lanes, Notes, Step, Target, Var, shift};
+use super::summary::{Resolution, resolve};
+use crate::obstacle::Cause;
+use crate::{Map, Obstacle, Program, Set, library};
+
+/// Past these, the code counts as too complex to follow.
+const MOST_STEPS: usize = 30_000;
+const MOST_ROUNDS: usize = 40;
+/// Outside objects further from a parameter than this, or more of them, are merged into one.
+const DEEPEST_OUTSIDE: usize = 5;
+const MOST_OUTSIDE: usize = 40;
+/// The widest result of a call that can be left unresolved.
+pub const RESULT_LANES: usize = 2;
+
+pub type ObjectId = usize;
+pub const WORLD: ObjectId = 0;
+const LENT: ObjectId = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    World,
+    Lent,
+    Constant(Value),
+    /// A stack slot of the code being solved, which holds nothing when that starts.
+    Stack(Instr),
+    /// Made by the step with this number.
+    Fresh(usize),
+    /// Outside: what this variable, a lane of a parameter, points to.
+    Parameter(Var),
+    /// Outside: what another outside object held.
+    Loaded(ObjectId, Extent),
+    /// Outside: anything that can be reached from a parameter.
+    Beyond(ObjectId),
+    /// Outside: a lane of what an unresolved call of this target returns.
+    Returned(ObjectId, usize),
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Pointees(pub Vec<(ObjectId, Offsets)>);
+
+#[derive(Default)]
+pub struct Contents {
+    pub cells: Vec<Cell>,
+    pub freed_at: Option<Option<SourceLocation>>,
+    /// Whether unknown code may have put anything in it.
+    has_escaped: bool,
+    /// For a parameter: how many outside objects have been found behind it.
+    descendants: usize,
+}
+
+pub struct Cell {
+    pub extent: Extent,
+    pub is_text: bool,
+    pub pointees: Pointees,
+    pub line: Option<SourceLocation>,
+}
+
+/// One use of a function's summary.
+struct Instance {
+    function: Function,
+    parameters: Vec<Lanes>,
+    result: Lanes,
+    caller: Option<usize>,
+}
+
+/// Where a step came from.
+#[derive(Clone, Copy)]
+pub struct Origin {
+    pub instr: Instr,
+    instance: Option<usize>,
+}
+
+/// A write or a free by one of the instructions being solved, or by anything that it calls.
+#[derive(Clone, Copy)]
+pub struct Write {
+    pub object: ObjectId,
+    pub extent: Extent,
+    pub is_free: bool,
+    pub line: Option<SourceLocation>,
+}
+
+pub struct Solver<'a> {
+    pub(super) program: &'a Program<'a>,
+    pub(super) steps: Vec<(Step, Origin)>,
+    pub(super) vars: Vec<Pointees>,
+    pub(super) objects: Map<Kind, Contents>,
+    /// The calls, by step, whose target is for a caller to resolve.
+    pub(super) unresolved: Set<(usize, ObjectId)>,
+    instances: Vec<Instance>,
+    resolved: Set<(usize, ObjectId)>,
+    notes: Map<Instr, Notes>,
+    has_changed: bool,
+}
+
+impl Kind {
+    pub fn is_outside(self) -> bool {
+        matches!(self, Self::Parameter(_) | Self::Loaded(..) | Self::Beyond(_) | Self::Returned(..))
+    }
+
+    pub fn is_owned(self) -> bool {
+        matches!(self, Self::Stack(_) | Self::Fresh(_))
+    }
+}
+
+impl Pointees {
+    /// Returns whether the set grew.
+    pub fn add(&mut self, object: ObjectId, offsets: Offsets) -> bool {
+        let offsets = if object <= LENT { Offsets::ZERO } else { offsets };
+        match self.0.binary_search_by_key(&object, |&(known, _)| known) {
+            Ok(index) => {
+                let wider = self.0[index].1.widen(offsets);
+                std::mem::replace(&mut self.0[index].1, wider) != wider
+            }
+            Err(index) => {
+                self.0.insert(index, (object, offsets));
+                true
+            }
+        }
+    }
+
+    pub fn add_all(&mut self, other: &Self, by: Offsets) -> bool {
+        other.0.iter().fold(false, |grew, &(object, offsets)| self.add(object, offsets + by) | grew)
+    }
+}
+
+/// Building the problem.
+impl<'a> Solver<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let objects = [Kind::World, Kind::Lent].into_iter().map(|kind| (kind, Contents::default())).collect();
+        let (steps, vars, unresolved, instances, resolved, notes) = Default::default();
+        Self { program, steps, vars, objects, unresolved, instances, resolved, notes, has_changed: false }
+    }
+
+    pub(super) fn new_lanes(&mut self, count: usize) -> Lanes {
+        let start = self.vars.len();
+        self.vars.resize(start + count, Pointees::default());
+        start..start + count
+    }
+
+    pub(super) fn new_var(&mut self) -> Var {
+        self.new_lanes(1).start
+    }
+
+    pub(super) fn point(&mut self, var: Var, kind: Kind, offsets: Offsets) {
+        let object = self.object(kind);
+        self.has_changed |= self.vars[var].add(object, offsets);
+    }
+
+    pub(super) fn push(&mut self, instr: Instr, step: Step) {
+        self.steps.push((step, Origin { instr, instance: None }));
+    }
+
+    pub(super) fn note(&mut self, instr: Instr, notes: Notes) {
+        self.notes.entry(instr).or_default().add(notes);
+    }
+
+    /// Makes calls of the function being solved flow into its own parameters.
+    pub(super) fn enter(&mut self, function: Function, parameters: Vec<Lanes>, result: Lanes) {
+        self.instances.push(Instance { function, parameters, result, caller: None });
+        self.steps.iter_mut().for_each(|(_, origin)| origin.instance = Some(0));
+    }
+
+    /// From now on the object may hold any pointer. Returns whether that is new.
+    pub fn escape(&mut self, object: ObjectId) -> bool {
+        !std::mem::replace(&mut self.objects[object].has_escaped, true)
+    }
+
+    fn object(&mut self, kind: Kind) -> ObjectId {
+        let entry = self.objects.entry(kind);
+        let id = entry.index();
+        entry.or_default();
+        id
+    }
+}
+
+/// Solving it.
+impl Solver<'_> {
+    /// Returns whether the fixed point was reached within the budget.
+    pub fn solve(&mut self) -> bool {
+        for _ in 0..MOST_ROUNDS {
+            self.has_changed = false;
+            let mut index = 0;
+            while index < self.steps.len().min(MOST_STEPS) {
+                self.run(index);
+                index += 1;
+            }
+            self.program.spend_effort(index);
+            if !self.has_changed || self.steps.len() >= MOST_STEPS {
+                return self.steps.len() < MOST_STEPS;
+            }
+        }
+        false
+    }
+
+    fn run(&mut self, index: usize) {
+        let origin = self.steps[index].1;
+        match self.steps[index].0 {
+            Step::Point { to, target } => self.point(to, kind_of(target, index), Offsets::ZERO),
+            Step::Move { from, .. } | Step::Load { from, .. } if self.vars[from].0.is_empty() => {}
+            Step::Move { to, from, by } => {
+                let source = self.vars[from].clone();
+                self.has_changed |= self.vars[to].add_all(&source, by);
+            }
+            Step::Load { to, from, size } => {
+                for (object, at) in self.vars[from].0.clone() {
+                    self.load(to, object, Extent { at, size });
+                }
+            }
+            Step::Store { at, value, size, is_text, line } => {
+                for (object, at) in self.vars[at].0.clone() {
+                    self.store(
+                        object,
+                        Cell { extent: Extent { at, size }, is_text, pointees: Pointees::default(), line },
+                        value,
+                    );
+                }
+            }
+            Step::Free { at, line } => {
+                self.vars[at].0.iter().for_each(|&(object, _)| _ = self.objects[object].freed_at.get_or_insert(line));
+            }
+            Step::Call { target, .. } => {
+                for (object, _) in self.vars[target].0.clone() {
+                    if self.resolved.insert((index, object)) {
+                        self.call(index, object);
+                    }
+                }
+            }
+            Step::FailIf { status, failure } if self.vars[status].0.iter().any(|&(object, _)| object == WORLD) => {
+                let failure = origin.instr.callee().map_or(failure, |callee| failure.inside(callee));
+                self.note(origin.instr, Notes { failure: Some(failure), ..Notes::default() });
+            }
+            Step::FailIf { .. } => {}
+        }
+    }
+
+    fn load(&mut self, to: Var, object: ObjectId, extent: Extent) {
+        let (&kind, contents) = self.objects.get_index(object).expect("objects are never removed");
+        for cell in contents.cells.iter().filter(|cell| cell.extent.overlaps(extent)) {
+            self.has_changed |= self.vars[to].add_all(&cell.pointees, Offsets::ZERO);
+        }
+        match kind {
+            _ if contents.has_escaped => self.point(to, Kind::World, Offsets::ZERO),
+            Kind::World | Kind::Lent => self.point(to, kind, Offsets::ZERO),
+            Kind::Constant(global) => {
+                for &(offset, pointer) in self.program.pointers_in(global).iter() {
+                    if extent.overlaps(Extent::of_range(offset..offset + 8)) {
+                        self.point_to_constant(to, pointer);
+                    }
+                }
+            }
+            Kind::Parameter(_) | Kind::Loaded(..) | Kind::Beyond(_) | Kind::Returned(..) => {
+                let behind = self.behind(object, extent);
+                self.point(to, behind, if matches!(behind, Kind::Beyond(_)) { Offsets::ANY } else { Offsets::ZERO });
+            }
+            Kind::Stack(_) | Kind::Fresh(_) => {}
+        }
+    }
+
+    /// The outside object that stands for what another one held at first.
+    fn behind(&mut self, object: ObjectId, extent: Extent) -> Kind {
+        let (root, depth) = self.root_of(object);
+        let exact = Kind::Loaded(object, extent);
+        match self.kind(root) {
+            beyond @ Kind::Beyond(_) => beyond,
+            _ if self.objects.contains_key(&exact) => exact,
+            _ if depth >= DEEPEST_OUTSIDE || self.objects[root].descendants >= MOST_OUTSIDE => Kind::Beyond(root),
+            _ => {
+                self.objects[root].descendants += 1;
+                exact
+            }
+        }
+    }
+
+    /// The outside object that this one was found behind, and by how many loads.
+    fn root_of(&self, object: ObjectId) -> (ObjectId, usize) {
+        match self.kind(object) {
+            Kind::Loaded(parent, _) => {
+                let (root, depth) = self.root_of(parent);
+                (root, depth + 1)
+            }
+            _ => (object, 0),
+        }
+    }
+
+    pub(super) fn point_to_constant(&mut self, var: Var, constant: Value) {
+        let (base, offset) = self.program.host.module.strip_offsets(constant);
+        let base = base.aliasee().unwrap_or(base);
+        match base.kind() {
+            ValueKind::Function(_) => self.point(var, Kind::Constant(base), Offsets::ZERO),
+            _ if base.constant_contents().is_some() => self.point(var, Kind::Constant(base), Offsets::exactly(offset)),
+            _ if super::lower::names_no_address(base) => {}
+            _ => self.point(var, Kind::World, Offsets::ZERO),
+        }
+    }
+
+    fn store(&mut self, object: ObjectId, mut cell: Cell, value: Option<Var>) {
+        // The program cannot really write to a constant: the pointer only seems to point there.
+        if matches!(self.kind(object), Kind::Constant(_)) {
+            return;
+        }
+        cell.extent = self.confine(object, cell.extent, cell.is_text);
+        let cells = &mut self.objects[object].cells;
+        let known = cells.iter().position(|known| (known.extent, known.is_text) == (cell.extent, cell.is_text));
+        let index = known.unwrap_or_else(|| {
+            cells.push(cell);
+            cells.len() - 1
+        });
+        if let Some(value) = value.filter(|_| object > LENT) {
+            self.has_changed |= cells[index].pointees.add_all(&self.vars[value], Offsets::ZERO);
+        }
+    }
+
+    /// Text that is written into a string's own small buffer stays inside that buffer.
+    fn confine(&self, object: ObjectId, extent: Extent, is_text: bool) -> Extent {
+        let Kind::Stack(slot) = self.kind(object) else { return extent };
+        let module = self.program.host.module;
+        let buffer = slot.slot_type().filter(|_| is_text && !extent.is_bounded());
+        buffer.and_then(|ty| library::small_buffer(module, ty, extent.at.start())).map_or(extent, Extent::of_range)
+    }
+
+    fn call(&mut self, index: usize, target: ObjectId) {
+        let (Step::Call { arguments, result, line, .. }, origin) = self.steps[index].clone() else { return };
+        let function = match self.kind(target) {
+            Kind::Constant(value) if let ValueKind::Function(function) = value.kind() => function,
+            kind if kind.is_outside() => return self.leave_to_caller(index, target, result),
+            Kind::World | Kind::Lent => {
+                return self.give_up(origin, Obstacle { at: line, ..Cause::IndirectCall.into() }, result);
+            }
+            // Data is never called: the pointer only seems to point there.
+            _ => return,
+        };
+        let mut callers = std::iter::successors(origin.instance, |&instance| self.instances[instance].caller);
+        let instance = match callers.find(|&instance| self.instances[instance].function == function) {
+            Some(recursive) => recursive,
+            None => match resolve(self.program, function) {
+                Resolution::UnderWay => return self.leave_to_caller(index, target, result),
+                Resolution::Known(summary) => {
+                    if let Some(obstacle) = summary.notes.opaque {
+                        return self.give_up(origin, Obstacle { at: obstacle.at.or(line), ..obstacle }, result);
+                    }
+                    let base = self.new_lanes(summary.vars).start;
+                    let parameters = summary.parameters.iter().map(|lanes| shift(lanes, base)).collect();
+                    self.instances.push(Instance {
+                        function,
+                        parameters,
+                        result: shift(&summary.result, base),
+                        caller: origin.instance,
+                    });
+                    let inner = Origin { instance: Some(self.instances.len() - 1), ..origin };
+                    self.steps.extend(summary.steps.iter().map(|step| (step.shifted(base), inner)));
+                    self.note(
+                        origin.instr,
+                        summary.notes.map(|note| note.inside(origin.instr.callee().unwrap_or(function))),
+                    );
+                    self.instances.len() - 1
+                }
+            },
+        };
+        let Instance { parameters, result: returned, .. } = &self.instances[instance];
+        let passed = parameters.iter().zip(&arguments).flat_map(|(to, from)| to.clone().zip(from.clone()));
+        let moves: Vec<_> = passed.chain(result.zip(returned.clone())).collect();
+        self.steps.extend(moves.into_iter().map(|(to, from)| (Step::Move { to, from, by: Offsets::ZERO }, origin)));
+        self.has_changed = true;
+    }
+
+    fn leave_to_caller(&mut self, index: usize, target: ObjectId, result: Lanes) {
+        // A call of what another returned could go on for ever, as a chain of ever new objects.
+        let is_chained = matches!(self.kind(self.root_of(target).0), Kind::Returned(..));
+        if is_chained || result.len() > RESULT_LANES {
+            return self.give_up(self.steps[index].1, Cause::TooComplex.into(), result);
+        }
+        self.unresolved.insert((index, target));
+        result.enumerate().for_each(|(lane, var)| self.point(var, Kind::Returned(target, lane), Offsets::ZERO));
+    }
+
+    fn give_up(&mut self, origin: Origin, obstacle: Obstacle, result: Lanes) {
+        let obstacle = origin.instr.callee().map_or(obstacle, |callee| obstacle.inside(callee));
+        self.note(origin.instr, Notes { opaque: Some(obstacle), ..Notes::default() });
+        result.for_each(|var| self.point(var, Kind::World, Offsets::ZERO));
+    }
+}
+
+/// Reading the answer.
+impl Solver<'_> {
+    pub fn kind(&self, object: ObjectId) -> Kind {
+        *self.objects.get_index(object).expect("objects are never removed").0
+    }
+
+    pub fn notes(&self, instr: Instr) -> Notes {
+        self.notes.get(&instr).copied().unwrap_or_default()
+    }
+
+    pub(super) fn all_notes(&self) -> Notes {
+        let mut all = Notes::default();
+        self.notes.values().for_each(|&notes| all.add(notes));
+        all
+    }
+
+    /// What each instruction writes. Making an object counts as writing all of it.
+    pub fn writes(&self) -> Map<Instr, Vec<Write>> {
+        let mut writes: Map<Instr, Vec<Write>> = Map::default();
+        for (index, (step, origin)) in self.steps.iter().enumerate() {
+            let mut add = |write: Write| match self.kind(write.object) {
+                Kind::Constant(_) => {}
+                // A string frees its buffer only if that is not the small one inside it.
+                Kind::Stack(_) if write.is_free => {}
+                _ => writes.entry(origin.instr).or_default().push(write),
+            };
+            let whole = |object, is_free, line| Write { object, extent: Extent::WHOLE, is_free, line };
+            match *step {
+                Step::Point { target: Target::Fresh, .. } => {
+                    self.objects
+                        .get_index_of(&Kind::Fresh(index))
+                        .into_iter()
+                        .for_each(|object| add(whole(object, false, None)));
+                }
+                // Whoever is lent memory may have been given it to free.
+                Step::Point { target: Target::Lent, .. } => add(whole(LENT, true, None)),
+                Step::Free { at, line } => {
+                    self.vars[at].0.iter().for_each(|&(object, _)| add(whole(object, true, line)))
+                }
+                Step::Store { at, size, is_text, line, .. } => {
+                    for &(object, at) in &self.vars[at].0 {
+                        add(Write {
+                            object,
+                            extent: self.confine(object, Extent { at, size }, is_text),
+                            is_free: false,
+                            line,
+                        });
+                    }
+                }
+                _ => {}
+            }
+        }
+        writes
+    }
+}
+
+fn kind_of(target: Target, step: usize) -> Kind {
+    match target {
+        Target::World => Kind::World,
+        Target::Lent => Kind::Lent,
+        Target::Constant(value) => Kind::Constant(value),
+        Target::Fresh => Kind::Fresh(step),
+    }
+}

@@ -1,0 +1,97 @@
+//! Adding a version of some code that does without an object.
+//!
+//! ```text
+//! s = make()                      copy:      if bad: goto original
+//! if bad: throw(s)       =>                  count += 1; goto after
+//! count += 1                      original:  s = make(); if bad: throw(s)
+//! drop(s)                                    count += 1; drop(s)
+//! after:                          after:
+//! ```
+
+use needful_analysis::{DEFERRED_MARK, Need, Skip};
+use needful_llvm::{Block, Editor, Function, Instr, Mapping, Use};
+
+use crate::Transformer;
+use crate::guard::{branch_on, stand_in};
+
+impl Transformer<'_> {
+    pub(crate) fn skip(&mut self, home: Function, plan: &Skip) {
+        self.pin(&plan.pinned);
+        let editor = self.editor;
+        let head = plan.start.block();
+        let original = editor.split_before(plan.start);
+        // The plan's first block now ends where the versions part; an edge into it still goes to the top.
+        let moved = |block: Block| if block == head { original } else { block };
+        let blocks: Vec<Block> = plan.blocks.iter().map(|&block| moved(block)).collect();
+        let mapping = editor.copy_blocks(&blocks, home, &[]);
+        let copy_of = |block: Block| mapping.block(moved(block));
+        editor.end_with_jump(head, mapping.block(original));
+        join_up(editor, &blocks, &mapping);
+        plan.work.iter().for_each(|&instr| editor.mark(instr, DEFERRED_MARK));
+
+        for &(at, chosen) in &plan.stand_ins {
+            editor.set_operand(Use { user: mapping.instr(at.user), ..at }, stand_in(editor, chosen));
+        }
+        let nowhere = editor.new_block(home);
+        plan.impossible.iter().for_each(|&(from, to)| editor.redirect(copy_of(from), mapping.block(to), nowhere));
+        // Edges go first, since a restart before an instruction splits its block.
+        let (on_edges, others): (Vec<_>, Vec<_>) =
+            plan.restarts.iter().partition(|restart| matches!(restart.at, Need::Edge(..)));
+        let branches: Vec<(Instr, Block)> =
+            plan.jumps.iter().map(|&(from, to)| (copy_of(from).terminator(), to)).collect();
+        let mut edge_blocks = Vec::new();
+        for restart in on_edges.into_iter().chain(others) {
+            let point = match restart.at {
+                Need::Edge(last, to) => {
+                    let edge = editor.split_edge(mapping.instr(last).block(), mapping.block(to));
+                    edge_blocks.push((mapping.instr(last), to, edge));
+                    edge.terminator()
+                }
+                at => mapping.instr(at.instr()),
+            };
+            let block = point.block();
+            let onward = editor.split_before(point);
+            branch_on(editor, &restart.condition, &mapping, block, original, onward);
+        }
+
+        let pairs: Vec<(Instr, Instr)> =
+            blocks.iter().flat_map(|block| block.instrs()).map(|instr| (instr, mapping.instr(instr))).collect();
+        pairs
+            .into_iter()
+            .filter(|(instr, _)| instr.is_used())
+            .for_each(|(instr, copy)| editor.merge_versions(instr, copy));
+        plan.reused.iter().for_each(|&instr| reuse(editor, instr, mapping.instr(instr)));
+        plan.dropped.iter().for_each(|&instr| editor.erase(mapping.instr(instr)));
+        for (branch, to) in branches {
+            let edge = edge_blocks.iter().find(|&&(last, target, _)| (last, target) == (branch, to));
+            editor.end_with_jump(branch.block(), edge.map_or(mapping.block(to), |&(.., edge)| edge));
+        }
+        editor.remove_unreachable_blocks(home);
+    }
+}
+
+/// Makes the phis agree with the copy's edges: those in it lose the ways in that it lacks, and those after it gain some.
+fn join_up(editor: &Editor, blocks: &[Block], mapping: &Mapping) {
+    let copies: Vec<Block> = blocks.iter().map(|&block| mapping.block(block)).collect();
+    for (&block, &copy) in blocks.iter().zip(&copies) {
+        for phi in copy.phis() {
+            let foreign: Vec<Block> =
+                phi.incoming().map(|(_, from)| from).filter(|from| !copies.contains(from)).collect();
+            foreign.into_iter().for_each(|from| editor.remove_incoming(phi, from));
+        }
+        for phi in copy.successors().filter(|to| !copies.contains(to)).flat_map(Block::phis).collect::<Vec<_>>() {
+            let input = phi.incoming_from(block).expect("the original has the same edge");
+            editor.add_incoming(phi, mapping.value(input), copy);
+        }
+    }
+}
+
+/// Replaces an instruction by the last value that its copy had, by way of a stack slot that LLVM turns into phis.
+fn reuse(editor: &Editor, instr: Instr, copy: Instr) {
+    let after =
+        |instr: Instr| instr.next().filter(|_| !instr.is_phi()).unwrap_or_else(|| instr.block().first_ordinary());
+    let slot = editor.new_slot(instr.function(), instr.ty());
+    editor.before(after(copy)).store(*copy, slot);
+    editor.replace_uses(*instr, editor.before(after(instr)).load(instr.ty(), slot));
+    editor.erase(instr);
+}
