@@ -1,10 +1,10 @@
-//! A folder of this user's for files that clang must load. Many compilations may fill it at once.
+//! A folder of this user's for files that the compilers must load. Many compilations may fill it at once.
 
 use std::env;
 use std::fmt::Write as _;
 use std::fs::{self, DirBuilder};
-use std::io::Write as _;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::io::{ErrorKind, Write as _};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, symlink};
 use std::path::{self, Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -14,11 +14,26 @@ use tempfile::NamedTempFile;
 
 /// Returns a folder that holds `files`, each a relative path and its contents. `key` must change when they do.
 pub fn store(key: &str, files: &[(&str, &[u8])]) -> Result<PathBuf> {
+    fill(key, |folder| files.iter().try_for_each(|(name, contents)| write_once(&folder.join(name), contents)))
+}
+
+/// Returns the path of a symbolic link to `target`. `key` must change when that does.
+pub fn link(key: &str, name: &str, target: &Path) -> Result<PathBuf> {
+    let folder = fill(key, |folder| {
+        create_private_folder(folder)?;
+        match symlink(target, folder.join(name)) {
+            Err(error) if error.kind() != ErrorKind::AlreadyExists => Err(error.into()),
+            _ => Ok(()),
+        }
+    })?;
+    Ok(folder.join(name))
+}
+
+fn fill(key: &str, write: impl Fn(&Path) -> Result<()>) -> Result<PathBuf> {
     let mut failures = String::new();
     for root in roots() {
         let folder = root.join(key);
-        let fill = |()| files.iter().try_for_each(|(name, contents)| write_once(&folder.join(name), contents));
-        match claim(&root).and_then(fill) {
+        match claim(&root).and_then(|()| write(&folder)) {
             Ok(()) => return Ok(folder),
             Err(error) => write!(failures, "\n  {}: {error:#}", root.display())?,
         }

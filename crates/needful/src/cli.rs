@@ -13,7 +13,7 @@ use needful_settings::{Resolved, SETTINGS, closest};
 use crate::driver::Driver;
 use crate::plugin::Plugin;
 use crate::toolchain::Language;
-use crate::{demo, doctor};
+use crate::{cargo, demo, doctor, rustc};
 
 struct Subcommand {
     name: &'static str,
@@ -37,6 +37,18 @@ const SUBCOMMANDS: &[Subcommand] = &[
         arguments: "ARGUMENTS...",
         help: "Run clang++ with Needful; as one word, needful-c++",
         run: |resolved, arguments| Driver::new(resolved.settings)?.exec(Language::Cxx, arguments),
+    },
+    Subcommand {
+        name: "rustc",
+        arguments: "ARGUMENTS...",
+        help: "Run rustc with Needful",
+        run: |resolved, arguments| rustc::run(resolved.settings, arguments),
+    },
+    Subcommand {
+        name: "cargo",
+        arguments: "ARGUMENTS...",
+        help: "Run cargo with Needful; the same as cargo needful [SETTINGS] ARGUMENTS...",
+        run: |resolved, arguments| cargo::run(resolved.settings, arguments),
     },
     Subcommand {
         name: "demo",
@@ -101,7 +113,7 @@ fn find_subcommand(name: &str) -> Result<&'static Subcommand> {
 
 fn print_help() -> Result<()> {
     let mut out = io::stdout();
-    writeln!(out, "Needful makes C and C++ programs do work only when it is needed.\n")?;
+    writeln!(out, "Needful makes C, C++ and Rust programs do work only when it is needed.\n")?;
     writeln!(out, "Usage: needful [SETTINGS] COMMAND\n\nCommands:")?;
     for Subcommand { name, arguments, help, .. } in SUBCOMMANDS {
         writeln!(out, "  {:31}{help}", format!("{name} {arguments}"))?;
@@ -112,7 +124,8 @@ fn print_help() -> Result<()> {
     }
     writeln!(
         out,
-        "\nCompile with -Rpass=needful to see what was deferred, and -Rpass-missed=needful for what was not."
+        "\nCompile with -Rpass=needful to see what was deferred, and -Rpass-missed=needful for what was not.\n\
+         In Rust, -Cremark=needful shows both."
     )?;
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Needful's command line: the compiler drivers, `doctor` and `demo`.
 
 mod cache;
+mod cargo;
 mod clang_arguments;
 mod cli;
 mod cxx_link;
@@ -10,6 +11,7 @@ mod driver;
 mod example;
 mod plugin;
 mod response_file;
+mod rustc;
 mod toolchain;
 
 use std::ffi::OsString;
@@ -21,7 +23,12 @@ pub fn main(arguments: impl Iterator<Item = OsString>) -> ExitCode {
     // A failure here must not stop a compilation; `doctor` reports it.
     let _ = cxx_link::ensure();
 
-    let Err(error) = cli::run(&arguments.collect::<Vec<_>>()) else { return ExitCode::SUCCESS };
+    let outcome = if cargo::wrapper::is_this_process() {
+        cargo::wrapper::run()
+    } else {
+        cli::run(&arguments.collect::<Vec<_>>())
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
     let reader_left = error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe);
     if !reader_left {
         eprintln!("needful: error: {error:#}");

@@ -11,7 +11,7 @@ use crate::cache;
 pub struct Plugin {
     pub llvm: u32,
     /// Covers the library and the header.
-    content_hash: u64,
+    pub content_hash: u64,
     library: &'static [u8],
 }
 

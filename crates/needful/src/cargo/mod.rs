@@ -1,0 +1,161 @@
+//! `needful cargo`: cargo, with `lto = "fat"` in the profile and Needful around rustc.
+//!
+//! The profile makes cargo keep each dependency as bitcode, and tell apart what it builds for its own use. The wrapper
+//! then moves the optimiser of each link into lld. `RUSTFLAGS` is not touched, so none of its spellings is masked.
+
+mod arguments;
+mod config;
+mod workspace;
+pub mod wrapper;
+
+use std::env;
+use std::ffi::OsString;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+use needful_settings::Settings;
+use toml::Value;
+
+use self::arguments::CargoArguments;
+use self::config::{Config, DEEPEST_NESTING};
+use self::workspace::Workspace;
+use crate::rustc::{Rustc, check_target};
+
+const CANNOT_RUN: &str = "cannot run cargo; install Rust with rustup, or put it on PATH";
+
+/// The subcommands that make executables.
+const BUILDING: &[&str] = &["bench", "build", "install", "run", "rustc", "test"];
+
+const BUILT_IN_ALIASES: &[(&str, &str)] = &[("b", "build"), ("r", "run"), ("t", "test")];
+
+/// The options of `cargo test` that leave doctests out.
+const TARGET_CHOICES: &[&str] = &[
+    "--all-targets",
+    "--bench",
+    "--benches",
+    "--bin",
+    "--bins",
+    "--example",
+    "--examples",
+    "--lib",
+    "--no-run",
+    "--test",
+    "--tests",
+];
+
+struct Invocation {
+    words: Vec<OsString>,
+    arguments: CargoArguments,
+    config: Config,
+}
+
+/// Becomes cargo, so that streams, signals and the exit status are its own. Returns only if that fails.
+pub fn run(settings: Settings, words: &[OsString]) -> Result<()> {
+    Err(Invocation::new(words).command(&settings)?.exec()).context(CANNOT_RUN)
+}
+
+impl Invocation {
+    /// Expands aliases, since what they stand for decides what is built.
+    fn new(words: &[OsString]) -> Invocation {
+        let mut words = words.to_vec();
+        let config = Config::load(&CargoArguments::scan(&words));
+        for _ in 0..DEEPEST_NESTING {
+            let Some((position, name)) = CargoArguments::scan(&words).subcommand else { break };
+            let mut meaning = config.words(&["alias", &name]);
+            if meaning.is_empty() {
+                meaning.extend(BUILT_IN_ALIASES.iter().filter(|alias| alias.0 == name).map(|alias| alias.1.into()));
+            }
+            if meaning.is_empty() || BUILDING.contains(&name.as_str()) {
+                break;
+            }
+            words.splice(position..=position, meaning.into_iter().map(OsString::from));
+        }
+        let arguments = CargoArguments::scan(&words);
+        Invocation { config: Config::load(&arguments), arguments, words }
+    }
+
+    fn command(&self, settings: &Settings) -> Result<Command> {
+        let mut cargo = self.cargo();
+        let start = self.arguments.toolchain.iter().len();
+        let Some((position, subcommand)) = self.arguments.subcommand.as_ref().filter(|_| !self.arguments.has("--help"))
+        else {
+            cargo.args(&self.words[start..]);
+            return Ok(cargo);
+        };
+        let added = match subcommand.as_str() {
+            "clean" => self.own_target_folder(&Workspace::find(self.cargo(), &self.arguments)?),
+            name if BUILDING.contains(&name) => self.build_options(&mut cargo, name, settings)?,
+            name => {
+                eprintln!("needful: note: `cargo {name}` runs without Needful, which serves {}", BUILDING.join(", "));
+                Vec::new()
+            }
+        };
+        cargo.args(&self.words[start..=*position]).args(added).args(&self.words[position + 1..]);
+        Ok(cargo)
+    }
+
+    fn build_options(&self, cargo: &mut Command, subcommand: &str, settings: &Settings) -> Result<Vec<OsString>> {
+        let is_fetched = subcommand == "install" && !self.arguments.has("--path");
+        let workspace = if is_fetched { Workspace::default() } else { Workspace::find(self.cargo(), &self.arguments)? };
+        let profile = self.arguments.profile(subcommand);
+        match workspace.optimises(&self.config, profile) {
+            Some(true) => {}
+            Some(false) => {
+                eprintln!("needful: note: nothing is deferred at the opt-level 0 of `{profile}`; try `--release`");
+                return Ok(Vec::new());
+            }
+            None => {
+                eprintln!("needful: warning: nothing is deferred: the opt-level of `{profile}` is not defined here");
+                return Ok(Vec::new());
+            }
+        }
+
+        // Before the dependencies are built, rather than at the link.
+        self.targets().iter().try_for_each(|target| check_target(target))?;
+        let plugin = self.rustc().installation()?.plugin;
+        self.mention_what_stays_plain(subcommand, &workspace);
+
+        let wrapper = wrapper::prepare(cargo, plugin, settings, self.config.tool("rustc-workspace-wrapper"))?;
+        let wrapper = Value::from(wrapper.to_string_lossy().as_ref());
+        let overrides = [format!("profile.{profile}.lto='fat'"), format!("build.rustc-workspace-wrapper={wrapper}")];
+        let overrides = overrides.into_iter().flat_map(|entry| ["--config".into(), entry.into()]);
+        Ok(overrides.chain(self.own_target_folder(&workspace)).collect())
+    }
+
+    fn mention_what_stays_plain(&self, subcommand: &str, workspace: &Workspace) {
+        for spec in self.arguments.all("--package").filter(|spec| workspace.excludes(spec)) {
+            eprintln!("needful: warning: nothing is deferred in the executables of `{spec}`: it is not a member here");
+        }
+        let runs_doctests = subcommand == "test" && !TARGET_CHOICES.iter().any(|option| self.arguments.has(option));
+        if runs_doctests && workspace.may_have_doctests() {
+            eprintln!("needful: note: nothing is deferred in doctests, which rustdoc builds");
+        }
+    }
+
+    /// Keeps the executables of plain cargo from being replaced.
+    fn own_target_folder(&self, workspace: &Workspace) -> Vec<OsString> {
+        let shared = workspace.target_folder().filter(|_| !self.arguments.has("--target-dir"));
+        shared.map_or(Vec::new(), |shared| vec!["--target-dir".into(), shared.join("needful").into()])
+    }
+
+    fn targets(&self) -> Vec<String> {
+        let chosen: Vec<String> = self.arguments.all("--target").map(String::from).collect();
+        if chosen.is_empty() { self.config.words(&["build", "target"]) } else { chosen }
+    }
+
+    fn cargo(&self) -> Command {
+        // `CARGO` is set for `cargo needful`, but names one toolchain's cargo, which takes no `+name`.
+        let program = env::var_os("CARGO").filter(|_| self.arguments.toolchain.is_none());
+        let mut cargo = Command::new(program.unwrap_or_else(|| "cargo".into()));
+        cargo.args(&self.arguments.toolchain);
+        cargo
+    }
+
+    fn rustc(&self) -> Rustc {
+        match self.config.tool("rustc") {
+            Some(configured) => Rustc(vec![configured.into()]),
+            None => Rustc::on_path(self.arguments.toolchain.as_ref()),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Asks a rustc which LLVM it has, and finds the plugin and the lld that fit.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::plugin::Plugin;
+use crate::toolchain::{Toolchain, how_to_install};
+
+/// The words that start a compiler: any wrapper, rustc, and any `+toolchain` for rustup.
+pub struct Rustc(pub Vec<OsString>);
+
+pub struct Installation {
+    pub plugin: &'static Plugin,
+    pub lld: PathBuf,
+}
+
+impl Rustc {
+    pub fn on_path(toolchain: Option<&OsString>) -> Rustc {
+        Rustc(["rustc".into()].into_iter().chain(toolchain.cloned()).collect())
+    }
+
+    pub fn command(&self) -> Command {
+        let mut command = Command::new(&self.0[0]);
+        command.args(&self.0[1..]);
+        command
+    }
+
+    pub fn installation(&self) -> Result<Installation> {
+        let version = self.ask("-vV")?;
+        let field = |key: &str| version.lines().find_map(|line| line.strip_prefix(key)).unwrap_or("unknown");
+        let name = format!("rustc {}", field("release: "));
+        let llvm = field("LLVM version: ").split('.').next().unwrap_or_default();
+
+        let plugins = Plugin::candidates(None)?;
+        let plugin = plugins.iter().find(|plugin| plugin.llvm.to_string() == llvm).with_context(|| {
+            let (wanted, release) = (plugins[0].llvm, env!("CARGO_PKG_RUST_VERSION"));
+            format!(
+                "{name} has LLVM {llvm}, and Needful's plugin is for LLVM {wanted}; \
+                 run `rustup toolchain install {release}`, then build with `RUSTUP_TOOLCHAIN={release}` set"
+            )
+        })?;
+
+        // A distribution's rustc comes without an lld, but shares its LLVM with the distribution's.
+        let sysroot = self.ask("--print=sysroot")?;
+        let own = Path::new(sysroot.trim_end()).join("lib/rustlib").join(field("host: ")).join("bin/gcc-ld/ld.lld");
+        let lld = if own.is_file() {
+            own
+        } else {
+            let lld = Toolchain::find(Some(plugin.llvm)).and_then(|clang| Ok(clang.lld()?.canonicalize()?));
+            let advice = how_to_install(&format!("clang-{llvm} lld-{llvm}"));
+            lld.ok().with_context(|| format!("{name} has no lld of its own; {advice}"))?.with_file_name("ld.lld")
+        };
+        Ok(Installation { plugin, lld })
+    }
+
+    fn ask(&self, question: &str) -> Result<String> {
+        let output = self.command().arg(question).output().with_context(|| self.cannot_run())?;
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        ensure!(output.status.success(), "`rustc {question}` failed: {}", complaint.trim_end());
+        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    }
+
+    pub fn cannot_run(&self) -> String {
+        format!("cannot run {}; install Rust with rustup, or put it on PATH", self.0[0].display())
+    }
+}
+
+/// The pass runs in the ELF lld, which only a C compiler for Linux can be told to use.
+pub fn check_target(target: &str) -> Result<()> {
+    ensure!(
+        target.contains("-linux-") || target == "host-tuple",
+        "Needful builds Rust only for Linux, where it can run in the linker; build for {target} without Needful"
+    );
+    Ok(())
+}
