@@ -73,6 +73,11 @@ void needful_copy_blocks(Slice<BasicBlock *> Blocks, Function *Into, Slice<Value
   for (BasicBlock *B : Blocks.ref())
     Map[B] = Copies.emplace_back(CloneBasicBlock(B, Map, "", Into));
   remapInstructionsInBlocks(Copies, Map);
+  // What ties a store to its debug records must not be shared between functions.
+  DenseMap<DIAssignID *, DIAssignID *> Assignments;
+  for (BasicBlock *Copy : Copies)
+    for (Instruction &I : *Copy)
+      at::remapAssignID(Assignments, I);
 }
 
 // Gives each use of `Original` whichever of the two versions reaches it.
