@@ -20,8 +20,9 @@ impl Plugin for Needful {
         Ok(version) => version,
         Err(_) => c"",
     };
-    const TIDY_PIPELINE: &str =
-        "sroa,simplifycfg,early-cse<memssa>,instcombine<no-verify-fixpoint>,jump-threading,adce,simplifycfg";
+    /// Nothing here may hoist cheap work back out of its branch, or it would be deferred again without end.
+    const TIDY_PIPELINE: &str = "sroa,simplifycfg<no-speculate-blocks;bonus-inst-threshold=0>,early-cse<memssa>,\
+        instcombine<no-verify-fixpoint>,jump-threading,adce,simplifycfg<no-speculate-blocks;bonus-inst-threshold=0>";
 
     fn run(host: &Host, editor: &Editor, hook: Hook, phase: Phase) -> bool {
         let settings = match Settings::load() {
