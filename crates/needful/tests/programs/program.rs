@@ -39,7 +39,9 @@ pub fn check(path: &Path) -> Result<()> {
     };
 
     let mut checked = compiler.needful(&test.settings, Extra::Remarks, executable);
-    let diagnostics = run_tool(&mut checked)?.stderr;
+    let said = run_tool(&mut checked)?;
+    // lld prints its remarks to standard output.
+    let diagnostics = [said.stderr, said.stdout].concat();
     behaves(&checked)?;
     remarks::check(&test.expectations, &String::from_utf8_lossy(&diagnostics))?;
     if test.memcheck {
