@@ -165,8 +165,9 @@ impl Forcer<'_> {
         let (editor, Promise { record, memo, work, .. }) = (self.editor, &self.promise);
         let point = match state {
             State::Done => return,
-            State::Pending => point,
-            State::Unknown => {
+            // Whoever handed over a closure may have forced it already.
+            State::Pending if work.is_some() => point,
+            State::Pending | State::Unknown => {
                 let is_done = record.get(editor, point, *memo, DONE);
                 let ways = Ways::before(editor, point);
                 editor.end_with_branch(ways.head, is_done, ways.skipped, ways.needed);
