@@ -40,6 +40,8 @@ pub fn may_clobber(program: &Program, instr: Instr, calls: &[Instr], reads: &[Pl
             // LLVM overlooks synchronisation in callees, so it is believed only about memory that no thread shares.
             return !(read.is_out_of_reach(program, function) && spared_by_llvm());
         }
-        writes.iter().any(|write| write.may_overlap(read, program, function)) && !spared_by_llvm()
+        // LLVM may know more of a callee. Of a plain access it would add only the types, which may mislead.
+        let may_ask = outermost.is_call() && outermost.intrinsic().is_none();
+        writes.iter().any(|write| write.may_overlap(read, program, function)) && !(may_ask && spared_by_llvm())
     })
 }

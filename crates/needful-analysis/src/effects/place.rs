@@ -23,11 +23,13 @@ pub struct Place {
     tag: Option<TypeTag>,
     /// The access whose `noalias` scopes apply.
     scopes: Option<Instr>,
+    /// Whether a store puts back a value of the type that it has just found there.
+    is_update: bool,
 }
 
 impl From<Base> for Place {
     fn from(base: Base) -> Self {
-        Self { base, offset: None, size: None, tag: None, scopes: None }
+        Self { base, offset: None, size: None, tag: None, scopes: None, is_update: false }
     }
 }
 
@@ -38,7 +40,8 @@ impl Place {
         let (pointer, ty) =
             if is_load { (instr.operand(0), instr.ty()) } else { (instr.operand(1), instr.operand(0).ty()) };
         let size = instr.function().module().size_of(ty);
-        Self { tag: instr.type_tag(), scopes: Some(instr), ..Self::at(instr, pointer, 0, size) }
+        let is_update = !is_load && is_update(instr);
+        Self { tag: instr.type_tag(), scopes: Some(instr), is_update, ..Self::at(instr, pointer, 0, size) }
     }
 
     /// Bytes at an offset from a pointer that `user` has.
@@ -103,22 +106,36 @@ impl Place {
 
     /// Whether a write to this place may change what is `read`. Both are in the terms of `function`.
     pub fn may_overlap(self, read: Self, program: &Program, function: Function) -> bool {
-        let types_agree = || self.tag.zip(read.tag).is_none_or(|(a, b)| program.host.types_may_alias(function, a, b));
-        match (self.base, read.base) {
+        let write = if self.may_change_type_of(read) { Self { tag: None, ..self } } else { self };
+        let types_agree = || write.tag.zip(read.tag).is_none_or(|(a, b)| program.host.types_may_alias(function, a, b));
+        let may_change = |read: Location| !program.host.is_invariant(function, read);
+        match (write.base, read.base) {
             (Base::Library, _) | (_, Base::Library) => false,
             (Base::Errno, _) => read.may_be_errno(),
-            (_, Base::Errno) => self.may_be_errno(),
+            (_, Base::Errno) => write.may_be_errno(),
             (Base::Pointer(first), Base::Pointer(second)) if first == second => {
-                self.span().zip(read.span()).map_or_else(types_agree, |(a, b)| a.start < b.end && b.start < a.end)
+                write.span().zip(read.span()).map_or_else(types_agree, |(a, b)| a.start < b.end && b.start < a.end)
             }
-            _ => match (self.location(), read.location()) {
-                (Some(written), Some(read)) => {
-                    program.host.may_alias(function, written, read) && !program.host.is_invariant(function, read)
-                }
-                (Some(_), None) => types_agree(),
-                (None, _) => types_agree() && !read.is_out_of_reach(program, function),
+            _ => match (write.location(), read.location()) {
+                (Some(written), Some(read)) => program.host.may_alias(function, written, read) && may_change(read),
+                // A pointer without a name may be a choice among parameters, so even a private slot is not safe.
+                (_, read) => types_agree() && read.is_none_or(may_change),
             },
         }
+    }
+
+    /// A store may give memory a new type, as when a pool links a block that it takes back. That the types differ then
+    /// proves nothing about an earlier read.
+    fn may_change_type_of(self, read: Self) -> bool {
+        let (written, read) = (self.object(), read.object());
+        let is_declared =
+            |object: Value| object.kind() == ValueKind::Variable || object.made_by(Opcode::Alloca).is_some();
+        !self.is_update && (written == read || !written.into_iter().chain(read).any(is_declared))
+    }
+
+    fn object(self) -> Option<Value> {
+        let Base::Pointer(pointer) = self.base else { return None };
+        pointer.underlying_object()
     }
 
     fn span(self) -> Option<std::ops::Range<i64>> {
@@ -129,12 +146,16 @@ impl Place {
     fn may_be_errno(self) -> bool {
         let is_named =
             |object: Value| object.kind() == ValueKind::Variable || object.as_instr().is_some_and(is_allocation);
-        let is_elsewhere =
-            matches!(self.base, Base::Pointer(pointer) if pointer.underlying_object().is_some_and(is_named));
-        !is_elsewhere && self.size.is_none_or(|size| size <= 4)
+        !self.object().is_some_and(is_named) && self.size.is_none_or(|size| size <= 4)
     }
 }
 
 fn is_allocation(instr: Instr) -> bool {
     instr.opcode() == Opcode::Alloca || instr.has_attribute(Slot::Result, "noalias")
+}
+
+fn is_update(store: Instr) -> bool {
+    let is_old_value = |load: Instr| load.operand(0) == store.operand(1) && load.type_tag() == store.type_tag();
+    let inputs = store.operand(0).as_instr().into_iter().flat_map(|value| value.operands());
+    inputs.filter_map(|input| input.made_by(Opcode::Load)).any(is_old_value)
 }
