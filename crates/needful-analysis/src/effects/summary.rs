@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use needful_llvm::{Function, Instr, Opcode, Slot, ValueKind};
+use needful_llvm::{Function, Instr, Opcode, Slot, TypeKind, Value, ValueKind};
 
 use super::{Base, Place};
 use crate::flow::Summary;
@@ -48,7 +48,7 @@ pub fn is_hint(instr: Instr) -> bool {
 
 /// In the terms of the instruction's own function.
 pub fn effects_of(program: &Program, instr: Instr) -> Effects {
-    match instr.opcode() {
+    let mut effects = match instr.opcode() {
         Opcode::Load if !instr.is_volatile_or_atomic() => Effects::reading(Place::of_access(instr)),
         Opcode::Load => Effects { observes: Some(Cause::Synchronises.at(instr)), ..Effects::default() },
         Opcode::Store if !instr.is_volatile_or_atomic() => {
@@ -56,12 +56,23 @@ pub fn effects_of(program: &Program, instr: Instr) -> Effects {
         }
         Opcode::Store | Opcode::Atomic => Effects::barrier(Cause::Synchronises.at(instr)),
         Opcode::VaArg | Opcode::Exotic => Effects::barrier(Cause::Unmovable.at(instr)),
-        Opcode::Arithmetic if program.watches_floats && instr.operand(0).ty().bits().is_none() => {
-            Effects { anchor: Some(Cause::Unmovable.at(instr)), ..Effects::default() }
-        }
         Opcode::Call | Opcode::Invoke => effects_of_call(program, instr),
         _ => Effects::default(),
+    };
+    if program.watches_floats && may_round(instr) {
+        effects.anchor.get_or_insert(Cause::Unmovable.at(instr));
     }
+    effects
+}
+
+/// Whether the instruction may compute with floating-point numbers, and not just carry them.
+pub fn may_round(instr: Instr) -> bool {
+    let is_float = |value: Value| {
+        let ty = value.ty();
+        let lane = if ty.kind() == TypeKind::Vector { instr.function().module().member(ty, 0).1 } else { ty };
+        lane.kind() == TypeKind::Float
+    };
+    (instr.opcode() == Opcode::Arithmetic || instr.is_call()) && (is_float(*instr) || instr.operands().any(is_float))
 }
 
 fn effects_of_call(program: &Program, call: Instr) -> Effects {
@@ -112,6 +123,8 @@ fn from_library(call: Instr, callee: Function, entry: &Entry) -> Effects {
                 effects.writes.extend(places(call, to, None));
                 effects.reads.extend(places(call, from, None));
             }
+            // Under -fno-math-errno the call is declared to touch no memory.
+            Fact::Errno if !call.reads_memory() && !call.writes_memory() => {}
             Fact::Errno => effects.errno = Some(Cause::SetsErrno(callee).at(call)),
             Fact::Locale => effects.reads.push(Base::Library.into()),
             Fact::Fails(Failure::Exhaustion) if !call.has_attribute(Slot::Function, "noreturn") => {
@@ -163,7 +176,9 @@ fn from_promise(call: Instr) -> Effects {
 fn from_attributes(call: Instr, otherwise: Cause) -> Effects {
     let has = |name: &str| call.has_attribute(Slot::Function, name);
     let intrinsic = call.intrinsic().unwrap_or_default();
-    let is_confined = call.only_accesses_arguments() && !intrinsic.is_empty();
+    // LLVM does not say so, but these write nothing except their argument list.
+    let sets_argument_list = matches!(intrinsic, "llvm.va_start" | "llvm.va_copy" | "llvm.va_end");
+    let is_confined = sets_argument_list || (call.only_accesses_arguments() && !intrinsic.is_empty());
     if !has("willreturn") || has("convergent") || (call.writes_memory() && !is_confined) {
         return Effects::barrier(otherwise.at(call));
     }

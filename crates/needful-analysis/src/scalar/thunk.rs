@@ -5,7 +5,7 @@ use needful_llvm::{Function, Instr, Slot, Value};
 use super::copyable::{copy_obstacle, is_in_tail_chain};
 use super::schedule::{Decision, Frame, Scheduler};
 use crate::effects::Place;
-use crate::need::Uses;
+use crate::need::{Uses, has_other_target};
 use crate::obstacle::Cause;
 use crate::{Action, LazyClone, Obstacle, Schedule, State, Step, ThunkForm};
 
@@ -66,10 +66,9 @@ impl Scheduler<'_> {
     }
 
     fn thunk_obstacle(&self, call: Instr, callee: Function) -> Option<Obstacle> {
-        let differs = |name: &str| callee.string_attribute(name) != call.function().string_attribute(name);
         let cause = if callee.is_variadic() {
             Cause::Variadic(callee)
-        } else if ["target-cpu", "target-features", "denormal-fp-math"].into_iter().any(differs) {
+        } else if has_other_target(call, callee) {
             Cause::OtherTarget(callee)
         } else if call.is_must_tail_call() || call.has_bundles() || is_in_tail_chain(self.program, call) {
             Cause::TailCall
