@@ -1,5 +1,4 @@
 // The callee changes the table, two calls down, before it reads the sum.
-// behaviour only
 #include <stdio.h>
 static int table[256];
 __attribute__((noinline)) static void bump(int i) { table[i & 255] += 3; }
@@ -11,7 +10,7 @@ __attribute__((noinline)) static void note(int i, long sum) {
 int main(void) {
   for (int i = 0; i < 2000; i++) {
     long sum = 0;
-    for (int j = 0; j < 256; j++) sum += table[j] * (long)(j + 1);
+    for (int j = 0; j < 256; j++) sum += table[j] * (long)(j + 1); // deferred: guard
     note(i, sum);
   }
 }

@@ -1,10 +1,9 @@
 // The caller uses the value again after the call, once its inputs have changed.
-// behaviour only
 #include <stdio.h>
 __attribute__((noinline)) void maybe(int i, unsigned v) { if (i % 101 == 0) printf("in %u\n", v); }
 __attribute__((noinline)) void step(unsigned *a, int n, int i) {
   unsigned v = 1;
-  for (int j = 0; j < n; j++) v = v * 31 + a[j];
+  for (int j = 0; j < n; j++) v = v * 31 + a[j]; // refused: may change
   maybe(i, v);
   a[i % n] += i;
   if (i % 103 == 0) printf("after %u\n", v);

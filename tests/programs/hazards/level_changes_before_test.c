@@ -1,5 +1,4 @@
 // The logger reloads its level before testing it, so the test cannot be lifted to the caller as it is.
-// behaviour only
 #include <stdarg.h>
 #include <stdio.h>
 static int level = 5, calls;
@@ -15,7 +14,7 @@ __attribute__((noinline)) static void say(int at, const char *format, ...) {
 int main(void) {
   for (int i = 0; i < 2000; i++) {
     unsigned v = i;
-    for (int j = 0; j < 90; j++) v = v * 2654435761u ^ v >> 7;
-    say(1, "%d %u\n", i, v);
+    for (int j = 0; j < 90; j++) v = v * 2654435761u ^ v >> 7; // refused: its test cannot be made by the caller
+    say(1, "%d %u\n", i, v); // obstacle
   }
 }

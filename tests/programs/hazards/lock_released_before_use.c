@@ -1,5 +1,4 @@
 // The sum is taken under a lock; another thread changes the data before the sum is read.
-// behaviour only
 #include <pthread.h>
 #include <stdio.h>
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -28,7 +27,7 @@ int main(void) {
   for (int i = 0; i < 300; i++) {
     pthread_mutex_lock(&lock);
     long total = 0;
-    for (int j = 0; j < 128; j++) total += balance[j] * (j + 1);
+    for (int j = 0; j < 128; j++) total += balance[j] * (j + 1); // deferred: guard
     release(i, total);
   }
   pthread_join(thread, 0);
