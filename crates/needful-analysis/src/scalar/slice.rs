@@ -46,6 +46,10 @@ pub fn cut(finder: &Finder, candidate: &Candidate, outputs: &[Value], captured: 
             return None;
         }
         let work = region.replay(&outputs, &eager);
+        // Whether an invoke threw is no value that could be captured.
+        if work.iter().any(|instr| instr.opcode() == Opcode::Invoke) {
+            return None;
+        }
         let reads = region.reads(&work);
         let mut stuck = region.in_eager_loops(&work, &eager);
         for (reader, writer) in region.overwritten(&reads, &eager) {
@@ -151,9 +155,8 @@ impl<'a> Region<'a> {
                 self.instrs.contains(&instr) && (instr.is_terminator() || !body.precedes(instr, self.end))
             })
         };
-        // Whether an invoke threw is no value that could be captured. And phis alone are no work.
-        let is_replayable = work.iter().all(|instr| instr.opcode() != Opcode::Invoke)
-            && work.iter().any(|instr| !instr.is_phi() && !eager.contains(*instr))
+        // Phis alone are no work.
+        let is_replayable = work.iter().any(|instr| !instr.is_phi() && !eager.contains(*instr))
             && inputs.iter().all(|input| input.ty().kind() != needful_llvm::TypeKind::Other);
         if !is_replayable {
             return None;
