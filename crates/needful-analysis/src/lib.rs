@@ -27,6 +27,7 @@ mod scalar;
 mod site;
 
 pub use flow::callees_first;
+pub use library::is_known_by_name;
 pub use need::{Condition, Guard, Need, StandIn, Term};
 pub use obstacle::Obstacle;
 pub use plan::*;

@@ -22,7 +22,8 @@ struct Flow {
     LoopInfo Loops;
     BranchProbabilityInfo Branches;
     BlockFrequencyInfo Blocks;
-    Frequencies(Function &F, DominatorTree &DT) : Loops(DT), Branches(F, Loops, nullptr, &DT), Blocks(F, Branches, Loops) {}
+    Frequencies(Function &F, DominatorTree &DT)
+        : Loops(DT), Branches(F, Loops, nullptr, &DT), Blocks(F, Branches, Loops) {}
   };
 
   Function &F;

@@ -183,7 +183,8 @@ CallBase *needful_call_clone(CallBase *Call, Function *Clone, Slice<unsigned> Dr
   append_range(Arguments, Extra.ref());
   CallBase *New;
   if (auto *Invoke = dyn_cast<InvokeInst>(Call))
-    New = InvokeInst::Create(Clone, Invoke->getNormalDest(), Invoke->getUnwindDest(), Arguments, "", Call->getIterator());
+    New =
+        InvokeInst::Create(Clone, Invoke->getNormalDest(), Invoke->getUnwindDest(), Arguments, "", Call->getIterator());
   else
     New = CallInst::Create(Clone, Arguments, "", Call->getIterator());
   New->setCallingConv(Call->getCallingConv());

@@ -81,7 +81,9 @@ Constant *needful_range_start(Function *F, unsigned Index) {
 // Whether a number breaks none of the promises that the call and its callee make about an argument.
 bool needful_accepts(CallBase *Call, unsigned Index, Constant *Number) {
   auto *Integer = dyn_cast<ConstantInt>(Number);
-  auto Fits = [&](Attribute Range) { return !Range.isValid() || (Integer && Range.getRange().contains(Integer->getValue())); };
+  auto Fits = [&](Attribute Range) {
+    return !Range.isValid() || (Integer && Range.getRange().contains(Integer->getValue()));
+  };
   Function *F = Call->getCalledFunction();
   return Fits(Call->getAttributes().getParamAttr(Index, Attribute::Range)) &&
          (!F || Fits(F->getParamAttribute(Index, Attribute::Range))) && !(Call->getParamNoFPClass(Index) & fcZero);

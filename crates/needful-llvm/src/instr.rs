@@ -91,6 +91,7 @@ unsafe extern "C" {
     safe fn LLVMGetSuccessor(terminator: Instr, index: u32) -> Block;
     safe fn LLVMGetIncomingBlock(phi: Instr, index: u32) -> Block;
     safe fn LLVMGetNumArgOperands(call: Instr) -> u32;
+    safe fn LLVMGetICmpPredicate(compare: Instr) -> u32;
     safe fn LLVMIsTailCall(call: Instr) -> Bool;
     safe fn LLVMGetAllocatedType(slot: Instr) -> Type;
     safe fn LLVMGetNumIndices(instr: Instr) -> u32;
@@ -159,6 +160,20 @@ impl Instr {
 
     pub fn is_phi(self) -> bool {
         self.opcode() == Opcode::Phi
+    }
+
+    /// For an unsigned `>` or `<`: the operand that is the greater when it holds, and the other.
+    pub fn as_unsigned_above(self) -> Option<(Value, Value)> {
+        match (LLVMGetInstructionOpcode(self) == 42).then(|| LLVMGetICmpPredicate(self))? {
+            34 => Some((self.operand(0), self.operand(1))),
+            36 => Some((self.operand(1), self.operand(0))),
+            _ => None,
+        }
+    }
+
+    /// Whether it is an integer addition that may wrap round.
+    pub fn is_wrapping_sum(self) -> bool {
+        LLVMGetInstructionOpcode(self) == 8 && !self.can_create_poison()
     }
 
     /// Whether it is an integer division or remainder.

@@ -46,7 +46,9 @@ fn run_at(host: &Host, editor: &Editor, settings: &Settings, hook: Hook, phase: 
         return restored;
     }
     match (hook, phase) {
-        (Hook::EarlySimplification, _) if !is_thin_link_start => promises::mark(editor, settings),
+        (Hook::EarlySimplification, _) if !is_thin_link_start => {
+            promises::mark(editor, settings) | promises::hold_library(editor)
+        }
         (Hook::OptimizerLast, Phase::BeforeThinLink) => imports::prepare(host, editor, settings),
         (Hook::OptimizerLast, _) => false,
         // Imported bodies are gone by `OptimizerEarly`, so a ThinLTO link needs the earlier hook as well.

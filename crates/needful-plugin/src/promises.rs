@@ -2,7 +2,7 @@
 //!
 //! A promise is about calls, so those are kept from being inlined until the pass has seen them.
 
-use needful_analysis::PURE_ATTRIBUTE;
+use needful_analysis::{PURE_ATTRIBUTE, is_known_by_name};
 use needful_llvm::{Editor, Function, Module, Slot, Value, ValueKind};
 use needful_settings::Settings;
 
@@ -33,6 +33,19 @@ pub fn mark(editor: &Editor, settings: &Settings) -> bool {
         }
     }
     !promised.is_empty()
+}
+
+/// Keeps the library functions that a table vouches for from being inlined, which would hide that it is they.
+/// Without link-time optimisation they would not have been inlined either.
+pub fn hold_library(editor: &Editor) -> bool {
+    let is_eager = |function: &Function| {
+        ["inlinehint", "alwaysinline", "noinline"].iter().any(|name| function.has_attribute(Slot::Function, name))
+    };
+    let known = editor
+        .module
+        .functions()
+        .filter(|function| function.has_body() && !is_eager(function) && is_known_by_name(*function));
+    known.map(|function| editor.add_attribute(function, "noinline")).count() > 0
 }
 
 pub fn release(editor: &Editor) -> bool {

@@ -125,6 +125,11 @@ impl Body {
     }
 }
 
+/// Whether the edge is the one that a two-way branch takes when its test holds.
+pub fn is_taken_if_true(from: Block, to: Block) -> bool {
+    from.terminator().opcode() == Opcode::Branch && from.successors().nth(1).is_some_and(|other| other != to)
+}
+
 fn reverse_postorder(entry: Block) -> Vec<Block> {
     let mut seen: Set<Block> = [entry].into_iter().collect();
     // Later successors are searched first, so that the order follows the source where it is free to.

@@ -5,7 +5,7 @@ mod calls;
 mod liveness;
 mod paths;
 
-pub(crate) use body::Body;
+pub(crate) use body::{Body, is_taken_if_true};
 pub use calls::callees_first;
 pub(crate) use calls::{Summaries, Summary};
 pub(crate) use liveness::Liveness;

@@ -34,6 +34,11 @@ pub fn entry_for(function: Function) -> Option<&'static Entry> {
     (!own_body_decides).then_some(entry)
 }
 
+/// Whether it is one of the Rust library's functions of which the table says more than the body does.
+pub fn is_known_by_name(function: Function) -> bool {
+    function.has_rust_name() && entry_for(function).is_some()
+}
+
 /// The small buffer of the `std::string` that is at this offset in a type, if the offset is within that buffer.
 pub fn small_buffer(module: Module, ty: Type, offset: i64) -> Option<Range<i64>> {
     if ty.struct_name().starts_with("class.std::__cxx11::basic_string") && module.size_of(ty) == Some(32) {

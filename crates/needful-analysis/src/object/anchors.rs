@@ -56,9 +56,10 @@ impl<'a> Anchors<'a> {
         };
         let has_product = call.is_used() || call.arguments().enumerate().any(fills);
         // A call without effects is left to the scalar strategies.
-        has_product
-            && (call.writes_memory() || call.may_unwind())
-            && !matches!(self.program.callee(call), Callee::Indirect)
+        has_product && !matches!(self.program.callee(call), Callee::Indirect) && {
+            let effects = effects_of(self.program, call);
+            effects.may_fail || effects.anchor.is_some() || !effects.writes.is_empty()
+        }
     }
 
     /// Whether it is the first to write a slot that is filled by a loop, or is handed to a function that may ignore it.

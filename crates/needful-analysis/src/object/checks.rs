@@ -8,6 +8,7 @@ use needful_llvm::{Block, Instr, Opcode, Slot, Value};
 use super::anchors::destination;
 use super::region::Region;
 use super::sweep::Sweep;
+use crate::flow::is_taken_if_true;
 use crate::library::{Fact, Failure};
 use crate::obstacle::Cause;
 use crate::ownership::Kind;
@@ -22,8 +23,7 @@ pub fn is_failure_edge(region: &Region, from: Block, to: Block) -> bool {
     from.terminator().condition().is_some()
         && match failure_in(region.program, to) {
             _ if to.first().opcode() == Opcode::Unreachable => true,
-            Some((Failure::Exhaustion, _)) => true,
-            Some((Failure::Check, _)) => region.program.errors_may_wait() || reporter(from, to).is_some(),
+            Some((Failure::Exhaustion | Failure::Check, _)) => true,
             _ => false,
         }
 }
@@ -50,10 +50,9 @@ fn failure_in(program: &Program, block: Block) -> Option<(Failure, Instr)> {
 
 /// The call whose returning true is the only way along the edge.
 fn reporter(from: Block, to: Block) -> Option<Instr> {
-    let last = from.terminator();
-    let is_taken_if_true = last.opcode() == Opcode::Branch && from.successors().nth(1).is_some_and(|other| other != to);
-    last.condition()
-        .filter(|_| is_taken_if_true)?
+    from.terminator()
+        .condition()
+        .filter(|_| is_taken_if_true(from, to))?
         .as_instr()
         .filter(|test| test.is_call() && test.intrinsic().is_none())
 }
@@ -78,38 +77,46 @@ pub fn ends_program_on_failure(program: &Program, call: Instr) -> bool {
     cleanup.iter().any(|block| block.instrs().any(terminates))
 }
 
-pub fn obstacle_at(sweep: &Sweep, check: Instr) -> Option<Obstacle> {
-    let failures = check.block().successors().filter(|_| check.is_terminator());
-    failures
-        .filter_map(|to| failure_in(sweep.region.program, to))
-        .find(|(how, _)| *how != Failure::Exhaustion)
-        .map(|(_, call)| Cause::MayFail.at(call))
+/// A branch to a failure that the sweep took for dead, and that must stay after all.
+pub struct Kept {
+    pub branch: Instr,
+    /// If it is the work's own, and only `errors=exact` keeps it.
+    pub obstacle: Option<Obstacle>,
 }
 
-/// The branches that the sweep took for dead, whose failures are not the work's to drop.
-pub fn not_of_the_work(sweep: &Sweep, whole: &Sweep) -> Vec<Instr> {
-    let must_stay = |block: &Block| {
-        let is_dropped = |&to: &Block| !sweep.paths.successors(*block).contains(&to);
-        let mut failures =
-            block.successors().filter(is_dropped).filter_map(|to| Some((to, failure_in(sweep.region.program, to)?.0)));
-        !sweep.is_live(block.terminator()) && failures.any(|(to, how)| !may_drop(sweep, whole, *block, to, how))
-    };
-    sweep
+enum Verdict {
+    Goes,
+    GoesIfLazy,
+    Stays,
+}
+
+pub fn must_stay(sweep: &Sweep, whole: &Sweep) -> Vec<Kept> {
+    let program = sweep.region.program;
+    let branches = sweep
         .paths
         .blocks()
         .iter()
-        .filter(|block| block.terminator().condition().is_some())
-        .filter(|block| must_stay(block))
-        .map(|block| block.terminator())
-        .collect()
+        .filter(|block| block.terminator().condition().is_some() && !sweep.is_live(block.terminator()));
+    let edges = branches.flat_map(|&from| from.successors().map(move |to| (from, to)));
+    let dropped = edges.filter(|&(from, to)| !sweep.paths.successors(from).contains(&to));
+    let judge = |(from, to): (Block, Block)| {
+        let (how, call) = failure_in(program, to)?;
+        let obstacle = match judge(sweep, whole, from, to, how) {
+            Verdict::Stays => None,
+            Verdict::GoesIfLazy if !program.errors_may_wait() => Some(Cause::MayFail.at(call)),
+            Verdict::Goes | Verdict::GoesIfLazy => return None,
+        };
+        Some(Kept { branch: from.terminator(), obstacle })
+    };
+    dropped.filter_map(judge).collect()
 }
 
-fn may_drop(sweep: &Sweep, whole: &Sweep, from: Block, to: Block, how: Failure) -> bool {
+fn judge(sweep: &Sweep, whole: &Sweep, from: Block, to: Block, how: Failure) -> Verdict {
     let body = sweep.region.body;
     let is_work = |instr: Instr| whole.is_live(instr) && !sweep.is_live(instr);
     let cannot_happen = |call: Instr| is_work(call) && sweep.heap.pointees(*call).next().is_none();
     if reporter(from, to).is_some_and(cannot_happen) {
-        return true;
+        return Verdict::Goes;
     }
 
     let mut inputs: Set<Value> = from.terminator().condition().into_iter().collect();
@@ -147,6 +154,21 @@ fn may_drop(sweep: &Sweep, whole: &Sweep, from: Block, to: Block, how: Failure) 
     let shields_live_code = || {
         sweep.instrs().any(|instr| sweep.is_live(instr) && instr.block() != from && body.dominates(from, instr.block()))
     };
-    let may_wait = sweep.region.program.errors_may_wait() && !(tests_live_value && shields_live_code());
-    tests_work && (how == Failure::Exhaustion || may_wait)
+    match how {
+        _ if !tests_work => Verdict::Stays,
+        Failure::Exhaustion => Verdict::Goes,
+        _ if tests_live_value && !says_nothing(from, to, is_work) && shields_live_code() => Verdict::Stays,
+        _ => Verdict::GoesIfLazy,
+    }
+}
+
+/// Whether passing the check shows only that a number which could be anything, zero included, is at most some other.
+fn says_nothing(from: Block, to: Block, is_work: impl Fn(Instr) -> bool) -> bool {
+    let test = from.terminator().condition().filter(|_| is_taken_if_true(from, to)).and_then(Value::as_instr);
+    let position = test.and_then(Instr::as_unsigned_above).and_then(|(greater, _)| greater.as_instr());
+    let is_offset = |sum: &Instr| sum.is_wrapping_sum() && sum.operand(1).is_constant();
+    let source = position.filter(is_offset).map_or(position, |sum| sum.operand(0).as_instr());
+    source.is_some_and(|call| {
+        call.is_call() && call.intrinsic().is_none() && is_work(call) && !call.has_attribute(Slot::Result, "range")
+    })
 }

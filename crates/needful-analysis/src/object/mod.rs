@@ -39,12 +39,14 @@ use crate::{Obstacle, Plan, Program, Refusal, Set, Skip, site};
 const MOST_ROUNDS: usize = 4;
 
 /// Why an anchor's work stays.
+#[derive(Clone, Copy)]
 enum Failure {
     /// It is no waste.
     Needed,
     /// Only the inside of this call could tell.
     Hidden(Instr),
-    Blocked(Obstacle, Option<Instr>),
+    /// By the obstacle, though it is needed only at the instruction.
+    Blocked(Obstacle, Instr),
 }
 
 /// The first object worth deferring, or else a call that hides the fate of one.
@@ -66,7 +68,7 @@ pub fn plan(program: &Program, body: &Body, mut refusals: Option<&mut Vec<Refusa
             Err(Failure::Blocked(obstacle, need)) => {
                 refusals
                     .iter_mut()
-                    .for_each(|list| list.push(Refusal { site: site::locate([anchor], need), obstacle }));
+                    .for_each(|list| list.push(Refusal { site: site::locate([anchor], Some(need)), obstacle }));
             }
         }
     }
@@ -75,35 +77,35 @@ pub fn plan(program: &Program, body: &Body, mut refusals: Option<&mut Vec<Refusa
 
 /// Adds to `settled` the instructions whose fate is sure to be the same as this anchor's.
 fn plan_region(region: &Region, settled: &mut Set<Instr>) -> Result<Skip, Failure> {
-    let program = region.program;
     let mut kept_checks = Set::default();
+    // What to say if keeping those checks turns out to keep the work.
+    let mut blocked_by_check = None;
     for _ in 0..MOST_ROUNDS {
         let hopeful = Rules { kept_checks: &kept_checks, useful: None };
         let whole = Sweep::run(region, &Cuts::default(), hopeful).ok_or(Failure::Needed)?;
         let cuts = Search::new(region, &whole, hopeful).run().map_err(|chain| {
-            let consumer = chain.iter().skip(1).copied().find(|&link| anchors::may_hide_need(program, link));
+            let consumer = chain.iter().skip(1).copied().find(|&link| anchors::may_hide_need(region.program, link));
             settled.extend(chain);
-            consumer.map_or(Failure::Needed, Failure::Hidden)
+            blocked_by_check.or(consumer.map(Failure::Hidden)).unwrap_or(Failure::Needed)
         })?;
         let need = cuts.first_need(&whole);
-        let blocked = |obstacle: Obstacle| Failure::Blocked(obstacle, need);
+        let blocked = |obstacle: Obstacle| need.map_or(Failure::Needed, |need| Failure::Blocked(obstacle, need));
 
         let strict = Rules { useful: Some(&whole), ..hopeful };
         let sweep = Sweep::run(region, &cuts, strict).ok_or(blocked(Cause::TooComplex.into()))?;
-        let foreign = checks::not_of_the_work(&sweep, &whole);
-        if !foreign.is_empty() {
-            drop((sweep, whole));
-            kept_checks.extend(foreign);
-            continue;
-        }
         if sweep.is_live(region.anchor) {
-            return Err(sweep.obstacle_for(region.anchor).filter(|_| need.is_some()).map_or(Failure::Needed, blocked));
+            return Err(sweep.obstacle_for(region.anchor).map(blocked).or(blocked_by_check).unwrap_or(Failure::Needed));
         }
-        let result = version::plan(&sweep, &cuts, need);
-        if result.is_err() {
-            settled.extend(sweep.instrs().filter(|&instr| !sweep.is_live(instr)));
+        let kept = checks::must_stay(&sweep, &whole);
+        if kept.is_empty() {
+            return version::plan(&sweep, &cuts, need).map_err(|obstacle| {
+                settled.extend(sweep.instrs().filter(|&instr| !sweep.is_live(instr)));
+                obstacle.map_or(Failure::Needed, blocked)
+            });
         }
-        return result.map_err(|obstacle| obstacle.map_or(Failure::Needed, blocked));
+        blocked_by_check = blocked_by_check.or(kept.iter().find_map(|check| check.obstacle).map(blocked));
+        drop((sweep, whole));
+        kept_checks.extend(kept.iter().map(|check| check.branch));
     }
     Err(Failure::Needed)
 }

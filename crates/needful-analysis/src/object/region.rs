@@ -122,25 +122,32 @@ fn find_start(program: &Program, body: &Body, slots: &Slots, anchor: Instr) -> O
     let mut start = if anchor.is_phi() { body.immediate_dominator(anchor.block())?.terminator() } else { anchor };
     let earlier =
         |instr: &Instr| instr.previous().or_else(|| Some(body.immediate_dominator(instr.block())?.terminator()));
-    let window = std::iter::successors(Some(start), earlier).take(LONGEST_LOOK_BACK);
-    for instr in window
-        .take_while(|&instr| instr == anchor || !(is_plain_effect(program, instr) || instr.opcode() == Opcode::Alloca))
-    {
+    let is_quiet =
+        |&instr: &Instr| instr == anchor || !(is_plain_effect(program, instr) || instr.opcode() == Opcode::Alloca);
+    for instr in std::iter::successors(Some(start), earlier).take(LONGEST_LOOK_BACK).take_while(is_quiet) {
+        if let Some(cycle) = body.cycle_apart_from(anchor.block(), instr.block()).filter(|_| instr.is_terminator()) {
+            // A loop is part of the work if it fills a slot for later, and not if each turn has an object of its own.
+            let is_filled = |slot: Instr| {
+                let facts = slots.get(slot);
+                anchor.operands().any(|operand| operand.stack_slot() == Some(slot))
+                    && facts.markers.iter().all(|marker| !cycle.contains(marker.block()))
+                    && facts.users.iter().any(|user| {
+                        body.rank(user.block()) > body.rank(anchor.block()) && !cycle.contains(user.block())
+                    })
+            };
+            waiting.retain(|&slot| is_filled(slot));
+            if waiting.iter().any(|&slot| !slots.is_fresh_at(slot, start) && slots.is_fresh_at(slot, instr)) {
+                start = instr;
+            }
+        }
         // Work that goes into a slot may begin as soon as the slot does.
-        let begins = |slot: &Instr| {
-            let facts = slots.get(*slot);
-            let is_first_use = || facts.users.contains(&instr) && !instr.is_phi() && slots.is_fresh_at(*slot, instr);
-            (facts.markers.contains(&instr), is_first_use())
-        };
-        let (marked, used) = waiting.iter().map(begins).fold((false, false), |all, one| (all.0 | one.0, all.1 | one.1));
-        let is_before_loop = instr.is_terminator()
-            && body.cycle_apart_from(start.block(), instr.block()).is_some()
-            && body.cycle_apart_from(anchor.block(), instr.block()).is_some()
-            && waiting.iter().any(|&slot| !slots.is_fresh_at(slot, start) && slots.is_fresh_at(slot, instr));
-        if marked || used || is_before_loop {
+        let begins = |slot: Instr| slots.get(slot).markers.contains(&instr);
+        let is_first_use =
+            |slot: Instr| slots.get(slot).users.contains(&instr) && !instr.is_phi() && slots.is_fresh_at(slot, instr);
+        if waiting.iter().any(|&slot| begins(slot) || is_first_use(slot)) {
             start = instr;
         }
-        waiting.retain(|&slot| !slots.get(slot).markers.contains(&instr));
+        waiting.retain(|&slot| !begins(slot));
         if waiting.is_empty() {
             break;
         }
@@ -148,27 +155,17 @@ fn find_start(program: &Program, body: &Body, slots: &Slots, anchor: Instr) -> O
     Some(start)
 }
 
-/// The slots that the anchor writes or is given, those that its result is put in, and those that they point to.
+/// The slots that the anchor is given, those that its result is put in, and those that they point to.
 fn related_slots(slots: &Slots, anchor: Instr) -> Set<Instr> {
-    let mut values: Set<Value> = anchor.operands().filter(|operand| operand.ty().is_pointer()).collect();
-    let results = anchor.uses().flat_map(|at| {
-        std::iter::once(at.user).chain(at.user.uses().filter(move |_| at.user.is_phi()).map(|at| at.user))
-    });
-    values.extend(results.filter_map(destination));
-    let (mut related, mut next) = (Set::default(), 0);
-    while let Some(&value) = values.get_index(next).filter(|_| next < 32) {
+    let through_phis = |user: Instr| user.uses().filter(move |_| user.is_phi()).map(|at| at.user).chain([user]);
+    let homes = anchor.uses().flat_map(|at| through_phis(at.user)).filter_map(destination);
+    let mut related: Set<Instr> = anchor.operands().chain(homes).filter_map(Value::stack_slot).collect();
+    let mut next = 0;
+    while let Some(&slot) = related.get_index(next).filter(|_| next < 32) {
+        let facts = slots.get(slot);
+        let stores = facts.users.iter().filter(|user| user.opcode() == Opcode::Store);
+        related.extend(stores.filter_map(|store| store.operand(0).stack_slot()));
         next += 1;
-        match (value.stack_slot(), value.as_instr()) {
-            (Some(slot), _) if related.insert(slot) => {
-                let users = slots.get(slot);
-                let stores = users.users.iter().filter(|user| user.opcode() == Opcode::Store);
-                values.extend(stores.map(|store| store.operand(0)).filter(|stored| stored.stack_slot().is_some()));
-            }
-            (None, Some(instr)) if matches!(instr.opcode(), Opcode::Load | Opcode::Phi | Opcode::GetElementPtr) => {
-                values.extend(instr.operands().filter(|operand| operand.ty().is_pointer()));
-            }
-            _ => {}
-        }
     }
     related
 }

@@ -5,7 +5,9 @@
 //! writes it is live, and it may hold anything. So is any heap object that live code touches, which keeps each
 //! allocation and its frees together.
 
-use needful_llvm::{Block, Instr, Opcode, Use};
+use std::collections::VecDeque;
+
+use needful_llvm::{Block, Instr, Opcode, Slot, Use, Value};
 
 use super::anchors::destination;
 use super::checks;
@@ -76,6 +78,7 @@ impl<'a> Sweep<'a> {
 
         // The edge to a failure is there only if what may take it is live, and that may make more live.
         let mut may_fail: Set<Instr> = rules.kept_checks.clone();
+        let mut live = Map::default();
         for _ in 0..MOST_ROUNDS {
             heap.solver.solve().then_some(())?;
             let edges = |block: Block| {
@@ -85,7 +88,9 @@ impl<'a> Sweep<'a> {
             };
             let paths = Paths::new(reachable(region, edges), edges);
             let writes = heap.solver.writes();
-            let (live, obstacles, exposed) = Marker::new(&scope, &heap, &writes, &paths, rules).run();
+            let (found, obstacles, exposed) = Marker::new(&scope, &heap, &writes, &paths, rules).run();
+            // The first reason is the telling one: later rounds also find that a live call decides whether it throws.
+            found.into_iter().for_each(|(instr, reason)| _ = live.entry(instr).or_insert(reason));
 
             let lacks_edge = |block: &Block| paths.successors(*block).len() < uncut(*block).len();
             let failing: Vec<Instr> = paths
@@ -97,7 +102,8 @@ impl<'a> Sweep<'a> {
                 .collect();
             let has_escapes = rules.useful.is_some()
                 && exposed.into_iter().fold(false, |any, object| heap.solver.escape(object) | any);
-            if failing.is_empty() && !has_escapes {
+            let is_hopeless = rules.useful.is_none() && live.contains_key(&region.anchor);
+            if is_hopeless || (failing.is_empty() && !has_escapes) {
                 return Some(Self { region, heap, writes, paths, live, obstacles });
             }
             may_fail.extend(failing);
@@ -136,7 +142,7 @@ impl<'a> Sweep<'a> {
 
     pub fn obstacle_for(&self, instr: Instr) -> Option<Obstacle> {
         let root = *self.chain(instr).last()?;
-        self.obstacles.get(&root).copied().or_else(|| checks::obstacle_at(self, root))
+        self.obstacles.get(&root).copied()
     }
 
     pub fn writes_of(&self, instr: Instr) -> &[Write] {
@@ -165,8 +171,8 @@ struct Marker<'a> {
     writers: Map<ObjectId, Vec<(Instr, Extent)>>,
     obstacles: Map<Instr, Obstacle>,
     exposed: Set<ObjectId>,
-    /// Heap objects that live code touches. They wait, so that a chain shows how the pointer got there.
-    touched: Vec<(ObjectId, Instr)>,
+    /// Dependences through pointers. They wait their turn, so that a chain shows how the pointer got there.
+    indirect: VecDeque<(ObjectId, Extent, Instr)>,
 }
 
 impl<'a> Marker<'a> {
@@ -181,8 +187,19 @@ impl<'a> Marker<'a> {
         for (&instr, list) in writes.iter().filter(|(instr, _)| paths.blocks().contains(&instr.block())) {
             list.iter().for_each(|write| writers.entry(write.object).or_default().push((instr, write.extent)));
         }
-        let (obstacles, exposed, touched) = Default::default();
-        Self { scope, heap, writes, paths, rules, liveness: Liveness::new(paths), writers, obstacles, exposed, touched }
+        let (obstacles, exposed, indirect) = Default::default();
+        Self {
+            scope,
+            heap,
+            writes,
+            paths,
+            rules,
+            liveness: Liveness::new(paths),
+            writers,
+            obstacles,
+            exposed,
+            indirect,
+        }
     }
 
     fn run(mut self) -> (Map<Instr, Option<Instr>>, Map<Instr, Obstacle>, Set<ObjectId>) {
@@ -195,8 +212,8 @@ impl<'a> Marker<'a> {
             {
                 self.mark_memory(instr);
             }
-            let Some((object, user)) = self.touched.pop() else { break };
-            self.keep_writers(object, Extent::WHOLE, Some(user));
+            let Some((object, extent, user)) = self.indirect.pop_front() else { break };
+            self.keep_writers(object, extent, Some(user));
         }
         (self.liveness.into_reasons(), self.obstacles, self.exposed)
     }
@@ -233,8 +250,7 @@ impl<'a> Marker<'a> {
             inside: instr.callee().filter(|callee| callee.has_body()),
             ..Cause::Writes.into()
         });
-        let never_returns =
-            instr.has_attribute(needful_llvm::Slot::Function, "noreturn").then(|| Cause::MayFail.at(instr));
+        let never_returns = instr.has_attribute(Slot::Function, "noreturn").then(|| Cause::MayFail.at(instr));
         let Some(useful) = self.rules.useful else {
             // On the paths to a need, pointers get mixed up with the world's in ways that the cuts will undo.
             return notes
@@ -257,7 +273,7 @@ impl<'a> Marker<'a> {
         for phi in exits.iter().flat_map(|exit| exit.phis()) {
             self.liveness.mark(phi, None);
             let arrives = |(_, from): &(_, Block)| paths.successors(*from).contains(&phi.block());
-            phi.incoming().filter(arrives).for_each(|(value, _)| self.expose_pointees(value, Some(phi)));
+            phi.incoming().filter(arrives).for_each(|(value, _)| self.expose_pointees(value, phi));
         }
 
         let afterwards = blocks_after(region, &exits);
@@ -268,7 +284,7 @@ impl<'a> Marker<'a> {
         {
             if instr.uses().any(is_afterwards) {
                 self.liveness.mark(instr, None);
-                self.expose_pointees(*instr, Some(instr));
+                self.expose_pointees(*instr, instr);
             }
         }
         for object in self.writers.keys().copied().collect::<Vec<_>>() {
@@ -285,12 +301,12 @@ impl<'a> Marker<'a> {
         if is_hint(instr) || is_lifetime_marker(instr) {
             return;
         }
-        let written = self.writes.get(&instr).into_iter().flatten().map(|write| (write.object, None));
-        for (object, read) in self.heap.reads(instr).map(|(object, extent)| (object, Some(extent))).chain(written) {
-            match (self.heap.solver.kind(object), read) {
-                (Kind::Stack(_), Some(extent)) => self.keep_writers(object, extent, Some(instr)),
-                (Kind::Fresh(_) | Kind::Lent, _) => self.touched.push((object, instr)),
-                _ => {}
+        for (object, extent) in self.heap.reads(instr) {
+            self.depend_on(object, extent, instr);
+        }
+        for write in self.writes.get(&instr).into_iter().flatten() {
+            if !matches!(self.heap.solver.kind(write.object), Kind::Stack(_)) {
+                self.depend_on(write.object, Extent::WHOLE, instr);
             }
         }
         let only_derives = matches!(
@@ -302,20 +318,26 @@ impl<'a> Marker<'a> {
         for (index, operand) in instr.operands().enumerate().filter(|_| !only_derives) {
             let is_address = is_direct && (instr.opcode(), index) != (Opcode::Store, 0);
             if !is_address && !self.scope.cuts.withholds(Use { user: instr, index }) {
-                self.expose_pointees(operand, Some(instr));
+                self.expose_pointees(operand, instr);
             }
         }
     }
 
-    fn expose_pointees(&mut self, value: needful_llvm::Value, user: Option<Instr>) {
+    fn expose_pointees(&mut self, value: Value, user: Instr) {
         for (object, _) in self.heap.pointees(value) {
-            let kind = self.heap.solver.kind(object);
-            match (kind, user) {
-                _ if kind.is_owned() && !self.exposed.insert(object) => {}
-                (Kind::Fresh(_) | Kind::Lent, Some(user)) => self.touched.push((object, user)),
-                (Kind::Stack(_), _) => self.keep_writers(object, Extent::WHOLE, user),
-                _ => {}
+            self.exposed.extend(self.heap.solver.kind(object).is_owned().then_some(object));
+            self.depend_on(object, Extent::WHOLE, user);
+        }
+    }
+
+    fn depend_on(&mut self, object: ObjectId, extent: Extent, user: Instr) {
+        match self.heap.solver.kind(object) {
+            Kind::Stack(slot) if user.operands().any(|operand| operand.stack_slot() == Some(slot)) => {
+                self.keep_writers(object, extent, Some(user));
             }
+            Kind::Stack(_) => self.indirect.push_back((object, extent, user)),
+            Kind::Fresh(_) | Kind::Lent => self.indirect.push_back((object, Extent::WHOLE, user)),
+            _ => {}
         }
     }
 

@@ -22,7 +22,7 @@ pub fn plan(sweep: &Sweep, cuts: &Cuts, need: Option<Instr>) -> Result<Skip, Opt
         .filter(|&instr| !is_harmless(instr) || instr.is_phi())
         .map(|instr| weight(instr) * cost_of(program, instr))
         .sum();
-    let is_notable = work >= 2.0 * LEAST_WORK && need.is_some();
+    let is_notable = work >= 2.0 * LEAST_WORK;
     let refuse = |obstacle: Obstacle| Some(obstacle).filter(|_| is_notable || program.is_naive());
 
     let restarts = version.restarts().ok_or(refuse(Cause::TooComplex.into()))?;

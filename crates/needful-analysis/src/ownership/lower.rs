@@ -85,9 +85,10 @@ impl<'a> Lowering<'a> {
             (_, Some("llvm.memcpy" | "llvm.memmove")) => Some((instr.operand(1), constant_size(instr))),
             _ => None,
         };
-        access
-            .into_iter()
-            .flat_map(|(from, size)| self.pointees(from).map(move |(object, at)| (object, Extent { at, size })))
+        access.into_iter().flat_map(move |(from, size)| {
+            self.pointees(from)
+                .map(move |(object, at)| (object, self.solver.confine(object, Extent { at, size }, size == Some(1))))
+        })
     }
 
     fn is_plain_integer(&self, value: Value, is_typed: bool) -> bool {

@@ -211,7 +211,7 @@ impl Solver<'_> {
             }
             Step::Load { to, from, size } => {
                 for (object, at) in self.vars[from].0.clone() {
-                    self.load(to, object, Extent { at, size });
+                    self.load(to, object, self.confine(object, Extent { at, size }, size == Some(1)));
                 }
             }
             Step::Store { at, value, size, is_text, line } => {
@@ -318,8 +318,8 @@ impl Solver<'_> {
         }
     }
 
-    /// Text that is written into a string's own small buffer stays inside that buffer.
-    fn confine(&self, object: ObjectId, extent: Extent, is_text: bool) -> Extent {
+    /// An access to the text in a string's own small buffer stays inside that buffer.
+    pub(super) fn confine(&self, object: ObjectId, extent: Extent, is_text: bool) -> Extent {
         let Kind::Stack(slot) = self.kind(object) else { return extent };
         let module = self.program.host.module;
         let buffer = slot.slot_type().filter(|_| is_text && !extent.is_bounded());

@@ -10,7 +10,7 @@ use super::lower::{Lowering, Scope};
 use super::offsets::Offsets;
 use super::step::{Lanes, Notes, Step, Target};
 use crate::Set;
-use crate::flow::Body;
+use crate::flow::{Body, is_taken_if_true};
 use crate::obstacle::Cause;
 
 const MOST_VISITS: usize = 200;
@@ -105,10 +105,8 @@ impl<'a> Search<'a> {
 
     fn explains_edge(&mut self, from: Block, to: Block) -> bool {
         let last = from.terminator();
-        let is_taken_if_true =
-            last.opcode() == Opcode::Branch && from.successors().nth(1).is_some_and(|other| other != to);
         let may_be_status = |test: &Value| test.as_instr().is_some_and(|test| test.is_call() || test.is_phi());
-        match last.condition().filter(|_| is_taken_if_true).filter(may_be_status) {
+        match last.condition().filter(|_| is_taken_if_true(from, to)).filter(may_be_status) {
             Some(test) => self.explains_value(test),
             None => self.explains_block(from),
         }

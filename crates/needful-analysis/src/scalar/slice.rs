@@ -56,6 +56,8 @@ pub fn cut(finder: &Finder, candidate: &Candidate, outputs: &[Value], captured: 
             obstacle.get_or_insert(Cause::InputMayChange.at(writer));
             stuck.push(reader);
         }
+        // An invoke may be among the replay's branches, and is eager already.
+        stuck.retain(|&instr| !eager.contains(instr));
         if stuck.is_empty() {
             return region.finish(&outputs, work, &eager, reads, obstacle);
         }
