@@ -142,6 +142,11 @@ uint64_t needful_store_size(Module *M, Type *T) {
 
 Text needful_struct_name(StructType *T) { return Text::of(T->hasName() ? T->getName() : ""); }
 
+Text needful_compilation_unit(Function *F) {
+  return Text::of(F->getSubprogram() && F->getSubprogram()->getUnit() ? F->getSubprogram()->getUnit()->getFilename()
+                                                                      : "");
+}
+
 DILocation *needful_location(Instruction *I) { return I->getDebugLoc().get(); }
 Text needful_location_file(DILocation *At) { return Text::of(At->getFilename()); }
 

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::iter::successors;
 
-use crate::Instr;
 use crate::ffi::{Text, handle};
+use crate::{Function, Instr};
 
 handle! {
     /// A debug location. It outlives the instructions that have it.
@@ -16,12 +16,20 @@ unsafe extern "C" {
     safe fn LLVMDILocationGetLine(at: SourceLocation) -> u32;
     safe fn LLVMDILocationGetInlinedAt(at: SourceLocation) -> Option<SourceLocation>;
     safe fn needful_location(instr: Instr) -> Option<SourceLocation>;
+    safe fn needful_compilation_unit(function: Function) -> Text<'static>;
     safe fn needful_location_file(at: SourceLocation) -> Text<'static>;
 }
 
 impl Instr {
     pub fn location(self) -> Option<SourceLocation> {
         needful_location(self)
+    }
+}
+
+impl Function {
+    /// The root file of the compilation that made it, or nothing without debug information.
+    pub fn compilation_unit(self) -> &'static str {
+        needful_compilation_unit(self).as_str()
     }
 }
 

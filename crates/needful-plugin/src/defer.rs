@@ -27,12 +27,22 @@ pub fn run(host: &Host, editor: &Editor, settings: &Settings, explains: bool) ->
     let (program, transformer) = (Program::new(host, settings), Transformer::new(editor));
     let explains = explains && host.wants_remarks();
     let mut pass = Pass { host, editor, program, transformer, explains, has_changed: false };
-    let defined = host.module.functions().filter(|function| function.is_emitted_here());
-    for component in callees_first(defined, Function::is_emitted_here) {
+    for component in callees_first(host.module.functions().filter(|&function| is_users(function)), is_users) {
         component.functions.into_iter().for_each(|function| pass.optimise(function));
     }
     pass.transformer.finish();
     pass.has_changed
+}
+
+/// Rust's standard library comes with the whole program. It is most of a small one, and its waste is not the user's.
+fn is_users(function: Function) -> bool {
+    let unit = function.compilation_unit();
+    // Some of the crates that print backtraces come without debug information.
+    let prints_backtraces =
+        || ["rustc_demangle", "miniz_oxide", "adler2"].iter().any(|name| function.name().contains(name));
+    let is_prebuilt = ["/rustc/", "/rust/deps/"].iter().any(|root| unit.starts_with(root))
+        || (unit.is_empty() && function.name().starts_with("_R") && prints_backtraces());
+    function.is_emitted_here() && !is_prebuilt
 }
 
 impl<'a> Pass<'a> {

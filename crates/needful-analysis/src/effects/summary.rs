@@ -76,7 +76,8 @@ pub fn may_round(instr: Instr) -> bool {
 }
 
 fn effects_of_call(program: &Program, call: Instr) -> Effects {
-    if is_hint(call) {
+    // Either answer to whether a value is constant is a right one.
+    if is_hint(call) || call.intrinsic() == Some("llvm.is.constant") {
         return Effects::default();
     }
     if call.calls_assembly() || call.has_bundles() || call.is_volatile_or_atomic() {
@@ -184,7 +185,7 @@ fn from_attributes(call: Instr, otherwise: Cause) -> Effects {
     }
 
     let mut effects = Effects { may_fail: call.may_unwind(), ..Effects::default() };
-    if depends_on_frame(call) || matches!(intrinsic, "llvm.is.constant" | "llvm.objectsize") {
+    if depends_on_frame(call) || intrinsic == "llvm.objectsize" {
         effects.anchor = Some(Cause::Unmovable.at(call));
     }
     if call.reads_memory() && !call.only_accesses_arguments() {

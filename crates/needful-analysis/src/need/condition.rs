@@ -122,7 +122,7 @@ impl Term {
     pub(crate) fn like(model: Instr, operands: Vec<Term>, reads: Option<Place>) -> Self {
         let known: Option<Vec<Value>> =
             operands.iter().map(|term| if let Self::Known(value) = term { Some(*value) } else { None }).collect();
-        let folded = known.filter(|_| model.opcode() != Opcode::Load).and_then(|known| model.fold(&known));
+        let folded = known.and_then(|known| model.fold(&known));
         folded.map_or_else(|| Self::Like(Rc::new(Operation { model, operands, reads })), Self::Known)
     }
 
