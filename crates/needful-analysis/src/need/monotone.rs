@@ -47,7 +47,7 @@ impl Monotone {
         terms.sort_unstable_by_key(|&term| (term.count_ones(), term));
         let mut least: Vec<u64> = Vec::new();
         for term in terms {
-            if !least.iter().any(|&smaller| smaller & term == smaller) {
+            if !least.iter().any(|&smaller| smaller & !term == 0) {
                 least.push(term);
             }
         }
