@@ -1,7 +1,9 @@
 //! The pass proper: for each function, callees first, analyse, apply and remark until nothing more can wait.
 
+use std::collections::HashSet;
+
 use needful_analysis::{Outcome, Plan, Program, Refusal, callees_first};
-use needful_llvm::{Editor, Function, Host, Instr};
+use needful_llvm::{Editor, Function, Host, Instr, Module};
 use needful_settings::Settings;
 use needful_transform::{Backup, Transformer};
 
@@ -27,6 +29,8 @@ pub fn run(host: &Host, editor: &Editor, settings: &Settings, explains: bool) ->
     let (program, transformer) = (Program::new(host, settings), Transformer::new(editor));
     let explains = explains && host.wants_remarks();
     let mut pass = Pass { host, editor, program, transformer, explains, has_changed: false };
+    let chosen = users_functions(host.module);
+    let is_users = |function: Function| chosen.contains(&function);
     for component in callees_first(host.module.functions().filter(|&function| is_users(function)), is_users) {
         component.functions.into_iter().for_each(|function| pass.optimise(function));
     }
@@ -35,14 +39,15 @@ pub fn run(host: &Host, editor: &Editor, settings: &Settings, explains: bool) ->
 }
 
 /// Rust's standard library comes with the whole program. It is most of a small one, and its waste is not the user's.
-fn is_users(function: Function) -> bool {
-    let unit = function.compilation_unit();
-    // Some of the crates that print backtraces come without debug information.
-    let prints_backtraces =
-        || ["rustc_demangle", "miniz_oxide", "adler2"].iter().any(|name| function.name().contains(name));
-    let is_prebuilt = ["/rustc/", "/rust/deps/"].iter().any(|root| unit.starts_with(root))
-        || (unit.is_empty() && function.name().starts_with("_R") && prints_backtraces());
-    function.is_emitted_here() && !is_prebuilt
+fn users_functions(module: Module) -> HashSet<Function> {
+    // The library's symbols are in the newer mangling. If the user's are too, only debug information tells them apart.
+    let is_newer = |function: &Function| function.name().starts_with("_R");
+    let differ = module.functions().any(|function| function.has_rust_name() && !is_newer(&function));
+    let is_in_toolchain = |function: &Function| {
+        ["/rustc/", "/rust/deps/"].iter().any(|root| function.compilation_unit().starts_with(root))
+    };
+    let is_prebuilt = |function: &Function| (differ && is_newer(function)) || is_in_toolchain(function);
+    module.functions().filter(|function| function.is_emitted_here() && !is_prebuilt(function)).collect()
 }
 
 impl<'a> Pass<'a> {

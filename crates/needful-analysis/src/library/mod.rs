@@ -21,7 +21,7 @@ const STRING: &str = "std::__cxx11::basic_string<char, std::char_traits<char>, s
 pub fn entry_for(function: Function) -> Option<&'static Entry> {
     let module = function.module();
     let entry = if function.has_rust_name() {
-        RUST_STD.find(&function.source_name())
+        return RUST_STD.find(&function.source_name());
     } else if ["_Z", "__cxa_", "__clang_"].iter().any(|prefix| function.name().starts_with(prefix)) {
         // The table gives offsets for 64-bit targets.
         let is_wide = module.size_of(module.pointer_type()) == Some(8);
@@ -36,7 +36,7 @@ pub fn entry_for(function: Function) -> Option<&'static Entry> {
 
 /// Whether it is one of the Rust library's functions of which the table says more than the body does.
 pub fn is_known_by_name(function: Function) -> bool {
-    function.has_rust_name() && entry_for(function).is_some()
+    function.has_rust_name() && entry_for(function).is_some_and(|entry| !entry.has(&Fact::Dangling))
 }
 
 /// The small buffer of the `std::string` that is at this offset in a type, if the offset is within that buffer.

@@ -20,8 +20,9 @@
 //! | `fortified N M` | abort, unless argument `N` is a constant no greater than argument `M` |
 //! | `cost N` | take about `N` instructions |
 //!
-//! Two facts instead refine what the function's body shows: `infallible` says that none of its own checks can fail,
-//! and `text` that the bytes that it copies hold no pointer.
+//! Three facts instead refine what the function's body shows: `infallible` says that none of its own checks can fail,
+//! `text` that the bytes that it copies hold no pointer, and `dangling` that the pointers it makes from numbers point
+//! to nothing.
 //!
 //! A pointer is `$N` (an argument), `$N..` (any argument from that one on) or `new` (fresh memory), followed by any
 //! number of `+N` (an offset), `+?` (any offset forward), `.N` (the pointer stored at that offset) and `*` (this node
@@ -76,6 +77,7 @@ pub enum Fact {
     Cost(f64),
     Infallible,
     Text,
+    Dangling,
 }
 
 #[derive(Debug, Default)]
@@ -127,7 +129,7 @@ impl Entry {
 
     /// Whether it only adds to what the body shows.
     pub fn is_refinement(&self) -> bool {
-        self.facts.iter().all(|fact| matches!(fact, Fact::Infallible | Fact::Text))
+        self.facts.iter().all(|fact| matches!(fact, Fact::Infallible | Fact::Text | Fact::Dangling))
     }
 
     /// Whether it depends on the function's having its published signature and meaning.
@@ -185,6 +187,7 @@ fn parse_fact(text: &str) -> Option<Fact> {
         ["cost", cost] => Fact::Cost(cost.parse().ok()?),
         ["infallible"] => Fact::Infallible,
         ["text"] => Fact::Text,
+        ["dangling"] => Fact::Dangling,
         _ => return None,
     })
 }

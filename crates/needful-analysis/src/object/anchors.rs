@@ -9,11 +9,8 @@ use crate::flow::Body;
 use crate::obstacle::Cause;
 use crate::ownership::opacity;
 use crate::program::Callee;
-use crate::scalar::copy_obstacle;
 use crate::{DEFERRED_MARK, Program, Set};
 
-/// Larger callees are not inlined to see what becomes of an object.
-const LARGEST_EXPOSED: usize = 500;
 const LONGEST_WALK: usize = 400;
 
 pub struct Anchors<'a> {
@@ -148,26 +145,6 @@ impl<'a> Anchors<'a> {
         ways.first()
             .copied()
             .filter(|&to| ways.len() == 1 && !may_fail_on_purpose && self.body.rank(to) > self.body.rank(block))
-    }
-
-    /// Whether inlining the call might show a path on which its argument is only cleaned up.
-    pub fn is_worth_exposing(&self, call: Instr) -> bool {
-        let Callee::Body(callee) = self.program.callee(call) else { return false };
-        let body = self.program.body(callee);
-        let chooses = body.instrs().any(|instr| {
-            instr.condition().is_some()
-                && (!instr.is_terminator() || instr.block().successors().filter(|&to| !to.is_landing_pad()).count() > 1)
-        });
-        let is_same_target = ["target-cpu", "target-features"]
-            .iter()
-            .all(|name| callee.string_attribute(name) == self.body.function.string_attribute(name));
-        callee != self.body.function
-            && body.size <= LARGEST_EXPOSED.min(self.program.growth_left.get())
-            && !callee.is_variadic()
-            && is_same_target
-            && (chooses || body.size < 20)
-            && copy_obstacle(callee).is_none()
-            && !super::was_exposed_in_vain(self.program, self.body.function, callee)
     }
 }
 

@@ -74,7 +74,7 @@ impl<'a> Search<'a> {
         search
     }
 
-    /// The cuts, or else the chain that shows the object to be needed anyway.
+    /// The cuts, or else the chain that shows why the object is live.
     pub fn run(&self) -> Result<Cuts, Vec<Instr>> {
         let anchor = self.region.anchor;
         let first_chain = self.whole.chain(anchor);
@@ -102,7 +102,7 @@ impl<'a> Search<'a> {
             let Some(next) = last else { break };
             (cuts, chain) = next;
         }
-        Err(if sweeps == 0 { first_chain } else { chain.split_off(chain.len().min(1) - 1) })
+        Err(first_chain)
     }
 
     fn spread_taint(&mut self) {

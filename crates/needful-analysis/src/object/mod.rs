@@ -17,6 +17,7 @@
 mod anchors;
 mod checks;
 mod cuts;
+mod exposure;
 mod region;
 mod restart;
 mod slots;
@@ -24,7 +25,7 @@ mod sweep;
 mod version;
 
 pub(crate) use anchors::unseen_receivers;
-use needful_llvm::{Function, Instr};
+use needful_llvm::Instr;
 
 use self::anchors::Anchors;
 use self::cuts::{Cuts, Search};
@@ -62,9 +63,7 @@ pub fn plan(program: &Program, body: &Body, mut refusals: Option<&mut Vec<Refusa
         match plan_region(&region, &mut settled) {
             Ok(skip) => return Some(Plan::Skip(skip)),
             Err(Failure::Needed) => {}
-            Err(Failure::Hidden(call)) => {
-                hidden = hidden.or(Some(call).filter(|&call| anchors.is_worth_exposing(call)))
-            }
+            Err(Failure::Hidden(call)) => hidden = hidden.or(Some(call)),
             Err(Failure::Blocked(obstacle, need)) => {
                 refusals
                     .iter_mut()
@@ -84,8 +83,7 @@ fn plan_region(region: &Region, settled: &mut Set<Instr>) -> Result<Skip, Failur
         let hopeful = Rules { kept_checks: &kept_checks, useful: None };
         let whole = Sweep::run(region, &Cuts::default(), hopeful).ok_or(Failure::Needed)?;
         let cuts = Search::new(region, &whole, hopeful).run().map_err(|chain| {
-            let consumer = chain.iter().skip(1).copied().find(|&link| anchors::may_hide_need(region.program, link));
-            settled.extend(chain);
+            let consumer = chain.into_iter().skip(1).find(|&link| exposure::may_show_waste(&whole, link));
             blocked_by_check.or(consumer.map(Failure::Hidden)).unwrap_or(Failure::Needed)
         })?;
         let need = cuts.first_need(&whole);
@@ -108,9 +106,4 @@ fn plan_region(region: &Region, settled: &mut Set<Instr>) -> Result<Skip, Failur
         kept_checks.extend(kept.iter().map(|check| check.branch));
     }
     Err(Failure::Needed)
-}
-
-/// Whether a trial of inlining `callee` in `caller` has already come to nothing.
-fn was_exposed_in_vain(program: &Program, caller: Function, callee: Function) -> bool {
-    program.vain_exposures.borrow().contains(&(caller, callee))
 }

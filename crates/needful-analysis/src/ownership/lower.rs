@@ -38,6 +38,7 @@ pub struct Lowering<'a> {
     /// In Rust an integer never serves as a pointer without a cast.
     has_strict_integers: bool,
     copies_only_text: bool,
+    casts_dangle: bool,
     pub(super) is_infallible: bool,
 }
 
@@ -54,6 +55,7 @@ impl<'a> Lowering<'a> {
             values: Map::default(),
             has_strict_integers: function.has_rust_name(),
             copies_only_text: has(&Fact::Text),
+            casts_dangle: has(&Fact::Dangling),
             is_infallible: has(&Fact::Infallible),
         }
     }
@@ -159,7 +161,7 @@ impl<'a> Lowering<'a> {
                     let keeps_address = matches!(opcode, Opcode::PtrToInt | Opcode::IntToPtr | Opcode::Lanes);
                     self.mix(instr, result.clone(), input, if keeps_address { Offsets::ZERO } else { Offsets::ANY });
                 }
-                if opcode == Opcode::IntToPtr && !is_copied_address(instr.operand(0), 4) {
+                if opcode == Opcode::IntToPtr && !self.casts_dangle && !is_copied_address(instr.operand(0), 4) {
                     self.point_to(instr, result, Target::World);
                 }
             }

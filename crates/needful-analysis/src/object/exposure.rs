@@ -1,0 +1,76 @@
+//! Callees that may hide the waste of an object.
+//!
+//! A callee that owns its argument drops it when it does not need it, and a destructor may test a flag inside its
+//! object. Both use the object on every path, so no guard fits. Once inlined, their cleanup dies like any other.
+
+use needful_llvm::{Block, Function, Instr, Opcode, Slot, Value};
+
+use super::anchors::{destination, is_plain_effect};
+use super::sweep::Sweep;
+use crate::flow::Body;
+use crate::program::Callee;
+use crate::scalar::copy_obstacle;
+use crate::{Program, Set};
+
+const LARGEST_EXPOSED: usize = 600;
+
+/// Whether inlining the call might show a path on which the object that it is given is only cleaned up.
+pub fn may_show_waste(sweep: &Sweep, call: Instr) -> bool {
+    let (program, caller) = (sweep.region.program, sweep.region.body.function);
+    let Some(Callee::Body(callee)) = call.is_call().then(|| program.callee(call)) else { return false };
+    let is_owned =
+        |argument: Value| sweep.heap.pointees(argument).any(|(object, _)| sweep.heap.solver.kind(object).is_owned());
+    let is_input = |index: usize| is_owned(call.operand(index)) && !call.has_attribute(Slot::Parameter(index), "sret");
+    can_inline(program, caller, callee)
+        && (0..callee.parameter_count())
+            .any(|index| is_input(index) && may_go_unused(program, &program.body(callee), callee.parameter(index)))
+}
+
+fn can_inline(program: &Program, caller: Function, callee: Function) -> bool {
+    let is_same = |name: &&str| callee.string_attribute(name) == caller.string_attribute(name);
+    callee != caller
+        && !callee.is_variadic()
+        && program.library_entry(callee).is_none()
+        && !program.vain_exposures.borrow().contains(&(caller, callee))
+        && program.body(callee).size <= LARGEST_EXPOSED.min(program.growth_left.get())
+        && ["target-cpu", "target-features"].iter().all(is_same)
+        && copy_obstacle(callee).is_none()
+}
+
+/// Whether the function does something with what the parameter holds, and can also return without doing so.
+fn may_go_unused(program: &Program, body: &Body, parameter: Value) -> bool {
+    let mut derived: Set<Value> = [parameter].into_iter().collect();
+    let (mut needing, mut is_handed_on) = (Set::<Block>::default(), false);
+    let mut next = 0;
+    while let Some(&value) = derived.get_index(next) {
+        for user in value.uses().map(|at| at.user) {
+            let target = destination(user).map(|pointer| pointer.underlying_object().unwrap_or(pointer));
+            match target {
+                Some(target) if derived.contains(&target) => {}
+                Some(slot) if slot.made_by(Opcode::Alloca).is_some() => _ = derived.insert(slot),
+                Some(_) => _ = needing.insert(user.block()),
+                None if user.opcode() == Opcode::Return => _ = needing.insert(user.block()),
+                None if super::anchors::may_hide_need(program, user)
+                    && (value == parameter || value.stack_slot().is_some()) =>
+                {
+                    is_handed_on = true
+                }
+                None if is_plain_effect(program, user) || body.is_dead_end(user.block()) && user.is_call() => {
+                    _ = needing.insert(user.block())
+                }
+                // What a phi or a select gives may have come from elsewhere.
+                None if user.is_phi() || user.opcode() == Opcode::Select => is_handed_on = true,
+                None => _ = derived.insert(*user),
+            }
+        }
+        next += 1;
+    }
+
+    let mut free: Set<Block> = body.blocks().take(1).filter(|entry| !needing.contains(entry)).collect();
+    let mut next = 0;
+    while let Some(&block) = free.get_index(next) {
+        free.extend(block.successors().filter(|to| !needing.contains(to) && !to.is_landing_pad()));
+        next += 1;
+    }
+    (is_handed_on || !needing.is_empty()) && free.iter().any(|block| block.terminator().opcode() == Opcode::Return)
+}
