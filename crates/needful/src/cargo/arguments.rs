@@ -25,6 +25,8 @@ pub struct CargoArguments {
     pub toolchain: Option<OsString>,
     /// With its position among the arguments.
     pub subcommand: Option<(usize, String)>,
+    /// The position of the value of the last `--config`.
+    pub last_config: Option<usize>,
     options: Vec<(String, String)>,
 }
 
@@ -40,6 +42,9 @@ impl CargoArguments {
                 for (name, attached) in split(&word) {
                     let takes_next = attached.is_none() && VALUED_OPTIONS.contains(&name.as_str());
                     let value = if takes_next { words.next().map(|(_, word)| word) } else { attached };
+                    if name == "--config" && value.is_some() {
+                        scan.last_config = Some(position + usize::from(takes_next));
+                    }
                     scan.options.push((name, value.unwrap_or_default()));
                 }
             } else if scan.subcommand.is_none() {

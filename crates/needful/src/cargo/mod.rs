@@ -11,6 +11,7 @@ pub mod wrapper;
 use std::env;
 use std::ffi::OsString;
 use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::{Context, Result};
@@ -50,6 +51,13 @@ struct Invocation {
     config: Config,
 }
 
+/// What Needful adds to cargo's command line.
+#[derive(Default)]
+struct Additions {
+    config: Vec<String>,
+    target_folder: Option<PathBuf>,
+}
+
 /// Becomes cargo, so that streams, signals and the exit status are its own. Returns only if that fails.
 pub fn run(settings: Settings, words: &[OsString]) -> Result<()> {
     Err(Invocation::new(words).command(&settings)?.exec()).context(CANNOT_RUN)
@@ -84,18 +92,32 @@ impl Invocation {
             return Ok(cargo);
         };
         let added = match subcommand.as_str() {
-            "clean" => self.own_target_folder(&Workspace::find(self.cargo(), &self.arguments)?),
-            name if BUILDING.contains(&name) => self.build_options(&mut cargo, name, settings)?,
+            "clean" => {
+                let workspace = Workspace::find(self.cargo(), &self.arguments)?;
+                Additions { config: Vec::new(), target_folder: self.own_target_folder(&workspace) }
+            }
+            name if BUILDING.contains(&name) => self.prepare_build(&mut cargo, name, settings)?,
             name => {
                 eprintln!("needful: note: `cargo {name}` runs without Needful, which serves {}", BUILDING.join(", "));
-                Vec::new()
+                Additions::default()
             }
         };
-        cargo.args(&self.words[start..=*position]).args(added).args(&self.words[position + 1..]);
+
+        // Cargo forgets each `--config` before the subcommand if there is one after it, so ours join the user's.
+        let config_at = self.arguments.last_config.unwrap_or(*position);
+        for (index, word) in self.words.iter().enumerate().skip(start) {
+            cargo.arg(word);
+            if index == config_at {
+                cargo.args(added.config.iter().flat_map(|entry| ["--config", entry]));
+            }
+            if let Some(folder) = added.target_folder.as_ref().filter(|_| index == *position) {
+                cargo.arg("--target-dir").arg(folder);
+            }
+        }
         Ok(cargo)
     }
 
-    fn build_options(&self, cargo: &mut Command, subcommand: &str, settings: &Settings) -> Result<Vec<OsString>> {
+    fn prepare_build(&self, cargo: &mut Command, subcommand: &str, settings: &Settings) -> Result<Additions> {
         let is_fetched = subcommand == "install" && !self.arguments.has("--path");
         let workspace = if is_fetched { Workspace::default() } else { Workspace::find(self.cargo(), &self.arguments)? };
         let profile = self.arguments.profile(subcommand);
@@ -103,11 +125,11 @@ impl Invocation {
             Some(true) => {}
             Some(false) => {
                 eprintln!("needful: note: nothing is deferred at the opt-level 0 of `{profile}`; try `--release`");
-                return Ok(Vec::new());
+                return Ok(Additions::default());
             }
             None => {
                 eprintln!("needful: warning: nothing is deferred: the opt-level of `{profile}` is not defined here");
-                return Ok(Vec::new());
+                return Ok(Additions::default());
             }
         }
 
@@ -118,9 +140,11 @@ impl Invocation {
 
         let wrapper = wrapper::prepare(cargo, plugin, settings, self.config.tool("rustc-workspace-wrapper"))?;
         let wrapper = Value::from(wrapper.to_string_lossy().as_ref());
-        let overrides = [format!("profile.{profile}.lto='fat'"), format!("build.rustc-workspace-wrapper={wrapper}")];
-        let overrides = overrides.into_iter().flat_map(|entry| ["--config".into(), entry.into()]);
-        Ok(overrides.chain(self.own_target_folder(&workspace)).collect())
+        // Two spellings of one thing. With the one that the user's profile lacks, no plain build can pass for fresh.
+        let is_fat = workspace.profile_setting(&self.config, profile, "lto") == Some("fat".into());
+        let lto = if is_fat { "true" } else { "'fat'" };
+        let config = vec![format!("profile.{profile}.lto={lto}"), format!("build.rustc-workspace-wrapper={wrapper}")];
+        Ok(Additions { config, target_folder: self.own_target_folder(&workspace) })
     }
 
     fn mention_what_stays_plain(&self, subcommand: &str, workspace: &Workspace) {
@@ -134,9 +158,9 @@ impl Invocation {
     }
 
     /// Keeps the executables of plain cargo from being replaced.
-    fn own_target_folder(&self, workspace: &Workspace) -> Vec<OsString> {
+    fn own_target_folder(&self, workspace: &Workspace) -> Option<PathBuf> {
         let shared = workspace.target_folder().filter(|_| !self.arguments.has("--target-dir"));
-        shared.map_or(Vec::new(), |shared| vec!["--target-dir".into(), shared.join("needful").into()])
+        shared.map(|shared| shared.join("needful"))
     }
 
     fn targets(&self) -> Vec<String> {

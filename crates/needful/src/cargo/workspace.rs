@@ -1,5 +1,6 @@
 //! The workspace that a cargo command is about, and its profiles.
 
+use std::iter;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -52,26 +53,34 @@ impl Workspace {
         targets.any(|target| target["doctest"] == true)
     }
 
+    /// A setting of a profile, or of one that it inherits from. `None` if it is left to cargo's default.
+    pub fn profile_setting(&self, config: &Config, profile: &str, name: &str) -> Option<Value> {
+        self.lineage(config, profile).find_map(|profile| self.own_setting(config, &profile, name))
+    }
+
     /// `None` if cargo will find no such profile.
     pub fn optimises(&self, config: &Config, profile: &str) -> Option<bool> {
-        let mut profile = profile.to_owned();
-        for _ in 0..DEEPEST_NESTING {
-            let get = |name| {
-                let key = ["profile", &profile, name];
-                config.get(&key).or_else(|| config::lookup(&self.root_manifest, &key).cloned())
-            };
-            if let Some(level) = get("opt-level") {
-                return Some(level != Value::from(0) && level != Value::from("0"));
-            }
-            profile = match profile.as_str() {
-                "dev" => return Some(false),
-                "release" => return Some(true),
-                "test" => "dev".into(),
-                "bench" => "release".into(),
-                _ => get("inherits")?.as_str()?.into(),
-            };
-        }
-        None
+        let by_default = match self.lineage(config, profile).last()?.as_str() {
+            "dev" => false,
+            "release" => true,
+            _ => return None,
+        };
+        let level = self.profile_setting(config, profile, "opt-level");
+        Some(level.map_or(by_default, |level| level != Value::from(0) && level != Value::from("0")))
+    }
+
+    fn lineage(&self, config: &Config, profile: &str) -> impl Iterator<Item = String> {
+        let parent = |profile: &String| match profile.as_str() {
+            "test" => Some("dev".into()),
+            "bench" => Some("release".into()),
+            _ => self.own_setting(config, profile, "inherits")?.as_str().map(String::from),
+        };
+        iter::successors(Some(profile.to_owned()), parent).take(DEEPEST_NESTING)
+    }
+
+    fn own_setting(&self, config: &Config, profile: &str, name: &str) -> Option<Value> {
+        let key = ["profile", profile, name];
+        config.get(&key).or_else(|| config::lookup(&self.root_manifest, &key).cloned())
     }
 
     fn members(&self) -> impl Iterator<Item = &Json> {

@@ -4,7 +4,8 @@ use std::ffi::OsString;
 use std::fs;
 
 /// The options, besides `-C`, that matter here and take a value.
-const VALUED_OPTIONS: &[&str] = &["--crate-name", "--crate-type", "--emit", "--print", "--target", "-o", "-Z"];
+const VALUED_OPTIONS: &[&str] =
+    &["--crate-name", "--crate-type", "--emit", "--out-dir", "--print", "--target", "-o", "-Z"];
 
 /// The requests to `--print` after which rustc goes on to build.
 const PRINTED_WHILE_BUILDING: &[&str] = &["link-args", "native-static-libs"];

@@ -11,7 +11,7 @@ use std::process::Command;
 use anyhow::{Context, Result};
 use needful_settings::{Mode, Settings};
 
-use self::arguments::RustcArguments;
+pub use self::arguments::RustcArguments;
 pub use self::installation::{Rustc, check_target};
 
 /// Who wrote rustc's arguments.
