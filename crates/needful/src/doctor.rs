@@ -8,7 +8,8 @@ use needful_settings::{Mode, Resolved, SETTINGS, Settings};
 use crate::cxx_link;
 use crate::driver::Driver;
 use crate::example::Example;
-use crate::toolchain::{Language, Toolchain, how_to_install};
+use crate::rustc::{Caller, RustDriver, Rustc};
+use crate::toolchain::{Language, Toolchain, how_to_install, on_path};
 
 pub fn run(resolved: &Resolved) -> Result<()> {
     let mut report = Report::default();
@@ -20,6 +21,7 @@ pub fn run(resolved: &Resolved) -> Result<()> {
     }
     report.check("needful-c++", cxx_link::ensure().map(|link| link.display().to_string()))?;
     check_compilers(&mut report, resolved.settings.llvm)?;
+    check_rust(&mut report)?;
     ensure!(report.failures == 0, "{} of the checks failed; each says what to do", report.failures);
     Ok(())
 }
@@ -40,9 +42,7 @@ fn check_compilers(report: &mut Report, llvm: Option<u32>) -> Result<()> {
     let example = Example::new()?;
     let try_build = |language, options: &[&str], packages: &str| {
         let advice = || format!("{}, then build and install Needful again", how_to_install(packages));
-        let remarks = example.build_with_needful(&driver, language, options, "door").with_context(advice)?;
-        ensure!(remarks.contains("deferred by"), "builds, but defers nothing; please report this bug");
-        Ok("builds and defers".to_owned())
+        expect_deferral(&example.build_with_needful(&driver, language, options, "door").with_context(advice)?)
     };
 
     let llvm = toolchain.plugin.llvm;
@@ -56,6 +56,25 @@ fn check_compilers(report: &mut Report, llvm: Option<u32>) -> Result<()> {
         }
     }
     Ok(())
+}
+
+fn check_rust(report: &mut Report) -> Result<()> {
+    let Some(path) = on_path("rustc".into()).next() else {
+        return report.line("none", "rustc", "not on PATH; only Rust programs need it");
+    };
+    let rustc = Rustc::on_path(None);
+    if report.check("rustc", rustc.installation().map(|_| path.display().to_string()))? {
+        let settings = Settings { mode: Mode::Naive, ..Settings::default() };
+        let remarks = Example::new()?.build_in_rust(&RustDriver { rustc, settings, caller: Caller::User });
+        let remarks = remarks.with_context(|| format!("rustc links through `cc`; {}", how_to_install("gcc")));
+        report.check("Rust", remarks.and_then(|remarks| expect_deferral(&remarks)))?;
+    }
+    Ok(())
+}
+
+fn expect_deferral(remarks: &str) -> Result<String> {
+    ensure!(remarks.contains("deferred by"), "builds, but defers nothing; please report this bug");
+    Ok("builds and defers".to_owned())
 }
 
 #[derive(Default)]

@@ -1,4 +1,4 @@
-//! The built-in program that `demo` and `doctor` compile.
+//! The built-in programs that `demo` and `doctor` compile.
 
 use std::ffi::OsString;
 use std::fs;
@@ -8,10 +8,12 @@ use anyhow::{Context, Result, ensure};
 use tempfile::TempDir;
 
 use crate::driver::Driver;
+use crate::rustc::RustDriver;
 use crate::toolchain::Language;
 
 pub const SOURCE: &str = include_str!("example.c");
 const FILE_NAME: &str = "door.c";
+const RUST_SOURCE: &str = include_str!("../samples/door.rs");
 
 /// The example, in a folder that goes away with this value.
 pub struct Example {
@@ -40,6 +42,14 @@ impl Example {
     ) -> Result<String> {
         let options = [options, &["-Rpass=needful"]].concat();
         let output = self.execute(&mut driver.command(language, &arguments(&options, program))?)?;
+        Ok(String::from_utf8_lossy(&output.stderr).into_owned())
+    }
+
+    /// Returns the remarks on a library in Rust with the same kind of waste.
+    pub fn build_in_rust(&self, driver: &RustDriver) -> Result<String> {
+        fs::write(self.folder.path().join("door.rs"), RUST_SOURCE)?;
+        let arguments = ["-O", "--crate-type=cdylib", "-Cpanic=abort", "-Cremark=needful", "door.rs"];
+        let output = self.execute(&mut driver.command(&arguments.map(OsString::from))?)?;
         Ok(String::from_utf8_lossy(&output.stderr).into_owned())
     }
 

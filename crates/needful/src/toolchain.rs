@@ -66,7 +66,7 @@ pub fn how_to_install(packages: &str) -> String {
     format!("on Debian, run `sudo apt-get install {packages}`")
 }
 
-fn on_path(name: String) -> impl Iterator<Item = PathBuf> {
+pub fn on_path(name: String) -> impl Iterator<Item = PathBuf> {
     let folders: Vec<_> = env::split_paths(&env::var_os("PATH").unwrap_or_else(|| "/usr/bin".into())).collect();
     folders.into_iter().map(move |folder| folder.join(&name)).filter(|path| path.is_file())
 }

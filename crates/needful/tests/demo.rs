@@ -23,5 +23,5 @@ fn the_demo_admits_when_nothing_was_deferred() {
 fn the_doctor_tries_every_kind_of_build_whatever_the_mode() {
     let printed = Sandbox::new().succeed("NEEDFUL_MODE=off needful doctor");
     assert!(printed.contains("off, in the environment"), "{printed}");
-    assert_eq!(printed.matches("builds and defers").count(), 4, "{printed}");
+    assert_eq!(printed.matches("builds and defers").count(), 5, "{printed}");
 }

@@ -51,7 +51,9 @@ impl Sandbox {
         let needful = Path::new(env!("CARGO_BIN_EXE_needful"));
         let inherited = env::var_os("PATH").unwrap();
         let drivers = iter::once(needful.parent().unwrap().to_owned());
-        let path = iter::once(self.path("bin")).chain(drivers).chain(env::split_paths(&inherited));
+        // The toolchain's own commands, since rustup's stand-ins for them need the real home.
+        let rust = Path::new(env!("CARGO")).parent().map(Path::to_owned);
+        let path = iter::once(self.path("bin")).chain(drivers).chain(rust).chain(env::split_paths(&inherited));
         let output = Command::new("/bin/sh")
             .args(["-c", line])
             .current_dir(&self.folder)
@@ -70,6 +72,14 @@ impl Sandbox {
         let outcome = self.run(line);
         assert!(outcome.status == Some(0) && outcome.stderr.is_empty(), "{line}\n{outcome:#?}");
         outcome.stdout
+    }
+
+    /// Requires success; returns the standard error.
+    #[track_caller]
+    pub fn messages(&self, line: &str) -> String {
+        let outcome = self.run(line);
+        assert!(outcome.status == Some(0), "{line}\n{outcome:#?}");
+        outcome.stderr
     }
 
     /// Requires failure, with `message` on the standard error.
