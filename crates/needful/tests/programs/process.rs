@@ -8,6 +8,9 @@ use anyhow::{Context, Result, ensure};
 
 pub const NEEDFUL: &str = env!("CARGO_BIN_EXE_needful");
 
+/// How a warning starts: from the pass in clang, from the pass when rustc quotes lld, and from a driver.
+const WARNINGS: [&str; 3] = ["warning: needful", "lld: needful", "needful: warning"];
+
 /// A command that does not inherit the developer's own settings.
 pub fn command(program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new(program);
@@ -28,6 +31,7 @@ pub fn run_tool(command: &mut Command) -> Result<Output> {
     let output = run(command)?;
     let diagnostics = String::from_utf8_lossy(&output.stderr);
     ensure!(output.status.success(), "{command:?} failed ({}):\n{diagnostics}", output.status);
-    ensure!(!diagnostics.contains("warning: needful"), "{command:?} drew a warning from the pass:\n{diagnostics}");
+    let has_warning = WARNINGS.iter().any(|warning| diagnostics.contains(warning));
+    ensure!(!has_warning, "{command:?} drew a warning from the pass:\n{diagnostics}");
     Ok(output)
 }

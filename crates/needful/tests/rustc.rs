@@ -1,0 +1,97 @@
+//! `needful rustc`. The sample has no `std`, which would take seconds to optimise at each link.
+
+mod sandbox;
+
+use sandbox::Sandbox;
+
+const LIBRARY: &str = "--crate-type=cdylib -Cpanic=abort door.rs";
+
+fn sandbox() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("door.rs", include_str!("../samples/door.rs"));
+    sandbox
+}
+
+#[test]
+fn remarks_come_on_request_with_their_place() {
+    let sandbox = sandbox();
+    let build = format!("needful --mode=naive rustc -O {LIBRARY}");
+    sandbox.succeed(&build);
+    for lints in ["-Awarnings", "-Dwarnings"] {
+        let remarks = sandbox.messages(&format!("{build} {lints} -Cdebuginfo=1 -C remark=needful"));
+        assert!(remarks.lines().any(|line| line.contains("door.rs:11:") && line.contains("deferred by")), "{remarks}");
+    }
+    sandbox.succeed(&format!("needful --mode=off rustc -O -g -Cremark=needful {LIBRARY}"));
+}
+
+#[test]
+fn warnings_made_in_the_linker_reach_the_user() {
+    let messages = sandbox().messages(&format!("needful rustc -O {LIBRARY} -Clink-arg=-Wl,-z,nonsense"));
+    assert!(messages.contains("lld: unknown -z value: nonsense"), "{messages}");
+}
+
+#[test]
+fn level_zero_is_the_plain_build() {
+    let plain = format!("rustc {LIBRARY} && mv libdoor.so plain");
+    sandbox().succeed(&format!("{plain} && needful rustc -O -Copt-level=0 {LIBRARY} && cmp plain libdoor.so"));
+}
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn code_generation_options_hold() {
+    let sandbox = sandbox();
+    let dump = |options: &str| {
+        sandbox.succeed(&format!("needful --mode=off rustc {options} {LIBRARY} && objdump -dh libdoor.so"))
+    };
+    let tuned = dump("-O -g -Ctarget-cpu=haswell");
+    assert!(tuned.contains("%ymm") && tuned.contains(".debug_info") && tuned.contains("admit"), "{tuned}");
+    let small = dump("-g -Copt-level=z -Cstrip=symbols");
+    assert!(!small.contains("%xmm") && !small.contains(".debug_info") && !small.contains("admit"), "{small}");
+}
+
+#[test]
+fn the_documented_dump_shows_code_that_is_not_yet_vectorised() {
+    let sandbox = sandbox();
+    let print = "-Clink-arg=-Wl,-mllvm=-print-after=recompute-globalsaa,-mllvm=-ir-dump-directory=ir";
+    let dump = sandbox.succeed(&format!("needful rustc -O {LIBRARY} {print} && cat ir/*-module-*.ll"));
+    assert!(dump.contains("@door") && !dump.contains("x i32>"), "{dump}");
+}
+
+#[test]
+fn another_linker_gives_way_to_lld() {
+    let sandbox = sandbox();
+    for linker in ["-Clink-arg=-fuse-ld=bfd", "-Clinker=clang-22 -Clink-arg=--ld-path=/bin/false"] {
+        let build = format!("needful --mode=naive rustc -O -g -Cremark=needful {linker} {LIBRARY}");
+        assert!(sandbox.messages(&build).contains("deferred by"), "{linker}");
+    }
+    sandbox.fail(&format!("needful rustc -O -Clinker=ld.bfd {LIBRARY}"), "set the linker to `cc`");
+}
+
+#[test]
+fn what_the_pass_cannot_reach_is_built_with_a_warning() {
+    let sandbox = sandbox();
+    for (options, advice) in [("--crate-type=staticlib", "build a cdylib"), ("--crate-type=cdylib --emit=asm", "link")]
+    {
+        let messages = sandbox.messages(&format!("needful rustc -O -Cpanic=abort {options} door.rs"));
+        assert!(messages.contains("nothing is deferred") && messages.contains(advice), "{messages}");
+    }
+    assert!(sandbox.path("libdoor.a").exists() && sandbox.path("door.s").exists());
+}
+
+#[test]
+fn a_library_is_the_plain_build() {
+    let sandbox = Sandbox::new();
+    sandbox.write("part.rs", "#![crate_type = \"lib\"]\npub fn one() -> u32 { 1 }\n");
+    sandbox.succeed("rustc -O part.rs && mv libpart.rlib plain && needful rustc -O part.rs && cmp plain libpart.rlib");
+}
+
+#[test]
+fn an_unfit_compiler_or_target_is_an_error_with_the_mend() {
+    let sandbox = sandbox();
+    sandbox.fail("needful rustc -O --target wasm32-wasip1 door.rs", "build for wasm32-wasip1 without Needful");
+    sandbox.fail("PATH=$PWD/bin $NEEDFUL rustc -O door.rs", "install Rust with rustup");
+    sandbox.fake("rustc", "echo 'release: 1.80.0'; echo 'LLVM version: 18.1.7'");
+    sandbox.fail("needful rustc -O door.rs", "rustc 1.80.0 has LLVM 18");
+    let doctor = sandbox.run("PATH=$PWD/bin $NEEDFUL doctor");
+    assert!(doctor.stdout.contains("rustup toolchain install"), "{doctor:#?}");
+}
