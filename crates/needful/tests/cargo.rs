@@ -57,6 +57,7 @@ fn workspace() -> Sandbox {
         "hall/src/lib.rs",
         "#[inline(never)]
         fn admit(age: u32, guests: u32) -> u32 { if age < 18 { 1000 / (guests | 1) } else { age } }
+        #[inline(never)]
         pub fn door(ages: &[u32], age: u32) -> u32 { admit(age, ages.iter().fold(0, |sum, age| sum ^ age * 3)) }",
     );
     sandbox
@@ -79,7 +80,7 @@ fn a_workspace_builds_under_the_users_configuration() {
     );
     let run = sandbox.run("cargo needful --mode=naive go 30");
     assert!(run.stdout == "30 42 7 true\n" && !run.stderr.contains("needful: "), "{run:#?}");
-    let is_in_hall = |line: &str| line.contains("hall/src/lib.rs:3:") && line.contains("deferred by");
+    let is_in_hall = |line: &str| line.contains("hall/src/lib.rs:4:") && line.contains("deferred by");
     assert!(run.stderr.lines().any(is_in_hall), "{}", run.stderr);
     assert!(sandbox.path("target/needful/release/app").exists() && !sandbox.path("target/release").exists());
 
