@@ -16,6 +16,7 @@ pub enum Cause {
     Synchronises,
     Unmovable,
     MayFail,
+    MayFailElsewhere,
     SetsErrno(Function),
     Allocates,
     TooComplex,
@@ -98,6 +99,9 @@ impl fmt::Display for Cause {
             Self::IndirectCall => write!(out, "computing it calls through a pointer whose targets are unknown"),
             Self::Synchronises => write!(out, "computing it makes a volatile or atomic access"),
             Self::Unmovable => write!(out, "computing it depends on where it runs"),
+            Self::MayFailElsewhere => {
+                write!(out, "computing it may throw or panic, and whether it is needed is known only later")
+            }
             Self::MayFail => write!(out, "computing it may throw or panic"),
             Self::SetsErrno(f) => write!(out, "computing it calls {}, which may set errno", Name(f)),
             Self::Allocates => write!(out, "computing it allocates, and its need is known only later"),

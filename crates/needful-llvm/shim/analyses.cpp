@@ -70,6 +70,10 @@ bool needful_cycle_contains(Cycle *C, BasicBlock *B) { return C->contains(B); }
 bool needful_cycle_is_reducible(Cycle *C) { return C->isReducible(); }
 Slice<BasicBlock *> needful_cycle_blocks(Cycle *C) { return {&*C->block_begin(), C->getNumBlocks()}; }
 
+bool needful_promises_progress(Instruction *I) {
+  return findOptionMDForLoopID(I->getMetadata(LLVMContext::MD_loop), "llvm.loop.mustprogress");
+}
+
 double needful_frequency(Flow *Facts, BasicBlock *B) {
   BlockFrequencyInfo &Blocks = Facts->frequencies().Blocks;
   return double(Blocks.getBlockFreq(B).getFrequency()) / double(Blocks.getEntryFreq().getFrequency());

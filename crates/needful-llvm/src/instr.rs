@@ -110,6 +110,7 @@ unsafe extern "C" {
     safe fn needful_is_static_alloca(slot: Instr) -> bool;
     safe fn needful_callee(call: Instr) -> Option<Function>;
     safe fn needful_metadata(instr: Instr, kind: Text) -> Option<Metadata>;
+    safe fn needful_promises_progress(instr: Instr) -> bool;
     safe fn needful_type_tag(instr: Instr) -> Option<TypeTag>;
     safe fn needful_parameter_alignment(call: Instr, index: u32) -> u64;
     safe fn needful_dereferenceable_bytes(call: Instr, index: u32) -> u64;
@@ -254,6 +255,11 @@ impl Instr {
 
     pub fn has_metadata(self, kind: &str) -> bool {
         needful_metadata(self, kind.into()).is_some()
+    }
+
+    /// Whether it closes a loop that the language lets the compiler assume will end.
+    pub fn promises_progress(self) -> bool {
+        needful_promises_progress(self)
     }
 
     pub fn type_tag(self) -> Option<TypeTag> {

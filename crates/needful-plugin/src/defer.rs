@@ -11,7 +11,7 @@ use crate::remarks::{self, Deferred};
 use crate::shield;
 
 /// Each change is followed by a fresh analysis, so their number times the function's size is bounded.
-const EFFORT: usize = 2_000_000;
+const EFFORT: usize = 500_000;
 const MOST_CHANGES: usize = 200;
 const DEEPEST_EXPOSURE: usize = 3;
 

@@ -9,13 +9,19 @@ use crate::{Obstacle, Program};
 /// Why the instruction cannot be replayed later, or never.
 pub fn movement_obstacle(program: &Program, instr: Instr) -> Option<Obstacle> {
     let effects = effects_of(program, instr);
-    let write = (!effects.writes.is_empty()).then(|| effects.first_write.unwrap_or(Cause::Writes.at(instr)));
+    let write = effects
+        .writes
+        .iter()
+        .any(|place| place.base != Base::Variables)
+        .then(|| effects.first_write.unwrap_or(Cause::Writes.at(instr)));
     let errno = effects.errno.filter(|_| !program.errors_may_wait());
+    let cause = if program.errors_may_wait() { Cause::MayFailElsewhere } else { Cause::MayFail };
     // Where the work would be replayed, nothing stands ready to clean up after an exception.
-    let failure = (effects.may_fail || instr.opcode() == Opcode::Invoke).then(|| Cause::MayFail.at(instr));
+    let failure = (effects.may_fail || instr.opcode() == Opcode::Invoke).then(|| cause.at(instr));
+    let anchor = effects.anchor.map(|it| if it.cause == Cause::MayFail { Obstacle { cause, ..it } } else { it });
     let is_fixed = matches!(instr.opcode(), Opcode::Alloca | Opcode::LandingPad) || instr.is_must_tail_call();
     let fixed = (is_fixed || instr.has_attribute(Slot::Function, "noreturn")).then(|| Cause::Unmovable.at(instr));
-    effects.barrier.or(effects.observes).or(write).or(effects.anchor).or(errno).or(failure).or(fixed)
+    effects.barrier.or(effects.observes).or(write).or(anchor).or(errno).or(failure).or(fixed)
 }
 
 /// Whether `instr` may change, free or publish any of the `reads`.

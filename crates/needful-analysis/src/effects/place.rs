@@ -10,6 +10,8 @@ pub enum Base {
     /// Reached through a pointer that this function has no name for.
     Unknown,
     Errno,
+    /// Any global variable, by its name.
+    Variables,
     /// State that only the C library can touch.
     Library,
 }
@@ -111,6 +113,10 @@ impl Place {
         let may_change = |read: Location| !program.host.is_invariant(function, read);
         match (write.base, read.base) {
             (Base::Library, _) | (_, Base::Library) => false,
+            (Base::Variables, Base::Pointer(pointer)) => pointer
+                .underlying_object()
+                .is_some_and(|object| object.is_constant() && object.constant_contents().is_none()),
+            (Base::Variables, _) => false,
             (Base::Errno, _) => read.may_be_errno(),
             (_, Base::Errno) => write.may_be_errno(),
             (Base::Pointer(first), Base::Pointer(second)) if first == second => {

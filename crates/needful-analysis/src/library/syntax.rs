@@ -12,6 +12,7 @@
 //! | `free P`, `return P` | free or return `P` |
 //! | `errno` | set `errno` |
 //! | `locale` | read the locale |
+//! | `hooks` | run an allocator that the program has put in its place, which may keep count in global variables |
 //! | `exhausts` | fail for want of memory, or at a size limit |
 //! | `fails`, `checks` | throw or panic: on the program's behalf, or because the library found it at fault |
 //! | `catches`, `terminates` | handle a failure that is under way: by going on, or by ending the program |
@@ -68,6 +69,7 @@ pub enum Fact {
     Return(Path),
     Errno,
     Locale,
+    Hooks,
     Fails(Failure),
     Io,
     Catches,
@@ -176,6 +178,7 @@ fn parse_fact(text: &str) -> Option<Fact> {
         ["return", path] => Fact::Return(parse_path(path)?),
         ["errno"] => Fact::Errno,
         ["locale"] => Fact::Locale,
+        ["hooks"] => Fact::Hooks,
         ["exhausts"] => Fact::Fails(Failure::Exhaustion),
         ["checks"] => Fact::Fails(Failure::Check),
         ["fails"] => Fact::Fails(Failure::Raised),

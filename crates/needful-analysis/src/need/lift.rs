@@ -269,7 +269,7 @@ impl<'a, C: Course> Lifter<'a, C> {
     }
 
     fn must_end(&self, block: Block) -> bool {
-        let promises_progress = |block: &Block| block.terminator().has_metadata("llvm.loop");
+        let promises_progress = |block: &Block| block.terminator().promises_progress();
         self.body.cycles(block).next().is_some_and(|cycle| cycle.blocks().iter().any(promises_progress))
     }
 

@@ -78,6 +78,11 @@ impl<'a> Version<'a> {
         follow(blocks, |to| body.predecessors(to).iter().copied().filter(|from| leads(from, to)).collect())
     }
 
+    /// The blocks that may run and then be followed by a restart.
+    pub fn before(&self, restarts: &[Restart]) -> Set<Block> {
+        self.ancestors(restarts.iter().map(|restart| restart.at.instr().block()))
+    }
+
     /// Whether the original, having come to a restart's point, can go on to the block without coming round again.
     pub fn reaches(&self, point: Need, block: Block) -> bool {
         let region = self.sweep.region;

@@ -224,8 +224,10 @@ impl<'a> Marker<'a> {
             let block = instr.block();
             let decides_restart =
                 instr.is_terminator() && block.successors().any(|to| self.scope.cuts.severs(block, to));
-            let is_pinned =
-                self.rules.kept_checks.contains(&instr) || (instr.is_terminator() && !self.paths.can_leave(block));
+            // What is withheld from an instruction may be all that it writes, so its test must be made even if it seems dead.
+            let is_pinned = self.scope.cuts.operands.keys().any(|at| at.user == instr)
+                || self.rules.kept_checks.contains(&instr)
+                || (instr.is_terminator() && !self.paths.can_leave(block));
             let obstacle = self.effect_of(instr).filter(|_| self.rules.useful.is_some() || instr != region.anchor);
             self.obstacles.extend(obstacle.map(|obstacle| (instr, obstacle)));
             if obstacle.is_some()

@@ -45,7 +45,7 @@ pub fn plan(sweep: &Sweep, cuts: &Cuts, need: Option<Instr>) -> Result<Skip, Opt
     let blocks: Vec<Block> = version.successors.keys().copied().filter(|block| copied.contains(block)).collect();
 
     let reused = reused(&version, &restarts);
-    let before_restart = version.ancestors(restarts.iter().map(|restart| restart.at.instr().block()));
+    let before_restart = version.before(&restarts);
     let repeated = before_restart.iter().flat_map(|&block| {
         let effect = version.open.get(&block).copied().flatten();
         sweep.region.instrs_in(block).take_while(move |&instr| Some(instr) != effect)
@@ -109,7 +109,7 @@ fn is_cut(cuts: &Cuts, restart: &Restart) -> bool {
 /// The dead instructions that must not run. LLVM removes the rest, which need not be copied to be rid of.
 fn dropped(version: &Version, restarts: &[Restart]) -> Vec<Instr> {
     let sweep = version.sweep;
-    let before_restart = version.ancestors(restarts.iter().map(|restart| restart.at.instr().block()));
+    let before_restart = version.before(restarts);
     let must_go = |&instr: &Instr| match instr.intrinsic() {
         // The original may yet use the slot.
         Some("llvm.lifetime.end") => before_restart.contains(&instr.block()) && !comes_after_restart(version, instr),
@@ -176,8 +176,9 @@ fn reused(version: &Version, restarts: &[Restart]) -> Set<Instr> {
             && sweep.heap.pointees(*instr).all(|(object, _)| !sweep.heap.solver.kind(object).is_owned())
     };
 
+    let before_restart = version.before(restarts);
     let mut reused = Set::default();
-    for (&block, effect) in version.open.iter().filter(|_| !restarts.is_empty()) {
+    for (&block, effect) in version.open.iter().filter(|(block, _)| before_restart.contains(*block)) {
         match body.cycle_apart_from(block, home) {
             Some(cycle) if cycle.header() == block && cycle.is_reducible() => {
                 let instrs = || cycle.blocks().iter().flat_map(|block| block.instrs());
