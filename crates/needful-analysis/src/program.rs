@@ -9,7 +9,7 @@ use needful_settings::{Errors, Mode, Settings};
 
 use crate::effects::Effects;
 use crate::flow::{Body, Summaries};
-use crate::library::{self, Entry, Fact};
+use crate::library::{self, Entry, Fact, Failure};
 use crate::need::{Input, Strictness, Test, always_needs};
 use crate::obstacle::Cause;
 use crate::{Map, Outcome, PURE_ATTRIBUTE, Plan, Refusal, Set, cost, object, ownership, scalar};
@@ -32,8 +32,10 @@ pub struct Program<'a> {
     pub(crate) growth_left: Cell<usize>,
     /// Whether anything in the module reads or sets the floating-point environment.
     pub(crate) watches_floats: bool,
-    /// How many more steps the search for objects may take in the module.
+    /// How many more steps the search for objects may take in the function at hand.
     effort_left: Cell<usize>,
+    /// Where in that function it stopped.
+    pub(crate) last_anchor: Cell<usize>,
     constants: Cache<Value, Rc<[(i64, Value)]>>,
     bodies: Cache<Function, Rc<Body>>,
     entries: Cache<Function, Option<&'static Entry>>,
@@ -91,7 +93,8 @@ impl<'a> Program<'a> {
             strictness: Summaries::default(),
             ownership: ownership::Summaries::default(),
             vain_exposures: RefCell::default(),
-            effort_left: Cell::new(cost::effort_budget(size)),
+            effort_left: Cell::default(),
+            last_anchor: Cell::default(),
             constants: Cache::default(),
             costs: Cache::default(),
             tests: Cache::default(),
@@ -101,6 +104,12 @@ impl<'a> Program<'a> {
             bodies: Cache::default(),
             entries: Cache::default(),
         }
+    }
+
+    /// Must come before the plans for a function.
+    pub fn turn_to(&self, function: Function) {
+        self.effort_left.set(cost::effort_budget(function.instrs().count()));
+        self.last_anchor.set(0);
     }
 
     /// The next thing to defer in a function. If there is none, and `explain` is set, why not.
@@ -123,7 +132,7 @@ impl<'a> Program<'a> {
 
     /// What follows from an exposure: a skip, or a further exposure.
     pub fn plan_exposed(&self, function: Function) -> Option<Plan> {
-        can_change(function).then(|| object::plan(self, &self.body(function), None))?
+        can_change(function).then(|| object::plan_exposed(self, &self.body(function)))?
     }
 
     /// Notes that an exposure was undone, so that it is not proposed again.
@@ -204,10 +213,19 @@ impl<'a> Program<'a> {
             return Callee::Promised;
         }
         match self.library_entry(function).filter(|entry| !entry.is_refinement()) {
+            Some(entry) if entry.failure().is_some() && function.has_rust_name() => {
+                Callee::Library(function, library::entry_for_place(call).unwrap_or(entry))
+            }
             Some(entry) if self.entry_applies(entry, call, function) => Callee::Library(function, entry),
             _ if has_final_body(function) => Callee::Body(function),
             _ => Callee::Declared(function),
         }
+    }
+
+    /// Whether the instruction is a call that the library knows is never made.
+    pub(crate) fn never_runs(&self, instr: Instr) -> bool {
+        instr.is_call()
+            && matches!(self.callee(instr), Callee::Library(_, entry) if entry.failure() == Some(Failure::Impossible))
     }
 
     fn entry_applies(&self, entry: &Entry, call: Instr, function: Function) -> bool {

@@ -5,6 +5,7 @@
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/Demangle/Demangle.h"
 #include "llvm/IR/DebugInfoMetadata.h"
+#include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
 #include "llvm/IR/Operator.h"
@@ -42,6 +43,12 @@ bool needful_has_bundles(CallBase *Call) { return Call->hasOperandBundles(); }
 bool needful_is_must_tail(CallInst *Call) { return Call->isMustTailCall(); }
 bool needful_is_static_alloca(AllocaInst *Slot) { return Slot->isStaticAlloca(); }
 Function *needful_callee(CallBase *Call) { return Call->getCalledFunction(); }
+Text needful_assembly_text(CallBase *Call) {
+  return Text::of(cast<InlineAsm>(Call->getCalledOperand())->getAsmString());
+}
+Text needful_assembly_constraints(CallBase *Call) {
+  return Text::of(cast<InlineAsm>(Call->getCalledOperand())->getConstraintString());
+}
 Text needful_intrinsic_name(Function *F) { return Text::of(Intrinsic::getBaseName(F->getIntrinsicID())); }
 
 MDNode *needful_metadata(Instruction *I, Text Kind) { return I->hasMetadata() ? I->getMetadata(Kind.ref()) : nullptr; }

@@ -96,6 +96,8 @@ unsafe extern "C" {
     safe fn LLVMGetAllocatedType(slot: Instr) -> Type;
     safe fn LLVMGetNumIndices(instr: Instr) -> u32;
     safe fn LLVMGetIndices(instr: Instr) -> *const u32;
+    safe fn needful_assembly_text(call: Instr) -> Text<'static>;
+    safe fn needful_assembly_constraints(call: Instr) -> Text<'static>;
     safe fn needful_comes_before(first: Instr, second: Instr) -> bool;
     safe fn needful_case_value(switch: Instr, case: u32) -> Value;
     safe fn needful_reads_memory(instr: Instr) -> bool;
@@ -291,6 +293,12 @@ impl Instr {
 
     pub fn calls_assembly(self) -> bool {
         self.is_call() && self.called_value().kind() == ValueKind::Other
+    }
+
+    /// The text and the constraints of the assembly that it calls.
+    pub fn assembly(self) -> Option<(&'static str, &'static str)> {
+        self.calls_assembly()
+            .then(|| (needful_assembly_text(self).as_str(), needful_assembly_constraints(self).as_str()))
     }
 
     /// The intrinsic that it calls, named without its types.

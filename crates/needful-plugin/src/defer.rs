@@ -71,6 +71,7 @@ impl<'a> Pass<'a> {
     fn defer_all(&mut self, function: Function, backup: &mut Option<Backup<'a>>) -> (Vec<Deferred>, Vec<Refusal>) {
         let most_changes = (EFFORT / function.instrs().count()).clamp(1, MOST_CHANGES);
         let mut deferred = Vec::new();
+        self.program.turn_to(function);
         for _ in 0..most_changes {
             match self.program.plan(function, self.explains) {
                 Outcome::Settled(refusals) => return (deferred, refusals),

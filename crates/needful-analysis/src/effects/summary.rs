@@ -132,6 +132,7 @@ fn from_library(call: Instr, callee: Function, entry: &Entry) -> Effects {
             Fact::Fails(Failure::Exhaustion) if !call.has_attribute(Slot::Function, "noreturn") => {
                 effects.may_fail = true
             }
+            Fact::Fails(Failure::Impossible) => {}
             Fact::Fails(_) => (effects.may_fail, effects.anchor) = (true, Some(Cause::MayFail.at(call))),
             Fact::Io | Fact::Catches | Fact::Terminates
                 if !callee.has_rust_name() || !matches!(fact, Fact::Catches) =>

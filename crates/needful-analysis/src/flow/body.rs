@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use needful_llvm::{Block, Cycle, Flow, Function, Instr, Opcode, Use};
 
+use super::reach;
 use crate::{Map, Set};
 
 pub struct Body {
@@ -80,27 +81,15 @@ impl Body {
 
     /// The blocks from which one of `targets` can be reached without passing `first`, which is included if reached.
     pub fn between(&self, first: Block, targets: impl IntoIterator<Item = Block>) -> Set<Block> {
-        let mut found: Set<Block> = targets.into_iter().collect();
-        let mut next = 0;
-        while let Some(&block) = found.get_index(next) {
-            if block != first {
-                found.extend(self.predecessors(block));
-            }
-            next += 1;
-        }
+        let mut found =
+            reach(targets, |block| self.predecessors(block).iter().copied().filter(move |_| block != first));
         found.sort_by_cached_key(|&block| self.rank(block));
         found
     }
 
-    /// The blocks that can be reached without an exception.
-    pub fn normal_blocks(&self) -> Set<Block> {
-        let mut normal: Set<Block> = self.blocks().take(1).collect();
-        let mut next = 0;
-        while let Some(&block) = normal.get_index(next) {
-            normal.extend(block.successors().filter(|to| !to.is_landing_pad()));
-            next += 1;
-        }
-        normal
+    /// The blocks that can be reached by way of only those that `enters` accepts.
+    pub fn blocks_through(&self, enters: impl Fn(Block) -> bool) -> Set<Block> {
+        reach(self.blocks().take(1), |block| block.successors().filter(|&to| enters(to)))
     }
 
     /// A program that looks at `errno` right here means to learn of an error right here.

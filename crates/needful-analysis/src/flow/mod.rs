@@ -10,3 +10,30 @@ pub use calls::callees_first;
 pub(crate) use calls::{Summaries, Summary};
 pub(crate) use liveness::Liveness;
 pub(crate) use paths::Paths;
+
+use std::hash::Hash;
+
+use crate::Set;
+
+/// The roots, and all that `next` leads to from them, breadth first.
+pub(crate) fn reach<T: Copy + Eq + Hash, I: IntoIterator<Item = T>>(
+    roots: impl IntoIterator<Item = T>,
+    next: impl FnMut(T) -> I,
+) -> Set<T> {
+    reach_at_most(usize::MAX, roots, next)
+}
+
+/// The same, but it looks no further once it has found `limit`.
+pub(crate) fn reach_at_most<T: Copy + Eq + Hash, I: IntoIterator<Item = T>>(
+    limit: usize,
+    roots: impl IntoIterator<Item = T>,
+    mut next: impl FnMut(T) -> I,
+) -> Set<T> {
+    let mut found: Set<T> = roots.into_iter().collect();
+    let mut index = 0;
+    while let Some(&item) = found.get_index(index).filter(|_| found.len() < limit) {
+        found.extend(next(item));
+        index += 1;
+    }
+    found
+}

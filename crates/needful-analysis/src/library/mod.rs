@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 pub use format::has_plain_format;
-use needful_llvm::{Function, Linkage, Module, Type};
+use needful_llvm::{Function, Instr, Linkage, Module, Type};
 pub use syntax::{Entry, Fact, Failure, Path, Root, Turn};
 
 use self::syntax::Table;
@@ -32,6 +32,13 @@ pub fn entry_for(function: Function) -> Option<&'static Entry> {
     // A program may replace `operator new`, and LLVM may rearrange the parameters of a local function.
     let own_body_decides = function.has_body() && function.linkage() != Linkage::OneDefinition && entry.is_positional();
     (!own_body_decides).then_some(entry)
+}
+
+/// What the table says of a Rust panic by the place that it reports, which is its last argument.
+pub fn entry_for_place(panic: Instr) -> Option<&'static Entry> {
+    let file = panic.arguments().last()?.constant_contents()?.operands().next()?;
+    let path = str::from_utf8(file.constant_string()?).ok()?.strip_prefix("/rustc/")?;
+    RUST_STD.find(&format!("in {}", path.split_once('/')?.1))
 }
 
 /// Whether it is one of the Rust library's functions of which the table says more than the body does.

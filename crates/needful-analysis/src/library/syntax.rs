@@ -2,7 +2,7 @@
 //!
 //! An entry is one or more lines of names, then indented facts, with `;` between those on one line. Names are
 //! demangled; a line holds several if ` | ` stands between them, and one that ends in `...` is a prefix. The facts are
-//! all that the function does.
+//! all that the function does. `in FILE` names the Rust panics that report a place in that file of the library.
 //!
 //! | Fact | The function may |
 //! |---|---|
@@ -15,6 +15,7 @@
 //! | `hooks` | run an allocator that the program has put in its place, which may keep count in global variables |
 //! | `exhausts` | fail for want of memory, or at a size limit |
 //! | `fails`, `checks` | throw or panic: on the program's behalf, or because the library found it at fault |
+//! | `never` | not be called at all |
 //! | `catches`, `terminates` | handle a failure that is under way: by going on, or by ending the program |
 //! | `io` | do anything at all, though it never ends by jumping into the program |
 //! | `format N` | do more than this says, unless argument `N` is a constant `printf` format of the plain kind |
@@ -54,6 +55,7 @@ pub struct Path {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Failure {
+    Impossible,
     Exhaustion,
     Check,
     Raised,
@@ -180,6 +182,7 @@ fn parse_fact(text: &str) -> Option<Fact> {
         ["locale"] => Fact::Locale,
         ["hooks"] => Fact::Hooks,
         ["exhausts"] => Fact::Fails(Failure::Exhaustion),
+        ["never"] => Fact::Fails(Failure::Impossible),
         ["checks"] => Fact::Fails(Failure::Check),
         ["fails"] => Fact::Fails(Failure::Raised),
         ["io"] => Fact::Io,

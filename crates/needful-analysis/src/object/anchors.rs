@@ -25,7 +25,11 @@ impl<'a> Anchors<'a> {
     }
 
     /// To `explain`, work that is sure to have effects counts too.
-    pub fn accepts(&self, instr: Instr, explain: bool) -> bool {
+    pub fn all(&self, explain: bool) -> Vec<Instr> {
+        self.body.instrs().filter(|&instr| self.accepts(instr, explain)).collect()
+    }
+
+    fn accepts(&self, instr: Instr, explain: bool) -> bool {
         let makes_something = match instr.opcode() {
             Opcode::Call | Opcode::Invoke if instr.intrinsic().is_none() => self.is_maker(instr),
             Opcode::Store => self.fills_slot(instr, instr.operand(1)),

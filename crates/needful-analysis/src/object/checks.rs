@@ -8,7 +8,7 @@ use needful_llvm::{Block, Instr, Opcode, Slot, Value};
 use super::anchors::destination;
 use super::region::Region;
 use super::sweep::Sweep;
-use crate::flow::is_taken_if_true;
+use crate::flow::{is_taken_if_true, reach};
 use crate::library::{Fact, Failure};
 use crate::obstacle::Cause;
 use crate::ownership::Kind;
@@ -23,13 +23,13 @@ pub fn is_failure_edge(region: &Region, from: Block, to: Block) -> bool {
     from.terminator().condition().is_some()
         && match failure_in(region.program, to) {
             _ if to.first().opcode() == Opcode::Unreachable => true,
-            Some((Failure::Exhaustion | Failure::Check, _)) => true,
+            Some((Failure::Impossible | Failure::Exhaustion | Failure::Check, _)) => true,
             _ => false,
         }
 }
 
 pub fn is_exhaustion(program: &Program, block: Block) -> bool {
-    matches!(failure_in(program, block), Some((Failure::Exhaustion, _)))
+    matches!(failure_in(program, block), Some((Failure::Impossible | Failure::Exhaustion, _)))
 }
 
 /// The failure that a block raises, if it does nothing else.
@@ -57,24 +57,19 @@ fn reporter(from: Block, to: Block) -> Option<Instr> {
         .filter(|test| test.is_call() && test.intrinsic().is_none())
 }
 
-/// Whether an exception from the call goes straight to `std::terminate`.
+/// Whether an exception from the call may go to `std::terminate` or the like before anything catches it.
 pub fn ends_program_on_failure(program: &Program, call: Instr) -> bool {
-    let terminates = |instr: Instr| {
-        instr.is_call() && matches!(program.callee(instr), Callee::Library(_, entry) if entry.has(&Fact::Terminates))
+    let does = |block: Block, fact: &Fact| {
+        let mut calls = block.instrs().filter(|instr| instr.is_call());
+        calls.any(|call| matches!(program.callee(call), Callee::Library(_, entry) if entry.has(fact)))
     };
     let pad = call.block().successors().nth(1).filter(|_| call.opcode() == Opcode::Invoke);
-    let mut cleanup: Set<Block> = pad.into_iter().collect();
-    let mut next = 0;
-    while let Some(&block) = cleanup.get_index(next).filter(|_| next < 64) {
-        // A handler that catches it ends the search.
-        if !block.instrs().any(|instr| {
-            instr.is_call() && matches!(program.callee(instr), Callee::Library(_, entry) if entry.has(&Fact::Catches))
-        }) {
-            cleanup.extend(block.successors().filter(|to| !to.is_landing_pad()));
-        }
-        next += 1;
-    }
-    cleanup.iter().any(|block| block.instrs().any(terminates))
+    let cleanup = reach(pad, |block| {
+        let goes_on = !does(block, &Fact::Catches);
+        block.successors().filter(move |to| goes_on && !to.is_landing_pad())
+    });
+    let traps = |block: Block| block.instrs().any(|instr| instr.intrinsic() == Some("llvm.trap"));
+    cleanup.into_iter().any(|block| does(block, &Fact::Terminates) || traps(block))
 }
 
 /// A branch to a failure that the sweep took for dead, and that must stay after all.
@@ -115,7 +110,7 @@ fn judge(sweep: &Sweep, whole: &Sweep, from: Block, to: Block, how: Failure) -> 
     let body = sweep.region.body;
     let is_work = |instr: Instr| whole.is_live(instr) && !sweep.is_live(instr);
     let cannot_happen = |call: Instr| is_work(call) && sweep.heap.pointees(*call).next().is_none();
-    if reporter(from, to).is_some_and(cannot_happen) {
+    if how == Failure::Impossible || reporter(from, to).is_some_and(cannot_happen) {
         return Verdict::Goes;
     }
 

@@ -7,7 +7,7 @@ use needful_llvm::{Block, Function, Instr, Opcode, Slot, Value};
 
 use super::anchors::{destination, is_plain_effect};
 use super::sweep::Sweep;
-use crate::flow::Body;
+use crate::flow::{Body, reach};
 use crate::program::Callee;
 use crate::scalar::copy_obstacle;
 use crate::{Program, Set};
@@ -66,11 +66,7 @@ fn may_go_unused(program: &Program, body: &Body, parameter: Value) -> bool {
         next += 1;
     }
 
-    let mut free: Set<Block> = body.blocks().take(1).filter(|entry| !needing.contains(entry)).collect();
-    let mut next = 0;
-    while let Some(&block) = free.get_index(next) {
-        free.extend(block.successors().filter(|to| !needing.contains(to) && !to.is_landing_pad()));
-        next += 1;
-    }
+    let is_free = |block: &Block| !needing.contains(block) && !block.is_landing_pad();
+    let free = reach(body.blocks().take(1).filter(is_free), |block| block.successors().filter(is_free));
     (is_handed_on || !needing.is_empty()) && free.iter().any(|block| block.terminator().opcode() == Opcode::Return)
 }

@@ -21,6 +21,7 @@ mod exposure;
 mod region;
 mod restart;
 mod slots;
+mod start;
 mod sweep;
 mod version;
 
@@ -38,40 +39,89 @@ use crate::{Obstacle, Plan, Program, Refusal, Set, Skip, site};
 
 /// Each round keeps the checks that turned out not to belong to the work.
 const MOST_ROUNDS: usize = 4;
+/// In blocks. Most objects are settled nearby, where the search is quick and little else gets mixed up with them.
+const HORIZONS: [usize; 2] = [16, 200];
+/// In anchors.
+const NEARBY: usize = 4;
 
 /// Why an anchor's work stays.
 #[derive(Clone, Copy)]
 enum Failure {
     /// It is no waste.
     Needed,
+    /// It is still in use where the region ends.
+    Outlives,
     /// Only the inside of this call could tell.
     Hidden(Instr),
     /// By the obstacle, though it is needed only at the instruction.
     Blocked(Obstacle, Instr),
 }
 
-/// The first object worth deferring, or else a call that hides the fate of one.
-pub fn plan(program: &Program, body: &Body, mut refusals: Option<&mut Vec<Refusal>>) -> Option<Plan> {
+/// The next object worth deferring, or call that hides the fate of one.
+///
+/// The search goes round from where it last stopped, so that a function's anchors are not all tried after each change.
+pub fn plan(program: &Program, body: &Body, refusals: Option<&mut Vec<Refusal>>) -> Option<Plan> {
     let slots = Slots::new(body);
-    let anchors = Anchors::new(program, body, &slots);
-    let (mut settled, mut hidden) = (Set::default(), None);
-    for anchor in body.instrs() {
-        if settled.contains(&anchor) || !program.has_effort_left() || !anchors.accepts(anchor, refusals.is_some()) {
+    let anchors = Anchors::new(program, body, &slots).all(refusals.is_some());
+    let first = program.last_anchor.get().min(anchors.len());
+    plan_among(program, &slots, &anchors, (first..anchors.len()).chain(0..first), refusals)
+}
+
+/// The same, for only the anchors around the one that a call was just exposed for.
+pub fn plan_exposed(program: &Program, body: &Body) -> Option<Plan> {
+    let slots = Slots::new(body);
+    let anchors = Anchors::new(program, body, &slots).all(false);
+    let last = program.last_anchor.get();
+    let plan =
+        plan_among(program, &slots, &anchors, last.saturating_sub(NEARBY)..anchors.len().min(last + NEARBY), None);
+    program.last_anchor.set(last);
+    plan
+}
+
+fn plan_among(
+    program: &Program,
+    slots: &Slots,
+    anchors: &[Instr],
+    order: impl Iterator<Item = usize>,
+    mut refusals: Option<&mut Vec<Refusal>>,
+) -> Option<Plan> {
+    let mut settled = Set::default();
+    for index in order.take_while(|_| program.has_effort_left()) {
+        let anchor = anchors[index];
+        if settled.contains(&anchor) {
             continue;
         }
-        let Some(region) = Region::around(program, body, &slots, anchor) else { continue };
-        match plan_region(&region, &mut settled) {
-            Ok(skip) => return Some(Plan::Skip(skip)),
-            Err(Failure::Needed) => {}
-            Err(Failure::Hidden(call)) => hidden = hidden.or(Some(call)),
+        let plan = match plan_anchor(program, slots, anchor, &mut settled) {
+            Ok(skip) => Plan::Skip(skip),
+            Err(Failure::Hidden(call)) => Plan::Expose(call),
+            Err(Failure::Needed | Failure::Outlives) => continue,
             Err(Failure::Blocked(obstacle, need)) => {
-                refusals
-                    .iter_mut()
-                    .for_each(|list| list.push(Refusal { site: site::locate([anchor], Some(need)), obstacle }));
+                let refusal = || Refusal { site: site::locate([anchor], Some(need)), obstacle };
+                refusals.iter_mut().for_each(|list| list.push(refusal()));
+                continue;
+            }
+        };
+        program.last_anchor.set(index);
+        return Some(plan);
+    }
+    None
+}
+
+fn plan_anchor(program: &Program, slots: &Slots, anchor: Instr, settled: &mut Set<Instr>) -> Result<Skip, Failure> {
+    let mut outcome = Err(Failure::Needed);
+    for start in start::starts(program, slots, anchor) {
+        for horizon in HORIZONS {
+            let Some(region) = Region::new(program, slots, start, anchor, horizon) else { break };
+            outcome = plan_region(&region, settled);
+            if !(region.is_cut_short && matches!(outcome, Err(Failure::Outlives))) {
+                break;
             }
         }
+        if !matches!(outcome, Err(Failure::Blocked(Obstacle { cause: Cause::TooCheap, .. }, _))) {
+            break;
+        }
     }
-    hidden.map(Plan::Expose)
+    outcome
 }
 
 /// Adds to `settled` the instructions whose fate is sure to be the same as this anchor's.
@@ -84,7 +134,7 @@ fn plan_region(region: &Region, settled: &mut Set<Instr>) -> Result<Skip, Failur
         let whole = Sweep::run(region, &Cuts::default(), hopeful).ok_or(Failure::Needed)?;
         let cuts = Search::new(region, &whole, hopeful).run().map_err(|chain| {
             let consumer = chain.into_iter().skip(1).find(|&link| exposure::may_show_waste(&whole, link));
-            blocked_by_check.or(consumer.map(Failure::Hidden)).unwrap_or(Failure::Needed)
+            blocked_by_check.or(consumer.map(Failure::Hidden)).unwrap_or(plain_failure(&whole))
         })?;
         let need = cuts.first_need(&whole);
         let blocked = |obstacle: Obstacle| need.map_or(Failure::Needed, |need| Failure::Blocked(obstacle, need));
@@ -92,7 +142,11 @@ fn plan_region(region: &Region, settled: &mut Set<Instr>) -> Result<Skip, Failur
         let strict = Rules { useful: Some(&whole), ..hopeful };
         let sweep = Sweep::run(region, &cuts, strict).ok_or(blocked(Cause::TooComplex.into()))?;
         if sweep.is_live(region.anchor) {
-            return Err(sweep.obstacle_for(region.anchor).map(blocked).or(blocked_by_check).unwrap_or(Failure::Needed));
+            return Err(sweep
+                .obstacle_for(region.anchor)
+                .map(blocked)
+                .or(blocked_by_check)
+                .unwrap_or(Failure::Outlives));
         }
         let kept = checks::must_stay(&sweep, &whole);
         if kept.is_empty() {
@@ -106,4 +160,9 @@ fn plan_region(region: &Region, settled: &mut Set<Instr>) -> Result<Skip, Failur
         kept_checks.extend(kept.iter().map(|check| check.branch));
     }
     Err(Failure::Needed)
+}
+
+/// Of an anchor that no cut lets die.
+fn plain_failure(sweep: &Sweep) -> Failure {
+    if sweep.obstacle_for(sweep.region.anchor).is_some() { Failure::Needed } else { Failure::Outlives }
 }

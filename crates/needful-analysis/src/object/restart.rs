@@ -8,6 +8,7 @@ use needful_llvm::{Block, Instr, Value};
 
 use super::cuts::Cuts;
 use super::sweep::Sweep;
+use crate::flow::reach;
 use crate::need::{Course, Lifter};
 use crate::ownership::Kind;
 use crate::{Condition, Map, Need, Restart, Set};
@@ -42,7 +43,7 @@ impl<'a> Version<'a> {
             }
         };
         let home = region.start.block();
-        let blocks = follow([home], |block| remaining(block).into_iter().filter(|&to| paths.is_inner(to)).collect());
+        let blocks = reach([home], |block| remaining(block).into_iter().filter(|&to| paths.is_inner(to)));
         let successors: Map<Block, Vec<Block>> = paths
             .blocks()
             .iter()
@@ -60,7 +61,7 @@ impl<'a> Version<'a> {
         };
         let after_effect =
             version.successors.keys().filter(|&&block| first_effect(block).is_some()).flat_map(|&block| inner(block));
-        let committed = follow(after_effect, inner);
+        let committed = reach(after_effect, inner);
         let open = version
             .successors
             .keys()
@@ -75,7 +76,7 @@ impl<'a> Version<'a> {
         let (body, home) = (self.sweep.region.body, self.sweep.region.start.block());
         let leads =
             |from: &Block, to: Block| to != home && self.successors.get(from).is_some_and(|list| list.contains(&to));
-        follow(blocks, |to| body.predecessors(to).iter().copied().filter(|from| leads(from, to)).collect())
+        reach(blocks, |to| body.predecessors(to).iter().copied().filter(move |from| leads(from, to)))
     }
 
     /// The blocks that may run and then be followed by a restart.
@@ -86,10 +87,9 @@ impl<'a> Version<'a> {
     /// Whether the original, having come to a restart's point, can go on to the block without coming round again.
     pub fn reaches(&self, point: Need, block: Block) -> bool {
         let region = self.sweep.region;
-        let onward =
-            |from: Block| from.successors().filter(|&to| !region.body.dominates(to, region.start.block())).collect();
+        let onward = |from: Block| from.successors().filter(|&to| !region.body.dominates(to, region.start.block()));
         let first = if let Need::Edge(_, to) = point { to } else { point.instr().block() };
-        !region.body.dominates(first, region.start.block()) && follow([first], onward).contains(&block)
+        !region.body.dominates(first, region.start.block()) && reach([first], onward).contains(&block)
             || (first == region.start.block() && matches!(point, Need::At(_)))
     }
 
@@ -159,14 +159,4 @@ impl Course for Ahead<'_> {
     fn has_at_start(&self, instr: Instr) -> bool {
         instr != self.point && self.version.sweep.region.body.precedes(instr, self.point)
     }
-}
-
-fn follow(from: impl IntoIterator<Item = Block>, next: impl Fn(Block) -> Vec<Block>) -> Set<Block> {
-    let mut blocks: Set<Block> = from.into_iter().collect();
-    let mut index = 0;
-    while let Some(&block) = blocks.get_index(index) {
-        blocks.extend(next(block));
-        index += 1;
-    }
-    blocks
 }

@@ -12,7 +12,7 @@ use crate::program::Cache;
 const MOST_BLOCKS: usize = 600;
 
 pub struct Slots<'a> {
-    body: &'a Body,
+    pub body: &'a Body,
     known: Cache<Instr, Rc<Slot>>,
 }
 
@@ -97,6 +97,16 @@ impl Slot {
         };
         let used_after = used_after.map(entered_live);
         Self { used_before, used_after, ..facts }
+    }
+
+    /// Whether it is a variable that several others point to.
+    pub fn is_shared(&self) -> bool {
+        self.keepers.len() > 1 && self.is_variable()
+    }
+
+    /// Whether no call builds or drops anything in it.
+    pub fn is_variable(&self) -> bool {
+        !self.users.iter().any(|user| user.is_call())
     }
 
     /// Whether the first of these instructions to concern the slot is a user, and not a marker.

@@ -15,7 +15,7 @@ use super::cuts::Cuts;
 use super::region::Region;
 use super::slots::is_lifetime_marker;
 use crate::effects::is_hint;
-use crate::flow::{Liveness, Paths};
+use crate::flow::{Liveness, Paths, reach};
 use crate::obstacle::Cause;
 use crate::ownership::{Extent, Kind, Lowering, ObjectId, Scope, Write};
 use crate::{Map, Obstacle, Set};
@@ -151,12 +151,8 @@ impl<'a> Sweep<'a> {
 }
 
 fn reachable(region: &Region, edges: impl Fn(Block) -> Vec<Block>) -> Set<Block> {
-    let mut blocks: Set<Block> = [region.start.block()].into_iter().collect();
-    let mut next = 0;
-    while let Some(&block) = blocks.get_index(next) {
-        blocks.extend(edges(block).into_iter().filter(|&to| region.continues_in(to)));
-        next += 1;
-    }
+    let mut blocks =
+        reach([region.start.block()], |block| edges(block).into_iter().filter(|&to| region.continues_in(to)));
     blocks.sort_by_cached_key(|block| region.blocks.get_index_of(block));
     blocks
 }
@@ -338,7 +334,7 @@ impl<'a> Marker<'a> {
                 self.keep_writers(object, extent, Some(user));
             }
             Kind::Stack(_) => self.indirect.push_back((object, extent, user)),
-            Kind::Fresh(_) | Kind::Lent => self.indirect.push_back((object, Extent::WHOLE, user)),
+            Kind::Fresh(..) | Kind::Lent => self.indirect.push_back((object, Extent::WHOLE, user)),
             _ => {}
         }
     }
@@ -355,12 +351,7 @@ impl<'a> Marker<'a> {
 /// The blocks that may run after the exits while the region's values are still the same ones.
 fn blocks_after(region: &Region, exits: &Set<Block>) -> Set<Block> {
     let is_ahead = |block: &Block| !region.body.dominates(*block, region.start.block());
-    let mut blocks: Set<Block> = exits.iter().copied().filter(is_ahead).collect();
-    let mut next = 0;
-    while let Some(&block) = blocks.get_index(next) {
-        blocks.extend(block.successors().filter(is_ahead));
-        next += 1;
-    }
+    let blocks = reach(exits.iter().copied().filter(is_ahead), |block| block.successors().filter(is_ahead));
     region.program.spend_effort(blocks.len());
     blocks
 }

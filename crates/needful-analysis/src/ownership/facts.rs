@@ -21,7 +21,10 @@ impl Lowering<'_> {
         scope: &impl Scope,
     ) {
         let new = self.solver.new_lanes(usize::from(entry.paths().any(|path| path.root == Root::New)));
-        self.point_to(call, new.clone(), Target::Fresh);
+        if !new.is_empty() {
+            let site = self.solver.new_site(call);
+            self.point_to(call, new.clone(), Target::Fresh(site));
+        }
         let follow = |this: &mut Self, path: &Path| this.follow(call, path, arguments, &new);
         for fact in &entry.facts {
             match fact {

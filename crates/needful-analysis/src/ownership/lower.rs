@@ -4,8 +4,10 @@
 
 use needful_llvm::{Function, Instr, Module, Opcode, Slot, Type, TypeKind, Use, Value, ValueKind};
 
+use super::addresses::{is_copied_address, is_identity_assembly, is_typed_as_it_seems, names_no_address, pointers_in};
+use super::objects::{Kind, ObjectId};
 use super::offsets::{Extent, Offsets};
-use super::solver::{Kind, ObjectId, Solver};
+use super::solver::Solver;
 use super::step::{Lanes, Notes, Step, Target, Var};
 use crate::effects::{effects_of, is_hint};
 use crate::library::Fact;
@@ -280,6 +282,9 @@ impl<'a> Lowering<'a> {
             return;
         }
         let arguments: Vec<Lanes> = (0..call.argument_count()).map(|index| self.operand(call, index, scope)).collect();
+        if is_identity_assembly(call) {
+            return self.copy(call, result, arguments[0].clone());
+        }
         let is_ordinary = !call.calls_assembly() && !call.has_bundles() && !call.is_volatile_or_atomic();
         match self.program.callee(call) {
             Callee::Library(callee, entry) if is_ordinary => {
@@ -325,6 +330,9 @@ impl<'a> Lowering<'a> {
         let effects = effects_of(self.program, call);
         let write = (!effects.writes.is_empty()).then(|| Cause::Writes.at(call));
         let is_identity = call.intrinsic() == Some("llvm.eh.typeid.for");
+        if call.intrinsic() == Some("llvm.trap") && scope.is_unwinding(call) {
+            return self.solver.note(call, Notes { termination: effects.barrier, ..Notes::default() });
+        }
         if let Some(obstacle) = effects.barrier.or(write).or(effects.anchor.filter(|_| !is_identity)) {
             return self.give_up(call, obstacle, scope);
         }
@@ -378,59 +386,4 @@ fn lanes_for(size: u64) -> usize {
 
 fn constant_size(copy: Instr) -> Option<u64> {
     copy.operand(2).as_integer().and_then(|bytes| u64::try_from(bytes).ok())
-}
-
-/// Whether the front end gave the value its type, and it is not a piece of a copy.
-fn is_typed_as_it_seems(value: Value, function: Function) -> bool {
-    match value.kind() {
-        ValueKind::Parameter(index) => function.has_attribute(Slot::Parameter(index), "noundef"),
-        ValueKind::Instr(instr) => instr.opcode() == Opcode::Arithmetic || instr.has_metadata("noundef"),
-        _ => false,
-    }
-}
-
-/// Whether an integer is only ever some pointer's bits, or a number too small to be an address.
-fn is_copied_address(integer: Value, depth: usize) -> bool {
-    let Some(instr) = integer.as_instr() else {
-        return integer.as_integer().is_some_and(is_no_address) || integer.kind() == ValueKind::Data;
-    };
-    let all_are =
-        |skipped: usize| depth > 0 && instr.operands().skip(skipped).all(|input| is_copied_address(input, depth - 1));
-    match instr.opcode() {
-        Opcode::PtrToInt => true,
-        Opcode::Phi | Opcode::Freeze => all_are(0),
-        Opcode::Select => all_are(1),
-        _ => false,
-    }
-}
-
-/// Empty collections point to their alignment, and enums keep tags where pointers go.
-fn is_no_address(number: i64) -> bool {
-    number < 4096
-}
-
-pub fn names_no_address(constant: Value) -> bool {
-    match constant.kind() {
-        ValueKind::Integer | ValueKind::Data => true,
-        ValueKind::Expression(Opcode::IntToPtr) => constant.operand(0).as_integer().is_some_and(is_no_address),
-        ValueKind::Aggregate => constant.operands().all(names_no_address),
-        _ => false,
-    }
-}
-
-/// The parts of a constant that may be addresses, by offset.
-pub fn pointers_in(module: Module, constant: Value) -> Vec<(i64, Value)> {
-    let (mut found, mut pending) = (Vec::new(), vec![(0, constant)]);
-    while let Some((offset, part)) = pending.pop() {
-        if part.kind() == ValueKind::Aggregate {
-            pending.extend(
-                part.operands()
-                    .zip(0..)
-                    .map(|(member, index)| (offset + module.member(part.ty(), index).0 as i64, member)),
-            );
-        } else if !names_no_address(part) {
-            found.push((offset, part));
-        }
-    }
-    found
 }

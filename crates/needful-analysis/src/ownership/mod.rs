@@ -9,15 +9,21 @@
 //! a fixed point. A function's [summary] is again such steps, with its inner workings gone. Calls whose targets the
 //! function cannot know stay in the summary, for the caller that put the pointer there to resolve.
 
+mod addresses;
+mod claims;
+mod export;
 mod facts;
 mod lower;
+mod objects;
 mod offsets;
 mod solver;
 mod status;
 mod step;
 mod summary;
 
-pub use lower::{Lowering, Scope, pointers_in};
+pub use addresses::pointers_in;
+pub use lower::{Lowering, Scope};
+pub use objects::{Kind, ObjectId};
 pub use offsets::Extent;
-pub use solver::{Kind, ObjectId, Write};
+pub use solver::Write;
 pub use summary::{Summaries, opacity};

@@ -34,6 +34,9 @@ impl Offsets {
 
     /// A set that holds both. One that keeps reaching further back loses its lower bound, so that loops settle.
     pub fn widen(self, other: Self) -> Self {
+        if self == other || self == Self::ANY {
+            return self;
+        }
         let stride = gcd(gcd(self.stride, other.stride), self.start.abs_diff(other.start));
         let ascends = self.ascends && other.ascends && (other.start >= self.start || self.stride == 0);
         Self { start: if ascends { self.start.min(other.start) } else { self.start }, stride, ascends }

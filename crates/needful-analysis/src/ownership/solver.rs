@@ -1,67 +1,26 @@
 //! Runs steps to a fixed point.
 //!
 //! Each variable holds objects, with the offsets into each; each object holds cells, which are what was stored where.
-//! Sets only grow, and offsets are widened, so the steps are simply repeated until nothing changes.
+//! Sets only grow, and offsets are widened, so a step is run again whenever an input has grown since it last ran.
 
 use needful_llvm::{Function, Instr, SourceLocation, Value, ValueKind};
 
+use super::objects::{Cell, Contents, Kind, LENT, ObjectId, Pointees, WORLD};
 use super::offsets::{Extent, Offsets};
-use super::step::{Lanes, Notes, Step, Target, Var, shift};
-use super::summary::{Resolution, resolve};
+use super::step::{Lanes, Notes, Site, Step, Target, Var, shift};
+use super::summary::{Summary, resolve};
 use crate::obstacle::Cause;
 use crate::{Map, Obstacle, Program, Set, library};
 
 /// Past these, the code counts as too complex to follow.
-const MOST_STEPS: usize = 30_000;
+const MOST_STEPS: usize = 10_000;
+const MOST_EFFORT: usize = 400_000;
 const MOST_ROUNDS: usize = 40;
 /// Outside objects further from a parameter than this, or more of them, are merged into one.
 const DEEPEST_OUTSIDE: usize = 5;
-const MOST_OUTSIDE: usize = 40;
+const MOST_OUTSIDE: usize = 24;
 /// The widest result of a call that can be left unresolved.
 pub const RESULT_LANES: usize = 2;
-
-pub type ObjectId = usize;
-pub const WORLD: ObjectId = 0;
-const LENT: ObjectId = 1;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Kind {
-    World,
-    Lent,
-    Constant(Value),
-    /// A stack slot of the code being solved, which holds nothing when that starts.
-    Stack(Instr),
-    /// Made by the step with this number.
-    Fresh(usize),
-    /// Outside: what this variable, a lane of a parameter, points to.
-    Parameter(Var),
-    /// Outside: what another outside object held.
-    Loaded(ObjectId, Extent),
-    /// Outside: anything that can be reached from a parameter.
-    Beyond(ObjectId),
-    /// Outside: a lane of what an unresolved call of this target returns.
-    Returned(ObjectId, usize),
-}
-
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub struct Pointees(pub Vec<(ObjectId, Offsets)>);
-
-#[derive(Default)]
-pub struct Contents {
-    pub cells: Vec<Cell>,
-    pub freed_at: Option<Option<SourceLocation>>,
-    /// Whether unknown code may have put anything in it.
-    has_escaped: bool,
-    /// For a parameter: how many outside objects have been found behind it.
-    descendants: usize,
-}
-
-pub struct Cell {
-    pub extent: Extent,
-    pub is_text: bool,
-    pub pointees: Pointees,
-    pub line: Option<SourceLocation>,
-}
 
 /// One use of a function's summary.
 struct Instance {
@@ -76,6 +35,7 @@ struct Instance {
 pub struct Origin {
     pub instr: Instr,
     instance: Option<usize>,
+    ran_at: usize,
 }
 
 /// A write or a free by one of the instructions being solved, or by anything that it calls.
@@ -97,38 +57,15 @@ pub struct Solver<'a> {
     instances: Vec<Instance>,
     resolved: Set<(usize, ObjectId)>,
     notes: Map<Instr, Notes>,
-    has_changed: bool,
-}
-
-impl Kind {
-    pub fn is_outside(self) -> bool {
-        matches!(self, Self::Parameter(_) | Self::Loaded(..) | Self::Beyond(_) | Self::Returned(..))
-    }
-
-    pub fn is_owned(self) -> bool {
-        matches!(self, Self::Stack(_) | Self::Fresh(_))
-    }
-}
-
-impl Pointees {
-    /// Returns whether the set grew.
-    pub fn add(&mut self, object: ObjectId, offsets: Offsets) -> bool {
-        let offsets = if object <= LENT { Offsets::ZERO } else { offsets };
-        match self.0.binary_search_by_key(&object, |&(known, _)| known) {
-            Ok(index) => {
-                let wider = self.0[index].1.widen(offsets);
-                std::mem::replace(&mut self.0[index].1, wider) != wider
-            }
-            Err(index) => {
-                self.0.insert(index, (object, offsets));
-                true
-            }
-        }
-    }
-
-    pub fn add_all(&mut self, other: &Self, by: Offsets) -> bool {
-        other.0.iter().fold(false, |grew, &(object, offsets)| self.add(object, offsets + by) | grew)
-    }
+    /// Counts the changes. By variable: when it last grew.
+    clock: usize,
+    grown_at: Vec<usize>,
+    /// How many pointers and cells have been looked at.
+    effort: usize,
+    /// The parameters that lead to too many objects, as lists and trees do. Only their first level is told apart.
+    pub(super) sprawling: Set<Kind>,
+    /// One was found on the way, so it is quicker to start again than to go on.
+    pub(super) has_new_sprawl: bool,
 }
 
 /// Building the problem.
@@ -136,12 +73,27 @@ impl<'a> Solver<'a> {
     pub fn new(program: &'a Program) -> Self {
         let objects = [Kind::World, Kind::Lent].into_iter().map(|kind| (kind, Contents::default())).collect();
         let (steps, vars, unresolved, instances, resolved, notes) = Default::default();
-        Self { program, steps, vars, objects, unresolved, instances, resolved, notes, has_changed: false }
+        Self {
+            program,
+            steps,
+            vars,
+            objects,
+            unresolved,
+            instances,
+            resolved,
+            notes,
+            clock: 1,
+            grown_at: Vec::new(),
+            effort: 0,
+            sprawling: Set::default(),
+            has_new_sprawl: false,
+        }
     }
 
     pub(super) fn new_lanes(&mut self, count: usize) -> Lanes {
         let start = self.vars.len();
         self.vars.resize(start + count, Pointees::default());
+        self.grown_at.resize(start + count, 0);
         start..start + count
     }
 
@@ -151,25 +103,36 @@ impl<'a> Solver<'a> {
 
     pub(super) fn point(&mut self, var: Var, kind: Kind, offsets: Offsets) {
         let object = self.object(kind);
-        self.has_changed |= self.vars[var].add(object, offsets);
+        let grew = self.vars[var].add(object, offsets);
+        self.touch(var, grew);
+    }
+
+    fn touch(&mut self, var: Var, grew: bool) {
+        if grew {
+            self.clock += 1;
+            self.grown_at[var] = self.clock;
+        }
+    }
+
+    /// The site of what the instruction itself allocates. Its number is the object's, as those of summaries are.
+    pub(super) fn new_site(&mut self, instr: Instr) -> Site {
+        let site = Site { function: instr.function(), number: self.objects.len() };
+        self.object(Kind::Fresh(instr, site));
+        site
     }
 
     pub(super) fn push(&mut self, instr: Instr, step: Step) {
-        self.steps.push((step, Origin { instr, instance: None }));
+        self.steps.push((step, Origin { instr, instance: None, ran_at: 0 }));
     }
 
     pub(super) fn note(&mut self, instr: Instr, notes: Notes) {
         self.notes.entry(instr).or_default().add(notes);
     }
 
-    /// Makes calls of the function being solved flow into its own parameters.
-    pub(super) fn enter(&mut self, function: Function, parameters: Vec<Lanes>, result: Lanes) {
-        self.instances.push(Instance { function, parameters, result, caller: None });
-        self.steps.iter_mut().for_each(|(_, origin)| origin.instance = Some(0));
-    }
-
     /// From now on the object may hold any pointer. Returns whether that is new.
     pub fn escape(&mut self, object: ObjectId) -> bool {
+        self.clock += 1;
+        self.objects[object].changed_at = self.clock;
         !std::mem::replace(&mut self.objects[object].has_escaped, true)
     }
 
@@ -185,29 +148,51 @@ impl<'a> Solver<'a> {
 impl Solver<'_> {
     /// Returns whether the fixed point was reached within the budget.
     pub fn solve(&mut self) -> bool {
-        for _ in 0..MOST_ROUNDS {
-            self.has_changed = false;
-            let mut index = 0;
-            while index < self.steps.len().min(MOST_STEPS) {
+        let spent_before = self.effort;
+        let has_settled = (0..MOST_ROUNDS).map_while(|_| self.round()).any(|has_changed| !has_changed);
+        self.program.spend_effort(self.effort - spent_before);
+        has_settled
+    }
+
+    /// Whether anything changed, or nothing if the budget is spent.
+    fn round(&mut self) -> Option<bool> {
+        let (start, mut index) = (self.clock, 0);
+        while index < self.steps.len() {
+            (index < MOST_STEPS && self.effort < MOST_EFFORT && !self.has_new_sprawl).then_some(())?;
+            if self.is_due(index) {
+                self.steps[index].1.ran_at = self.clock;
                 self.run(index);
-                index += 1;
             }
-            self.program.spend_effort(index);
-            if !self.has_changed || self.steps.len() >= MOST_STEPS {
-                return self.steps.len() < MOST_STEPS;
-            }
+            (index, self.effort) = (index + 1, self.effort + 1);
         }
-        false
+        Some(self.clock != start)
+    }
+
+    fn is_due(&self, index: usize) -> bool {
+        let (step, Origin { ran_at, .. }) = &self.steps[index];
+        let has_grown = |var: Var| self.grown_at[var] > *ran_at;
+        match *step {
+            Step::Point { .. } => *ran_at == 0,
+            Step::Load { from, .. } => {
+                has_grown(from) || self.vars[from].objects().any(|object| self.objects[object].changed_at > *ran_at)
+            }
+            Step::Store { at, value, .. } => has_grown(at) || value.is_some_and(has_grown),
+            Step::Move { from: var, .. }
+            | Step::Free { at: var, .. }
+            | Step::Call { target: var, .. }
+            | Step::FailIf { status: var, .. } => has_grown(var),
+        }
     }
 
     fn run(&mut self, index: usize) {
         let origin = self.steps[index].1;
         match self.steps[index].0 {
-            Step::Point { to, target } => self.point(to, kind_of(target, index), Offsets::ZERO),
-            Step::Move { from, .. } | Step::Load { from, .. } if self.vars[from].0.is_empty() => {}
+            Step::Point { to, target } => self.point(to, kind_of(target, origin.instr), Offsets::ZERO),
             Step::Move { to, from, by } => {
                 let source = self.vars[from].clone();
-                self.has_changed |= self.vars[to].add_all(&source, by);
+                self.effort += source.0.len();
+                let grew = self.vars[to].add_all(&source, by);
+                self.touch(to, grew);
             }
             Step::Load { to, from, size } => {
                 for (object, at) in self.vars[from].0.clone() {
@@ -243,11 +228,17 @@ impl Solver<'_> {
 
     fn load(&mut self, to: Var, object: ObjectId, extent: Extent) {
         let (&kind, contents) = self.objects.get_index(object).expect("objects are never removed");
-        for cell in contents.cells.iter().filter(|cell| cell.extent.overlaps(extent)) {
-            self.has_changed |= self.vars[to].add_all(&cell.pointees, Offsets::ZERO);
+        // What was stored in an outside object is among what the caller will find there.
+        let cells = if kind.is_outside() { &[][..] } else { &contents.cells };
+        self.effort += 1 + cells.len();
+        let mut grew = false;
+        for cell in cells.iter().filter(|cell| !cell.pointees.0.is_empty() && cell.extent.overlaps(extent)) {
+            self.effort += cell.pointees.0.len();
+            grew |= self.vars[to].add_all(&cell.pointees, Offsets::ZERO);
         }
+        self.touch(to, grew);
         match kind {
-            _ if contents.has_escaped => self.point(to, Kind::World, Offsets::ZERO),
+            _ if self.objects[object].has_escaped => self.point(to, Kind::World, Offsets::ZERO),
             Kind::World | Kind::Lent => self.point(to, kind, Offsets::ZERO),
             Kind::Constant(global) => {
                 for &(offset, pointer) in self.program.pointers_in(global).iter() {
@@ -260,7 +251,7 @@ impl Solver<'_> {
                 let behind = self.behind(object, extent);
                 self.point(to, behind, if matches!(behind, Kind::Beyond(_)) { Offsets::ANY } else { Offsets::ZERO });
             }
-            Kind::Stack(_) | Kind::Fresh(_) => {}
+            Kind::Stack(_) | Kind::Fresh(..) => {}
         }
     }
 
@@ -270,8 +261,14 @@ impl Solver<'_> {
         let exact = Kind::Loaded(object, extent);
         match self.kind(root) {
             beyond @ Kind::Beyond(_) => beyond,
+            // Code that reads anywhere in an object, as summaries of recursion do, will read anywhere in the next.
+            _ if extent == Extent::WHOLE => Kind::Beyond(object),
+            kind if depth > 0 && self.sprawling.contains(&kind) => Kind::Beyond(object),
             _ if self.objects.contains_key(&exact) => exact,
-            _ if depth >= DEEPEST_OUTSIDE || self.objects[root].descendants >= MOST_OUTSIDE => Kind::Beyond(root),
+            kind if depth >= DEEPEST_OUTSIDE || self.objects[root].descendants >= MOST_OUTSIDE => {
+                self.has_new_sprawl |= matches!(kind, Kind::Parameter(_)) && self.sprawling.insert(kind);
+                Kind::Beyond(root)
+            }
             _ => {
                 self.objects[root].descendants += 1;
                 exact
@@ -295,8 +292,10 @@ impl Solver<'_> {
         let base = base.aliasee().unwrap_or(base);
         match base.kind() {
             ValueKind::Function(_) => self.point(var, Kind::Constant(base), Offsets::ZERO),
+            // Plain data is never written and leads nowhere.
+            _ if base.constant_contents().is_some() && self.program.pointers_in(base).is_empty() => {}
             _ if base.constant_contents().is_some() => self.point(var, Kind::Constant(base), Offsets::exactly(offset)),
-            _ if super::lower::names_no_address(base) => {}
+            _ if super::addresses::names_no_address(base) => {}
             _ => self.point(var, Kind::World, Offsets::ZERO),
         }
     }
@@ -308,13 +307,15 @@ impl Solver<'_> {
         }
         cell.extent = self.confine(object, cell.extent, cell.is_text);
         let cells = &mut self.objects[object].cells;
+        self.effort += cells.len() + value.map_or(0, |value| self.vars[value].0.len());
         let known = cells.iter().position(|known| (known.extent, known.is_text) == (cell.extent, cell.is_text));
         let index = known.unwrap_or_else(|| {
             cells.push(cell);
             cells.len() - 1
         });
-        if let Some(value) = value.filter(|_| object > LENT) {
-            self.has_changed |= cells[index].pointees.add_all(&self.vars[value], Offsets::ZERO);
+        if object > LENT && value.is_some_and(|value| cells[index].pointees.add_all(&self.vars[value], Offsets::ZERO)) {
+            self.clock += 1;
+            self.objects[object].changed_at = self.clock;
         }
     }
 
@@ -340,35 +341,34 @@ impl Solver<'_> {
         let mut callers = std::iter::successors(origin.instance, |&instance| self.instances[instance].caller);
         let instance = match callers.find(|&instance| self.instances[instance].function == function) {
             Some(recursive) => recursive,
-            None => match resolve(self.program, function) {
-                Resolution::UnderWay => return self.leave_to_caller(index, target, result),
-                Resolution::Known(summary) => {
-                    if let Some(obstacle) = summary.notes.opaque {
-                        return self.give_up(origin, Obstacle { at: obstacle.at.or(line), ..obstacle }, result);
-                    }
-                    let base = self.new_lanes(summary.vars).start;
-                    let parameters = summary.parameters.iter().map(|lanes| shift(lanes, base)).collect();
-                    self.instances.push(Instance {
-                        function,
-                        parameters,
-                        result: shift(&summary.result, base),
-                        caller: origin.instance,
-                    });
-                    let inner = Origin { instance: Some(self.instances.len() - 1), ..origin };
-                    self.steps.extend(summary.steps.iter().map(|step| (step.shifted(base), inner)));
-                    self.note(
-                        origin.instr,
-                        summary.notes.map(|note| note.inside(origin.instr.callee().unwrap_or(function))),
-                    );
-                    self.instances.len() - 1
+            None => {
+                let summary = resolve(self.program, function);
+                if let Some(obstacle) = summary.notes.opaque {
+                    return self.give_up(origin, Obstacle { at: obstacle.at.or(line), ..obstacle }, result);
                 }
-            },
+                self.instantiate(function, &summary, origin)
+            }
         };
         let Instance { parameters, result: returned, .. } = &self.instances[instance];
         let passed = parameters.iter().zip(&arguments).flat_map(|(to, from)| to.clone().zip(from.clone()));
         let moves: Vec<_> = passed.chain(result.zip(returned.clone())).collect();
+        let origin = Origin { ran_at: 0, ..origin };
         self.steps.extend(moves.into_iter().map(|(to, from)| (Step::Move { to, from, by: Offsets::ZERO }, origin)));
-        self.has_changed = true;
+    }
+
+    fn instantiate(&mut self, function: Function, summary: &Summary, origin: Origin) -> usize {
+        let (base, index) = (self.new_lanes(summary.vars).start, self.instances.len());
+        let parameters = summary.parameters.iter().map(|lanes| shift(lanes, base)).collect();
+        self.instances.push(Instance {
+            function,
+            parameters,
+            result: shift(&summary.result, base),
+            caller: origin.instance,
+        });
+        let inner = Origin { instr: origin.instr, instance: Some(index), ran_at: 0 };
+        self.steps.extend(summary.steps.iter().map(|step| (step.shifted(base), inner)));
+        self.note(origin.instr, summary.notes.map(|note| note.inside(origin.instr.callee().unwrap_or(function))));
+        index
     }
 
     fn leave_to_caller(&mut self, index: usize, target: ObjectId, result: Lanes) {
@@ -404,10 +404,24 @@ impl Solver<'_> {
         all
     }
 
+    pub(super) fn depends_on_caller(&self, status: Var) -> bool {
+        self.vars[status].objects().any(|object| self.kind(object).is_outside())
+    }
+
+    /// The instructions of which only a caller can tell whether they fail.
+    pub(super) fn awaiting_caller(&self) -> Set<Instr> {
+        let is_open = |step: &Step| matches!(*step, Step::FailIf { status, .. } if self.depends_on_caller(status));
+        let checks = self.steps.iter().filter(|(step, _)| is_open(step));
+        checks
+            .chain(self.unresolved.iter().map(|&(step, _)| &self.steps[step]))
+            .map(|(_, origin)| origin.instr)
+            .collect()
+    }
+
     /// What each instruction writes. Making an object counts as writing all of it.
     pub fn writes(&self) -> Map<Instr, Vec<Write>> {
         let mut writes: Map<Instr, Vec<Write>> = Map::default();
-        for (index, (step, origin)) in self.steps.iter().enumerate() {
+        for (step, origin) in &self.steps {
             let mut add = |write: Write| match self.kind(write.object) {
                 Kind::Constant(_) => {}
                 // A string frees its buffer only if that is not the small one inside it.
@@ -416,9 +430,9 @@ impl Solver<'_> {
             };
             let whole = |object, is_free, line| Write { object, extent: Extent::WHOLE, is_free, line };
             match *step {
-                Step::Point { target: Target::Fresh, .. } => {
+                Step::Point { target: Target::Fresh(site), .. } => {
                     self.objects
-                        .get_index_of(&Kind::Fresh(index))
+                        .get_index_of(&Kind::Fresh(origin.instr, site))
                         .into_iter()
                         .for_each(|object| add(whole(object, false, None)));
                 }
@@ -444,11 +458,11 @@ impl Solver<'_> {
     }
 }
 
-fn kind_of(target: Target, step: usize) -> Kind {
+fn kind_of(target: Target, maker: Instr) -> Kind {
     match target {
         Target::World => Kind::World,
         Target::Lent => Kind::Lent,
         Target::Constant(value) => Kind::Constant(value),
-        Target::Fresh => Kind::Fresh(step),
+        Target::Fresh(site) => Kind::Fresh(maker, site),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use needful_llvm::{SourceLocation, Value};
+use needful_llvm::{Function, SourceLocation, Value};
 
 use super::offsets::Offsets;
 use crate::Obstacle;
@@ -14,7 +14,7 @@ pub type Var = usize;
 pub type Lanes = Range<Var>;
 
 /// An object that a step can name.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Target {
     /// Any memory that existed before.
     World,
@@ -23,7 +23,14 @@ pub enum Target {
     /// A function, or a global that never changes.
     Constant(Value),
     /// Memory that is made right here.
-    Fresh,
+    Fresh(Site),
+}
+
+/// Tells apart the objects that one call makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Site {
+    pub function: Function,
+    pub number: usize,
 }
 
 #[derive(Clone)]
@@ -105,6 +112,10 @@ impl Notes {
         self.failure = self.failure.or(other.failure);
         self.errno = self.errno.or(other.errno);
         self.termination = self.termination.or(other.termination);
+    }
+
+    pub fn count(self) -> usize {
+        [self.opaque, self.failure, self.errno, self.termination].iter().flatten().count()
     }
 
     pub fn map(self, change: impl Fn(Obstacle) -> Obstacle) -> Self {

@@ -1,25 +1,30 @@
-//! What a function does to memory that its caller can see.
+//! A function's effects on its caller's memory, as steps.
 //!
-//! The body is solved with outside objects for its parameters. Its summary then keeps the writes to those, its
-//! result, the calls that it could not resolve, and the inside objects that any of these lead to. Reads need no summary:
-//! a call that stays is taken to read all that it can reach.
+//! The body is solved with outside objects for its parameters. Which functions are recursive shows only as pointers
+//! are resolved, so cycles are found on the way, as in Tarjan's algorithm. A call of a function that is under way gets
+//! a guess, at first that it does nothing, and the cycle is gone round until no guess grows.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use needful_llvm::{Block, Function, Instr, Slot, SourceLocation, Use};
+use needful_llvm::{Block, Function, Instr, Opcode, Slot, Use};
 
+use super::claims::Claims;
+use super::export::{Export, Writer};
 use super::lower::{Lowering, Scope};
-use super::offsets::Offsets;
-use super::solver::{Kind, ObjectId, Pointees, RESULT_LANES, Solver};
-use super::step::{Lanes, Notes, Step, Target, Var};
+use super::solver::Solver;
+use super::step::{Lanes, Notes, Step};
+use crate::flow::reach;
 use crate::obstacle::Cause;
-use crate::program::{Callee, has_final_body};
+use crate::program::{Cache, Callee, has_final_body};
 use crate::{Map, Obstacle, PURE_ATTRIBUTE, Program, Set};
 
 const DEEPEST_CALLS: usize = 48;
 const LARGEST_FUNCTION: usize = 8_000;
 const LARGEST_SUMMARY: usize = 1_500;
+/// After these rounds of a cycle, whatever is new is widened.
+const EXACT_ROUNDS: usize = 2;
+const MOST_ROUNDS: usize = 10;
 
 #[derive(Default)]
 pub struct Summary {
@@ -33,45 +38,114 @@ pub struct Summary {
 /// A summary names no instruction, and deferral adds no effect, so one stays true when its function changes.
 #[derive(Default)]
 pub struct Summaries {
-    known: RefCell<Map<Function, Resolution>>,
+    known: Cache<Function, Rc<Summary>>,
+    guesses: RefCell<Map<Function, Guess>>,
+    /// The functions under way, and those that have been summed up in this round of a cycle that is.
+    open: RefCell<Set<Function>>,
+    cycle: Cell<Option<Cycle>>,
     depth: Cell<usize>,
 }
 
-#[derive(Clone)]
-pub enum Resolution {
-    Known(Rc<Summary>),
-    /// A recursive call. It stays in the summary until it gets back to the function that it calls.
-    UnderWay,
+#[derive(Default)]
+struct Guess {
+    claims: Claims,
+    summary: Rc<Summary>,
+    rounds: usize,
 }
 
-pub fn resolve(program: &Program, function: Function) -> Resolution {
-    let Summaries { known, depth } = &program.ownership;
-    if let Some(resolution) = known.borrow().get(&function) {
-        return resolution.clone();
+/// The guesses that the function in hand rests on.
+#[derive(Clone, Copy)]
+struct Cycle {
+    /// The first of the open functions among them.
+    head: usize,
+    has_grown: bool,
+}
+
+impl Summary {
+    fn opaque(obstacle: Obstacle) -> Rc<Self> {
+        Rc::new(Self { notes: Notes { opaque: Some(obstacle), ..Notes::default() }, ..Self::default() })
     }
-    let summary = if depth.get() < DEEPEST_CALLS {
-        known.borrow_mut().insert(function, Resolution::UnderWay);
-        depth.set(depth.get() + 1);
-        let summary = summarise(program, function);
-        depth.set(depth.get() - 1);
-        summary
-    } else {
+
+    fn with_steps(mut self, claims: &Claims) -> Result<Rc<Self>, Obstacle> {
+        Writer::run(&mut self, &claims.condensed());
+        if self.steps.len() > LARGEST_SUMMARY { Err(Cause::TooComplex.into()) } else { Ok(Rc::new(self)) }
+    }
+}
+
+pub fn resolve(program: &Program, function: Function) -> Rc<Summary> {
+    let all = &program.ownership;
+    if let Some(known) = all.known.get(&function) {
+        return known;
+    }
+    if let Some(head) = all.open.borrow().get_index_of(&function) {
+        all.join(Cycle { head, has_grown: false });
+        return all.guess(function);
+    }
+    let (outer, position) = (all.cycle.take(), all.open.borrow().len());
+    let depth = all.depth.replace(all.depth.get() + 1);
+    let summary = if depth < DEEPEST_CALLS { all.settle(program, function) } else { Err(Cause::TooComplex.into()) };
+    all.depth.set(depth);
+    let summary = summary.unwrap_or_else(|obstacle| {
+        all.open.borrow_mut().truncate(position);
+        all.cycle.set(None);
+        all.known.set(function, Summary::opaque(obstacle))
+    });
+    outer.into_iter().for_each(|cycle| all.join(cycle));
+    summary
+}
+
+impl Summaries {
+    /// Leaves `cycle` set if the answer is only a guess.
+    fn settle(&self, program: &Program, function: Function) -> Result<Rc<Summary>, Obstacle> {
+        let position = self.open.borrow().len();
+        for _ in 0..MOST_ROUNDS {
+            self.open.borrow_mut().insert(function);
+            let (frame, claims) = summarise(program, function)?;
+            let Some(Cycle { head, has_grown }) = self.cycle.take() else {
+                self.open.borrow_mut().pop();
+                return Ok(self.known.set(function, frame.with_steps(&claims)?));
+            };
+            let has_grown = self.improve_guess(function, frame, claims)? || has_grown;
+            if head < position {
+                self.join(Cycle { head, has_grown });
+                return Ok(self.guess(function));
+            }
+            let members = self.open.borrow_mut().split_off(position);
+            if !has_grown {
+                members.into_iter().for_each(|member| _ = self.known.set(member, self.guess(member)));
+                return Ok(self.guess(function));
+            }
+        }
         Err(Cause::TooComplex.into())
-    };
-    let opaque =
-        |obstacle| Summary { notes: Notes { opaque: Some(obstacle), ..Notes::default() }, ..Summary::default() };
-    let resolution = Resolution::Known(Rc::new(summary.unwrap_or_else(opaque)));
-    known.borrow_mut().insert(function, resolution.clone());
-    resolution
+    }
+
+    fn join(&self, other: Cycle) {
+        let Cycle { head, has_grown } = self.cycle.get().unwrap_or(other);
+        self.cycle.set(Some(Cycle { head: head.min(other.head), has_grown: has_grown || other.has_grown }));
+    }
+
+    fn guess(&self, function: Function) -> Rc<Summary> {
+        self.guesses.borrow_mut().entry(function).or_default().summary.clone()
+    }
+
+    /// Returns whether it grew.
+    fn improve_guess(&self, function: Function, mut frame: Summary, claims: Claims) -> Result<bool, Obstacle> {
+        let mut guesses = self.guesses.borrow_mut();
+        let guess = guesses.entry(function).or_default();
+        frame.notes.add(guess.summary.notes);
+        let has_grown = guess.claims.absorb(claims, guess.rounds >= EXACT_ROUNDS)
+            || frame.notes.count() > guess.summary.notes.count();
+        guess.summary = frame.with_steps(&guess.claims)?;
+        guess.rounds += 1;
+        Ok(has_grown)
+    }
 }
 
 /// Why a call must run whatever it is passed.
 pub fn opacity(program: &Program, call: Instr) -> Option<Obstacle> {
     match program.callee(call) {
-        Callee::Body(callee) if let Resolution::Known(summary) = resolve(program, callee) => {
-            summary.notes.barrier().map(|obstacle| obstacle.inside(callee))
-        }
-        Callee::Body(_) | Callee::Promised | Callee::Indirect => None,
+        Callee::Body(callee) => resolve(program, callee).notes.barrier().map(|obstacle| obstacle.inside(callee)),
+        Callee::Promised | Callee::Indirect => None,
         Callee::Library(..) | Callee::Declared(_) => crate::effects::effects_of(program, call).barrier,
     }
 }
@@ -99,7 +173,8 @@ impl Scope for WholeFunction {
     }
 }
 
-fn summarise(program: &Program, function: Function) -> Result<Summary, Obstacle> {
+/// A summary that still lacks its steps, and the claims for them.
+fn summarise(program: &Program, function: Function) -> Result<(Summary, Claims), Obstacle> {
     if !has_final_body(function) || function.has_attribute(Slot::Function, PURE_ATTRIBUTE) {
         return Err(Cause::UnknownCallee(function).into());
     }
@@ -107,204 +182,48 @@ fn summarise(program: &Program, function: Function) -> Result<Summary, Obstacle>
     if body.size > LARGEST_FUNCTION {
         return Err(Cause::TooComplex.into());
     }
+    let possible = body.blocks_through(|block| !block.instrs().any(|instr| program.never_runs(instr)));
+    let instrs = || body.blocks().filter(|block| possible.contains(block)).flat_map(Block::instrs);
+    let scope = WholeFunction { normal: body.blocks_through(|block| !block.is_landing_pad()) };
     // Most functions fail this quick test, which spares their other callees a summary.
-    let is_declared = |call: &Instr| call.is_call() && !matches!(program.callee(*call), Callee::Body(_));
-    let calls = body.instrs().filter(is_declared).chain(body.instrs().filter(|instr| instr.is_call()));
-    let scope = WholeFunction { normal: body.normal_blocks() };
-    if let Some(obstacle) = calls.filter(|&call| !scope.is_unwinding(call)).find_map(|call| opacity(program, call)) {
+    let calls = instrs().filter(|&instr| instr.is_call() && !scope.is_unwinding(instr));
+    let (with_bodies, others): (Vec<_>, Vec<_>) =
+        calls.partition(|&call| matches!(program.callee(call), Callee::Body(_)));
+    if let Some(obstacle) = others.into_iter().chain(with_bodies).find_map(|call| opacity(program, call)) {
         return Err(obstacle);
     }
 
-    let mut lowering = Lowering::new(program, function);
-    let parameters = lowering.open_parameters();
-    body.instrs().for_each(|instr| lowering.lower(instr, &scope));
-    let Lowering { mut solver, result, .. } = lowering;
-    solver.enter(function, parameters.clone(), result.clone());
-    if !solver.solve() {
-        return Err(Cause::TooComplex.into());
-    }
-    let notes = solver.all_notes();
-    let summary = notes.opaque.map_or_else(|| Export::new(&solver).run(&parameters, &result, notes), Err)?;
-    if summary.steps.len() > LARGEST_SUMMARY { Err(Cause::TooComplex.into()) } else { Ok(summary) }
+    let mut sprawling = Set::default();
+    let (solver, parameters, result, vars) = loop {
+        let mut lowering = Lowering::new(program, function);
+        let parameters = lowering.open_parameters();
+        let vars = lowering.solver.vars.len();
+        instrs().for_each(|instr| lowering.lower(instr, &scope));
+        let Lowering { mut solver, result, .. } = lowering;
+        solver.sprawling = sprawling;
+        match (solver.solve(), solver.has_new_sprawl) {
+            (_, true) => sprawling = solver.sprawling,
+            (true, _) => break (solver, parameters, result, vars),
+            (false, _) => return Err(Cause::TooComplex.into()),
+        }
+    };
+    let mut notes = solver.all_notes();
+    notes.termination = termination(&solver, instrs());
+    notes.opaque.map_or(Ok(()), Err)?;
+    let claims = Export::run(&solver, function, result.clone(), program.ownership.cycle.get().is_some())?;
+    Ok((Summary { vars, parameters, result, steps: Vec::new(), notes }, claims))
 }
 
-/// Writes a solution out as steps.
-struct Export<'a> {
-    solver: &'a Solver<'a>,
-    summary: Summary,
-    parameters: Map<Var, Var>,
-    /// The variable that points to the start of each object named so far.
-    objects: Map<ObjectId, Var>,
-    sets: Map<Pointees, Var>,
-    /// By the target of each unresolved call.
-    results: Map<ObjectId, Lanes>,
-    /// All inside objects that hold no pointer are one object to the caller.
-    leaf: Option<Var>,
-}
-
-impl<'a> Export<'a> {
-    fn new(solver: &'a Solver) -> Self {
-        let (summary, parameters, objects, sets, results) = Default::default();
-        Self { solver, summary, parameters, objects, sets, results, leaf: None }
-    }
-
-    fn run(mut self, parameters: &[Lanes], result: &Lanes, notes: Notes) -> Result<Summary, Obstacle> {
-        for lanes in parameters {
-            let own = self.new_lanes(lanes.len());
-            self.parameters.extend(lanes.clone().zip(own.clone()));
-            self.summary.parameters.push(own);
-        }
-        let solver = self.solver;
-        for (object, (kind, contents)) in solver.objects.iter().enumerate() {
-            let first_write =
-                contents.cells.first().map(|cell| cell.line).or(contents.freed_at.filter(|_| *kind != Kind::Lent));
-            match (kind, first_write) {
-                (Kind::World | Kind::Lent, Some(at)) => return Err(Obstacle { at, ..Cause::Writes.into() }),
-                (kind, Some(_)) if kind.is_outside() => _ = self.object(object),
-                _ => {}
-            }
-        }
-        self.summary.result = self.lanes(&solver.vars[result.clone()]);
-        self.unresolved_calls();
-        for (step, _) in &solver.steps {
-            if let Step::FailIf { status, failure } = *step
-                && solver.vars[status].0.iter().any(|&(object, _)| solver.kind(object).is_outside())
-            {
-                let status = self.set(&solver.vars[status]);
-                self.summary.steps.push(Step::FailIf { status, failure });
-            }
-        }
-        // Naming an object's contents may name more objects.
-        let mut next = 0;
-        while let Some((&object, &var)) = self.objects.get_index(next) {
-            self.contents(object, var);
-            next += 1;
-        }
-        Ok(Summary { notes, ..self.summary })
-    }
-
-    /// One call for each target, with all the arguments that it may get.
-    fn unresolved_calls(&mut self) {
-        let solver = self.solver;
-        let mut merged: Map<ObjectId, (Vec<Vec<Pointees>>, Option<SourceLocation>)> = Map::default();
-        for &(index, target) in &solver.unresolved {
-            let Step::Call { arguments, line, .. } = &solver.steps[index].0 else { continue };
-            let (all, _) = merged.entry(target).or_insert((Vec::new(), *line));
-            all.resize(all.len().max(arguments.len()), Vec::new());
-            for (sets, lanes) in all.iter_mut().zip(arguments) {
-                sets.resize(sets.len().max(lanes.len()), Pointees::default());
-                sets.iter_mut()
-                    .zip(lanes.clone())
-                    .for_each(|(set, lane)| _ = set.add_all(&solver.vars[lane], Offsets::ZERO));
-            }
-        }
-        for (callee, (arguments, line)) in merged {
-            let arguments = arguments.iter().map(|sets| self.lanes(sets)).collect();
-            let (target, result) = (self.object(callee), self.returned_by(callee));
-            self.summary.steps.push(Step::Call { target, arguments, result, line });
-        }
-    }
-
-    fn returned_by(&mut self, callee: ObjectId) -> Lanes {
-        let lanes = self.results.get(&callee).cloned().unwrap_or_else(|| self.new_lanes(RESULT_LANES));
-        self.results.entry(callee).or_insert(lanes).clone()
-    }
-
-    fn contents(&mut self, object: ObjectId, var: Var) {
-        let (kind, contents) = (self.solver.kind(object), &self.solver.objects[object]);
-        // That an inside object was written is no news to the caller, for whom it is new anyway.
-        for cell in contents.cells.iter().filter(|cell| kind.is_outside() || !cell.pointees.0.is_empty()) {
-            let at = self.moved(var, cell.extent.at);
-            let value = (!cell.pointees.0.is_empty()).then(|| self.set(&cell.pointees));
-            self.summary.steps.push(Step::Store {
-                at,
-                value,
-                size: cell.extent.size,
-                is_text: cell.is_text,
-                line: cell.line,
-            });
-        }
-        if let Some(line) = contents.freed_at.filter(|_| kind.is_outside()) {
-            self.summary.steps.push(Step::Free { at: var, line });
-        }
-    }
-
-    fn object(&mut self, object: ObjectId) -> Var {
-        if let Some(&var) = self.objects.get(&object) {
-            return var;
-        }
-        let is_leaf = self.solver.objects[object].cells.iter().all(|cell| cell.pointees.0.is_empty());
-        let var = match self.solver.kind(object) {
-            Kind::World => self.pointing(Target::World),
-            Kind::Lent => self.pointing(Target::Lent),
-            Kind::Constant(value) => self.pointing(Target::Constant(value)),
-            Kind::Stack(_) | Kind::Fresh(_) if is_leaf => {
-                let leaf = self.leaf.unwrap_or_else(|| self.pointing(Target::Fresh));
-                *self.leaf.insert(leaf)
-            }
-            Kind::Stack(_) | Kind::Fresh(_) => self.pointing(Target::Fresh),
-            Kind::Parameter(lane) => self.parameters[&lane],
-            Kind::Loaded(parent, extent) => {
-                let (parent, to) = (self.object(parent), self.new_lanes(1).start);
-                let from = self.moved(parent, extent.at);
-                self.summary.steps.push(Step::Load { to, from, size: extent.size });
-                to
-            }
-            Kind::Returned(callee, lane) => self.returned_by(callee).start + lane,
-            Kind::Beyond(root) => {
-                let (root, to) = (self.object(root), self.new_lanes(1).start);
-                for from in [root, to].map(|start| self.moved(start, Offsets::ANY)) {
-                    self.summary.steps.push(Step::Load { to, from, size: None });
-                }
-                to
-            }
-        };
-        self.objects.insert(object, var);
-        var
-    }
-
-    fn set(&mut self, pointees: &Pointees) -> Var {
-        if let Some(&var) = self.sets.get(pointees) {
-            return var;
-        }
-        let var = match pointees.0[..] {
-            [(object, by)] => {
-                let start = self.object(object);
-                self.moved(start, by)
-            }
-            _ => self.lanes(std::slice::from_ref(pointees)).start,
-        };
-        *self.sets.entry(pointees.clone()).or_insert(var)
-    }
-
-    fn lanes(&mut self, sets: &[Pointees]) -> Lanes {
-        let lanes = self.new_lanes(sets.len());
-        for (to, &(object, by)) in
-            lanes.clone().zip(sets).flat_map(|(to, set)| set.0.iter().map(move |pointee| (to, pointee)))
-        {
-            let from = self.object(object);
-            self.summary.steps.push(Step::Move { to, from, by });
-        }
-        lanes
-    }
-
-    fn moved(&mut self, from: Var, by: Offsets) -> Var {
-        if by == Offsets::ZERO {
-            return from;
-        }
-        let to = self.new_lanes(1).start;
-        self.summary.steps.push(Step::Move { to, from, by });
-        to
-    }
-
-    fn pointing(&mut self, target: Target) -> Var {
-        let to = self.new_lanes(1).start;
-        self.summary.steps.push(Step::Point { to, target });
-        to
-    }
-
-    fn new_lanes(&mut self, count: usize) -> Lanes {
-        self.summary.vars += count;
-        self.summary.vars - count..self.summary.vars
-    }
+/// Where the program ends if one of these instructions fails, provided that it can.
+fn termination(solver: &Solver, instrs: impl Iterator<Item = Instr>) -> Option<Obstacle> {
+    let undecided = solver.awaiting_caller();
+    let may_fail = |instr: Instr| solver.notes(instr).failure.is_some() || undecided.contains(&instr);
+    let ends = |instr: Instr| solver.notes(instr).termination;
+    let failing: Vec<Instr> = instrs.filter(|&instr| may_fail(instr)).collect();
+    let pads = failing
+        .iter()
+        .filter(|call| call.opcode() == Opcode::Invoke)
+        .filter_map(|call| call.block().successors().nth(1));
+    let afterwards = reach(pads, Block::successors);
+    failing.into_iter().chain(afterwards.into_iter().flat_map(Block::instrs)).find_map(ends)
 }

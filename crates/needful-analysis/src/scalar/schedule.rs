@@ -9,7 +9,7 @@ use needful_settings::Strategy;
 
 use crate::cost::{MEMO_TEST, NEW_BRANCH};
 use crate::effects::{Place, may_clobber};
-use crate::flow::Body;
+use crate::flow::{Body, reach};
 use crate::need::{Absent, Need, Uses, always_needs, guard_for};
 use crate::obstacle::Cause;
 use crate::program::Callee;
@@ -300,19 +300,12 @@ fn chance_of_running(span: &Span, decisions: &Map<Need, Decision>) -> f64 {
 
 /// Finds which needs another may come before, and so which must consult the memo. Also sums the overhead.
 fn assemble(span: Span, mut decisions: Map<Need, Decision>) -> (Schedule, f64) {
-    let mut after_need: Set<Block> = Set::default();
-    for need in decisions.keys() {
-        match *need {
-            Need::Edge(_, to) => after_need.extend([to]),
-            other => after_need.extend(other.instr().block().successors()),
-        }
-    }
-    after_need.retain(|&block| span.continues_in(block));
-    let mut next = 0;
-    while let Some(&block) = after_need.get_index(next) {
-        after_need.extend(block.successors().filter(|&to| span.continues_in(to)));
-        next += 1;
-    }
+    let just_after = decisions.keys().flat_map(|&need| match need {
+        Need::Edge(_, to) => vec![to],
+        other => other.instr().block().successors().collect(),
+    });
+    let is_inside = |&block: &Block| span.continues_in(block);
+    let after_need = reach(just_after.filter(is_inside), |block| block.successors().filter(is_inside));
 
     let (mut steps, mut overhead) = (Vec::new(), 0.0);
     for &block in &span.blocks {

@@ -1,0 +1,71 @@
+//! Where the making of an object begins.
+
+use needful_llvm::{Instr, Opcode, Value};
+
+use super::anchors::{destination, is_plain_effect};
+use super::slots::Slots;
+use crate::flow::reach_at_most;
+use crate::{Program, Set};
+
+const LONGEST_LOOK_BACK: usize = 400;
+const MOST_RELATED_SLOTS: usize = 32;
+
+/// The start that takes in all that goes into the object, then a later one that leaves plain variables out.
+///
+/// The first skips the most. But whatever else happens after it must be done again on a restart.
+pub fn starts(program: &Program, slots: &Slots, anchor: Instr) -> Set<Instr> {
+    let all = related_slots(slots, anchor, |inner| !slots.get(inner).is_shared());
+    let without_variables = related_slots(slots, anchor, |inner| !slots.get(inner).is_variable());
+    let choices = if all == without_variables { vec![all] } else { vec![all, without_variables] };
+    choices.into_iter().filter_map(|related| start_before(program, slots, anchor, related)).collect()
+}
+
+/// The latest point that is before the anchor, and before anything is put in the stack slots that go with it.
+fn start_before(program: &Program, slots: &Slots, anchor: Instr, mut waiting: Set<Instr>) -> Option<Instr> {
+    let body = slots.body;
+    let mut start = if anchor.is_phi() { body.immediate_dominator(anchor.block())?.terminator() } else { anchor };
+    let earlier =
+        |instr: &Instr| instr.previous().or_else(|| Some(body.immediate_dominator(instr.block())?.terminator()));
+    let is_quiet =
+        |&instr: &Instr| instr == anchor || !(is_plain_effect(program, instr) || instr.opcode() == Opcode::Alloca);
+    for instr in std::iter::successors(Some(start), earlier).take(LONGEST_LOOK_BACK).take_while(is_quiet) {
+        if let Some(cycle) = body.cycle_apart_from(anchor.block(), instr.block()).filter(|_| instr.is_terminator()) {
+            // A loop is part of the work if it fills a slot for later, and not if each turn has an object of its own.
+            let is_filled = |slot: Instr| {
+                let facts = slots.get(slot);
+                anchor.operands().any(|operand| operand.stack_slot() == Some(slot))
+                    && facts.markers.iter().all(|marker| !cycle.contains(marker.block()))
+                    && facts.users.iter().any(|user| {
+                        body.rank(user.block()) > body.rank(anchor.block()) && !cycle.contains(user.block())
+                    })
+            };
+            waiting.retain(|&slot| is_filled(slot));
+            if waiting.iter().any(|&slot| !slots.is_fresh_at(slot, start) && slots.is_fresh_at(slot, instr)) {
+                start = instr;
+            }
+        }
+        // Work that goes into a slot may begin as soon as the slot does.
+        let begins = |slot: Instr| slots.get(slot).markers.contains(&instr);
+        let is_first_use =
+            |slot: Instr| slots.get(slot).users.contains(&instr) && !instr.is_phi() && slots.is_fresh_at(slot, instr);
+        if waiting.iter().any(|&slot| begins(slot) || is_first_use(slot)) {
+            start = instr;
+        }
+        waiting.retain(|&slot| !begins(slot));
+        if waiting.is_empty() {
+            break;
+        }
+    }
+    Some(start)
+}
+
+/// The slots that the anchor is given, those that its result is put in, and the `wanted` ones that they point to.
+fn related_slots(slots: &Slots, anchor: Instr, wanted: impl Fn(Instr) -> bool) -> Set<Instr> {
+    let through_phis = |user: Instr| user.uses().filter(move |_| user.is_phi()).map(|at| at.user).chain([user]);
+    let homes = anchor.uses().flat_map(|at| through_phis(at.user)).filter_map(destination);
+    reach_at_most(MOST_RELATED_SLOTS, anchor.operands().chain(homes).filter_map(Value::stack_slot), |slot| {
+        let facts = slots.get(slot);
+        let stores = facts.users.iter().filter(|user| user.opcode() == Opcode::Store);
+        stores.filter_map(|store| store.operand(0).stack_slot()).filter(|&inner| wanted(inner)).collect::<Vec<_>>()
+    })
+}

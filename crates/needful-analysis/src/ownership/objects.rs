@@ -1,0 +1,86 @@
+//! The objects that the solver tells apart, and what they hold.
+
+use needful_llvm::{Instr, SourceLocation, Value};
+
+use super::offsets::{Extent, Offsets};
+use super::step::{Site, Var};
+
+pub type ObjectId = usize;
+pub const WORLD: ObjectId = 0;
+pub const LENT: ObjectId = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    World,
+    Lent,
+    Constant(Value),
+    /// A stack slot of the code being solved, which holds nothing when that starts.
+    Stack(Instr),
+    /// Made by an instruction, or by what it calls.
+    Fresh(Instr, Site),
+    /// Outside: what this variable, a lane of a parameter, points to.
+    Parameter(Var),
+    /// Outside: what another outside object held.
+    Loaded(ObjectId, Extent),
+    /// Outside: anything that can be reached from another outside object.
+    Beyond(ObjectId),
+    /// Outside: a lane of what an unresolved call of this target returns.
+    Returned(ObjectId, usize),
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Pointees(pub Vec<(ObjectId, Offsets)>);
+
+#[derive(Default)]
+pub struct Contents {
+    pub cells: Vec<Cell>,
+    pub freed_at: Option<Option<SourceLocation>>,
+    /// Whether unknown code may have put anything in it.
+    pub has_escaped: bool,
+    /// For a parameter: how many outside objects have been found behind it.
+    pub descendants: usize,
+    /// When what a load would find last grew.
+    pub changed_at: usize,
+}
+
+pub struct Cell {
+    pub extent: Extent,
+    pub is_text: bool,
+    pub pointees: Pointees,
+    pub line: Option<SourceLocation>,
+}
+
+impl Kind {
+    pub fn is_outside(self) -> bool {
+        matches!(self, Self::Parameter(_) | Self::Loaded(..) | Self::Beyond(_) | Self::Returned(..))
+    }
+
+    pub fn is_owned(self) -> bool {
+        matches!(self, Self::Stack(_) | Self::Fresh(..))
+    }
+}
+
+impl Pointees {
+    /// Returns whether the set grew.
+    pub fn add(&mut self, object: ObjectId, offsets: Offsets) -> bool {
+        let offsets = if object <= LENT { Offsets::ZERO } else { offsets };
+        match self.0.binary_search_by_key(&object, |&(known, _)| known) {
+            Ok(index) => {
+                let wider = self.0[index].1.widen(offsets);
+                std::mem::replace(&mut self.0[index].1, wider) != wider
+            }
+            Err(index) => {
+                self.0.insert(index, (object, offsets));
+                true
+            }
+        }
+    }
+
+    pub fn objects(&self) -> impl Iterator<Item = ObjectId> {
+        self.0.iter().map(|&(object, _)| object)
+    }
+
+    pub fn add_all(&mut self, other: &Self, by: Offsets) -> bool {
+        other.0.iter().fold(false, |grew, &(object, offsets)| self.add(object, offsets + by) | grew)
+    }
+}
