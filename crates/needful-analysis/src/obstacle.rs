@@ -4,7 +4,7 @@ use std::fmt;
 
 use needful_llvm::{Function, Instr, SourceLocation};
 
-use crate::library::display_name;
+use crate::library::{entry_for, users_name};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cause {
@@ -72,11 +72,12 @@ impl Obstacle {
 
     /// The function that a `pure` entry would have to name.
     fn to_promise(self) -> Option<Function> {
-        match self.cause {
+        let function = match self.cause {
             Cause::UnknownCallee(callee) => self.inside.or(Some(callee)),
             Cause::Writes | Cause::IndirectCall | Cause::Synchronises | Cause::TooComplex => self.inside,
             _ => None,
-        }
+        };
+        function.filter(|&function| function.intrinsic().is_none() && entry_for(function).is_none())
     }
 }
 
@@ -84,7 +85,7 @@ struct Name(Function);
 
 impl fmt::Display for Name {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "`{}`", display_name(self.0))
+        write!(out, "`{}`", users_name(self.0))
     }
 }
 

@@ -12,7 +12,7 @@ use crate::flow::{Body, Summaries};
 use crate::library::{self, Entry, Fact, Failure};
 use crate::need::{Input, Strictness, Test, always_needs};
 use crate::obstacle::Cause;
-use crate::{Map, Outcome, PURE_ATTRIBUTE, Plan, Refusal, Set, cost, object, ownership, scalar};
+use crate::{Map, Outcome, PURE_ATTRIBUTE, Plan, Refusal, Set, cost, object, ownership, scalar, site};
 
 /// Functions with more instructions are left alone.
 const LARGEST_FUNCTION: usize = 200_000;
@@ -127,6 +127,8 @@ impl<'a> Program<'a> {
             Some(Plan::Skip(skip)) => Some(Plan::Skip(skip)),
             exposure => scalar::plan(self, &body, explain.then_some(&mut refusals)).map(Plan::Replay).or(exposure),
         };
+        // The user can do nothing about a library's own lines.
+        refusals.retain(|refusal| !refusal.site.is_some_and(site::is_in_library));
         plan.map_or(Outcome::Settled(refusals), |plan| Outcome::Apply(Box::new(plan)))
     }
 

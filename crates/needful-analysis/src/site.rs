@@ -13,16 +13,17 @@ pub fn locate(work: impl IntoIterator<Item = Instr>, need: Option<Instr>) -> Opt
     work.into_iter().find_map(in_shared_frame).or(need.and_then(Instr::location)).and_then(users_frame)
 }
 
+/// Whether the place is in a standard library's own source.
+pub fn is_in_library(at: SourceLocation) -> bool {
+    let file = at.file();
+    file.contains("/include/c++/")
+        || ["/usr/include/", "library/", "/rustc/", "/rust/deps/"].iter().any(|root| file.starts_with(root))
+}
+
 /// The innermost frame that is not in a standard library, or failing that the outermost.
 pub fn users_frame(at: SourceLocation) -> Option<SourceLocation> {
-    let is_library = |file: &str| {
-        file.contains("/include/c++/")
-            || file.starts_with("/usr/include/")
-            || file.starts_with("library/")
-            || file.starts_with("/rustc/")
-    };
     at.frames()
-        .find(|frame| frame.line() != 0 && !is_library(&frame.file()))
+        .find(|frame| frame.line() != 0 && !is_in_library(*frame))
         .or(at.frames().last())
         .filter(|at| at.line() != 0)
 }

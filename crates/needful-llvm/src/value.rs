@@ -137,7 +137,9 @@ impl Value {
 
     fn rust_name(&self) -> Option<rustc_demangle::Demangle<'_>> {
         // Rust's older names are valid C++ names too, but for the hash that ends them.
-        let symbol = self.name();
+        // Merging modules numbers the copies that they each have.
+        let is_numbered = |(_, suffix): &(&str, &str)| suffix.parse::<u32>().is_ok();
+        let symbol = self.name().rsplit_once('.').filter(is_numbered).map_or(self.name(), |(symbol, _)| symbol);
         rustc_demangle::try_demangle(symbol).ok().filter(|_| symbol.starts_with("_R") || symbol.contains("17h"))
     }
 

@@ -9,7 +9,7 @@
 //! ```
 
 use needful_analysis::{DEFERRED_MARK, Need, Skip};
-use needful_llvm::{Block, Editor, Function, Instr, Mapping, Use};
+use needful_llvm::{Block, Editor, Function, Instr, Mapping, Opcode, Use, Value};
 
 use crate::Transformer;
 use crate::guard::{branch_on, stand_in};
@@ -56,10 +56,7 @@ impl Transformer<'_> {
 
         let pairs: Vec<(Instr, Instr)> =
             blocks.iter().flat_map(|block| block.instrs()).map(|instr| (instr, mapping.instr(instr))).collect();
-        pairs
-            .into_iter()
-            .filter(|(instr, _)| instr.is_used())
-            .for_each(|(instr, copy)| editor.merge_versions(instr, copy));
+        pairs.into_iter().filter(|(instr, _)| instr.is_used()).for_each(|(instr, copy)| merge(editor, instr, copy));
         plan.reused.iter().for_each(|&instr| reuse(editor, instr, mapping.instr(instr)));
         plan.dropped.iter().for_each(|&instr| editor.erase(mapping.instr(instr)));
         for (branch, to) in branches {
@@ -84,6 +81,19 @@ fn join_up(editor: &Editor, blocks: &[Block], mapping: &Mapping) {
             editor.add_incoming(phi, mapping.value(input), copy);
         }
     }
+}
+
+/// The address of a field of a stack slot is the same in both versions. A phi of the two would hide whose it is.
+fn merge(editor: &Editor, instr: Instr, copy: Instr) {
+    let operands: Vec<Value> = instr.operands().collect();
+    let is_fixed = instr.opcode() == Opcode::GetElementPtr
+        && operands[0].as_instr().is_some_and(|slot| slot.slot_type().is_some())
+        && operands[1..].iter().all(|index| index.is_constant());
+    if !is_fixed {
+        return editor.merge_versions(instr, copy);
+    }
+    let shared = editor.before(instr.function().entry().terminator()).copy(instr, &operands);
+    [instr, copy].into_iter().for_each(|version| editor.replace_uses(*version, *shared));
 }
 
 /// Replaces an instruction by the last value that its copy had, by way of a stack slot that LLVM turns into phis.

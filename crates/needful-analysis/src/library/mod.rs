@@ -57,9 +57,20 @@ pub fn small_buffer(module: Module, ty: Type, offset: i64) -> Option<Range<i64>>
     Some(inner.start + start as i64..inner.end + start as i64)
 }
 
-/// A function's name as remarks and tables spell it.
-pub fn display_name(function: Function) -> String {
+/// A function's name as tables spell it.
+fn display_name(function: Function) -> String {
     function.source_name().replace(STRING, "std::string")
+}
+
+/// The same, less the suffixes that tell the compiler's copies from the function that the user wrote.
+pub fn users_name(function: Function) -> String {
+    let name = display_name(function);
+    let is_plain = name == function.name() && function.intrinsic().is_none();
+    let end = [" (.", ".pinned", ".lazy", ".llvm."]
+        .iter()
+        .filter_map(|suffix| name.find(suffix))
+        .chain(name.find('.').filter(|_| is_plain));
+    name[..end.min().unwrap_or(name.len())].to_owned()
 }
 
 #[cfg(test)]

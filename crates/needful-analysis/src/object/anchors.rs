@@ -2,6 +2,7 @@
 
 use needful_llvm::{Block, Function, Instr, Opcode, Slot, TypeKind, Value, ValueKind};
 
+use super::checks::is_exhaustion;
 use super::slots::{Slots, is_lifetime_marker};
 use crate::cost::{LEAST_WORK, cost_of};
 use crate::effects::{effects_of, is_hint};
@@ -97,8 +98,13 @@ impl<'a> Anchors<'a> {
             let is_result = |instr: Instr| {
                 instr.uses().any(|at| !cycle.contains(at.user.block()) && !self.body.is_dead_end(at.user.block()))
             };
-            let fails = |block: &Block| block.successors().any(|to| !cycle.contains(to) && self.body.is_dead_end(to));
-            let is_quiet = |block: &Block| block.instrs().all(|instr| !is_plain_effect(self.program, instr));
+            let is_check = |to: Block| {
+                self.body.is_dead_end(to)
+                    && to.first().opcode() != Opcode::Unreachable
+                    && !is_exhaustion(self.program, to)
+            };
+            let fails = |block: &Block| block.successors().any(|to| !cycle.contains(to) && is_check(to));
+            let is_quiet = |block: &Block| block.instrs().all(|instr| !may_write_outside_frame(self.program, instr));
             (is_result(phi)
                 || phi
                     .operands()
@@ -145,7 +151,7 @@ impl<'a> Anchors<'a> {
         let ways: Set<Block> = block.successors().filter(|&to| !self.body.is_dead_end(to)).collect();
         // A failure may be just what needs the object.
         let may_fail_on_purpose = block.terminator().condition().is_some()
-            && block.successors().any(|to| !ways.contains(&to) && !super::checks::is_exhaustion(self.program, to));
+            && block.successors().any(|to| !ways.contains(&to) && !is_exhaustion(self.program, to));
         ways.first()
             .copied()
             .filter(|&to| ways.len() == 1 && !may_fail_on_purpose && self.body.rank(to) > self.body.rank(block))
@@ -172,6 +178,12 @@ pub fn is_plain_effect(program: &Program, instr: Instr) -> bool {
             .is_some_and(|barrier| barrier.cause != Cause::IndirectCall && barrier.cause != Cause::TooComplex),
         None => instr.is_volatile_or_atomic(),
     }
+}
+
+fn may_write_outside_frame(program: &Program, instr: Instr) -> bool {
+    let effects = effects_of(program, instr);
+    let is_on_stack = is_lifetime_marker(instr) || destination(instr).and_then(Value::stack_slot).is_some();
+    effects.barrier.is_some() || !(effects.writes.is_empty() || is_on_stack)
 }
 
 /// Whether it is a call of a function whose body could show that an argument is not always needed.

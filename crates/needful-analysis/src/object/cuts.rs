@@ -58,6 +58,13 @@ impl Cuts {
     }
 }
 
+/// Why no cut lets the anchor die.
+pub struct Live {
+    pub chain: Vec<Instr>,
+    /// Whether, with some cuts, it was live only for what may use it after the region.
+    pub outlives_region: bool,
+}
+
 pub struct Search<'a> {
     region: &'a Region<'a>,
     whole: &'a Sweep<'a>,
@@ -74,14 +81,14 @@ impl<'a> Search<'a> {
         search
     }
 
-    /// The cuts, or else the chain that shows why the object is live.
-    pub fn run(&self) -> Result<Cuts, Vec<Instr>> {
+    pub fn run(&self) -> Result<Cuts, Live> {
         let anchor = self.region.anchor;
         let first_chain = self.whole.chain(anchor);
         let (mut cuts, mut chain, mut sweeps) = (Cuts::default(), first_chain.clone(), 0);
         if !self.whole.is_live(anchor) {
             return Ok(cuts);
         }
+        let mut outlives_region = self.whole.obstacle_for(anchor).is_none();
         while sweeps < MOST_SWEEPS {
             let mut choices: Vec<Cuts> = Vec::new();
             for choice in chain.windows(2).filter_map(|link| self.cut(&cuts, link[0], link[1])) {
@@ -96,13 +103,14 @@ impl<'a> Search<'a> {
                 if !sweep.is_live(anchor) {
                     return Ok(choice);
                 }
+                outlives_region |= sweep.obstacle_for(anchor).is_none();
                 last = Some((choice, sweep.chain(anchor)));
                 sweeps += 1;
             }
             let Some(next) = last else { break };
             (cuts, chain) = next;
         }
-        Err(first_chain)
+        Err(Live { chain: first_chain, outlives_region })
     }
 
     fn spread_taint(&mut self) {

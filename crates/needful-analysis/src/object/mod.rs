@@ -18,6 +18,7 @@ mod anchors;
 mod checks;
 mod cuts;
 mod exposure;
+mod marker;
 mod region;
 mod restart;
 mod slots;
@@ -29,7 +30,7 @@ pub(crate) use anchors::unseen_receivers;
 use needful_llvm::Instr;
 
 use self::anchors::Anchors;
-use self::cuts::{Cuts, Search};
+use self::cuts::{Cuts, Live, Search};
 use self::region::Region;
 use self::slots::Slots;
 use self::sweep::{Rules, Sweep};
@@ -132,9 +133,10 @@ fn plan_region(region: &Region, settled: &mut Set<Instr>) -> Result<Skip, Failur
     for _ in 0..MOST_ROUNDS {
         let hopeful = Rules { kept_checks: &kept_checks, useful: None };
         let whole = Sweep::run(region, &Cuts::default(), hopeful).ok_or(Failure::Needed)?;
-        let cuts = Search::new(region, &whole, hopeful).run().map_err(|chain| {
+        let cuts = Search::new(region, &whole, hopeful).run().map_err(|Live { chain, outlives_region }| {
             let consumer = chain.into_iter().skip(1).find(|&link| exposure::may_show_waste(&whole, link));
-            blocked_by_check.or(consumer.map(Failure::Hidden)).unwrap_or(plain_failure(&whole))
+            let otherwise = if outlives_region { Failure::Outlives } else { Failure::Needed };
+            blocked_by_check.or(consumer.map(Failure::Hidden)).unwrap_or(otherwise)
         })?;
         let need = cuts.first_need(&whole);
         let blocked = |obstacle: Obstacle| need.map_or(Failure::Needed, |need| Failure::Blocked(obstacle, need));
@@ -150,7 +152,7 @@ fn plan_region(region: &Region, settled: &mut Set<Instr>) -> Result<Skip, Failur
         }
         let kept = checks::must_stay(&sweep, &whole);
         if kept.is_empty() {
-            return version::plan(&sweep, &cuts, need).map_err(|obstacle| {
+            return version::plan(&sweep, &whole, &cuts, need).map_err(|obstacle| {
                 settled.extend(sweep.instrs().filter(|&instr| !sweep.is_live(instr)));
                 obstacle.map_or(Failure::Needed, blocked)
             });
@@ -160,9 +162,4 @@ fn plan_region(region: &Region, settled: &mut Set<Instr>) -> Result<Skip, Failur
         kept_checks.extend(kept.iter().map(|check| check.branch));
     }
     Err(Failure::Needed)
-}
-
-/// Of an anchor that no cut lets die.
-fn plain_failure(sweep: &Sweep) -> Failure {
-    if sweep.obstacle_for(sweep.region.anchor).is_some() { Failure::Needed } else { Failure::Outlives }
 }

@@ -4,6 +4,7 @@ use needful_llvm::{Block, Instr, Opcode, Use, Value};
 use needful_settings::Strategy;
 
 use super::cuts::Cuts;
+use super::region::Region;
 use super::restart::Version;
 use super::slots::is_lifetime_marker;
 use super::sweep::Sweep;
@@ -13,15 +14,11 @@ use crate::obstacle::Cause;
 use crate::{Condition, Map, Need, Obstacle, Restart, Set, Skip, StandIn, site};
 
 /// Fails without an obstacle if there is nothing worth a remark.
-pub fn plan(sweep: &Sweep, cuts: &Cuts, need: Option<Instr>) -> Result<Skip, Option<Obstacle>> {
+pub fn plan(sweep: &Sweep, whole: &Sweep, cuts: &Cuts, need: Option<Instr>) -> Result<Skip, Option<Obstacle>> {
     let (program, body) = (sweep.region.program, sweep.region.body);
     let version = Version::new(sweep, cuts);
     let weight = |instr: Instr| body.frequency(instr.block()) / body.frequency(sweep.region.start.block());
-    let dead = sweep.instrs().filter(|&instr| !sweep.is_live(instr) && !is_lifetime_marker(instr));
-    let work: f64 = dead
-        .filter(|&instr| !is_harmless(instr) || instr.is_phi())
-        .map(|instr| weight(instr) * cost_of(program, instr))
-        .sum();
+    let work = work(sweep, whole);
     let is_notable = work >= 2.0 * LEAST_WORK;
     let refuse = |obstacle: Obstacle| Some(obstacle).filter(|_| is_notable || program.is_naive());
 
@@ -93,6 +90,27 @@ pub fn plan(sweep: &Sweep, cuts: &Cuts, need: Option<Instr>) -> Result<Skip, Opt
         jumps,
         restarts,
     })
+}
+
+/// What the version saves each time that it finishes.
+fn work(sweep: &Sweep, whole: &Sweep) -> f64 {
+    let Region { program, body, anchor, start, .. } = *sweep.region;
+    let weight = |block: Block| {
+        // What happens to be dead in a later loop that stays has nothing to do with the object.
+        let later_loop = body.cycle_apart_from(block, anchor.block());
+        let stays =
+            later_loop.is_some_and(|cycle| cycle.blocks().iter().any(|block| sweep.is_live(block.terminator())));
+        let turns = body.frequency(block) / body.frequency(start.block());
+        if stays { turns.min(1.0) } else { turns }
+    };
+    let is_saved = |&instr: &Instr| {
+        !sweep.is_live(instr)
+            && (whole.is_live(instr) || !sweep.writes_of(instr).is_empty())
+            && (!is_harmless(instr) || instr.is_phi())
+    };
+    let saved_in =
+        |block: Block| sweep.region.instrs_in(block).filter(is_saved).map(|instr| cost_of(program, instr)).sum::<f64>();
+    sweep.paths.blocks().iter().map(|&block| weight(block) * saved_in(block)).sum()
 }
 
 /// Whether it may run on any operands, poison too.

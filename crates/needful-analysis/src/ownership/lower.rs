@@ -187,12 +187,12 @@ impl<'a> Lowering<'a> {
         let value = if is_load { *instr } else { instr.operand(0) };
         let pointer = self.operand(instr, usize::from(!is_load), scope);
         let size = self.function.module().size_of(value.ty());
+        let is_number = self.is_plain_integer(value, instr.has_metadata("noundef"))
+            || (self.copies_only_text && !value.ty().is_pointer());
         if !is_load {
             let stored = if value.ty().is_bool() { Lanes::default() } else { self.operand(instr, 0, scope) };
             self.store(instr, pointer, stored, size, size == Some(1));
-        } else if !self.is_plain_integer(value, instr.has_metadata("noundef"))
-            && !(self.copies_only_text && !value.ty().is_pointer())
-        {
+        } else if !is_number {
             self.load(instr, result, pointer, size);
         }
     }

@@ -1,0 +1,222 @@
+//! One round of a [sweep](super::sweep): marking what is live, given what may point where.
+
+use std::collections::VecDeque;
+
+use needful_llvm::{Block, Instr, Opcode, Slot, Use, Value};
+
+use super::anchors::destination;
+use super::checks;
+use super::region::Region;
+use super::slots::is_lifetime_marker;
+use super::sweep::{Rules, Uncut};
+use crate::effects::is_hint;
+use crate::flow::{Liveness, Paths, reach};
+use crate::obstacle::Cause;
+use crate::ownership::{Extent, Kind, Lowering, ObjectId, Scope, Write};
+use crate::{Map, Obstacle, Set};
+
+pub struct Marks {
+    /// Each live instruction, with the one that first depended on it.
+    pub reasons: Map<Instr, Option<Instr>>,
+    pub obstacles: Map<Instr, Obstacle>,
+    pub exposed: Set<ObjectId>,
+}
+
+pub struct Marker<'a> {
+    scope: &'a Uncut<'a>,
+    heap: &'a Lowering<'a>,
+    writes: &'a Map<Instr, Vec<Write>>,
+    paths: &'a Paths,
+    rules: Rules<'a>,
+    liveness: Liveness<'a>,
+    writers: Map<ObjectId, Vec<(Instr, Extent)>>,
+    obstacles: Map<Instr, Obstacle>,
+    exposed: Set<ObjectId>,
+    /// Dependences through pointers. They wait their turn, so that a chain shows how the pointer got there.
+    indirect: VecDeque<(ObjectId, Extent, Instr)>,
+}
+
+impl<'a> Marker<'a> {
+    pub fn new(
+        scope: &'a Uncut,
+        heap: &'a Lowering,
+        writes: &'a Map<Instr, Vec<Write>>,
+        paths: &'a Paths,
+        rules: Rules<'a>,
+    ) -> Self {
+        let mut writers: Map<ObjectId, Vec<(Instr, Extent)>> = Map::default();
+        for (&instr, list) in writes.iter().filter(|(instr, _)| paths.blocks().contains(&instr.block())) {
+            list.iter().for_each(|write| writers.entry(write.object).or_default().push((instr, write.extent)));
+        }
+        let (obstacles, exposed, indirect) = Default::default();
+        Self {
+            scope,
+            heap,
+            writes,
+            paths,
+            rules,
+            liveness: Liveness::new(paths),
+            writers,
+            obstacles,
+            exposed,
+            indirect,
+        }
+    }
+
+    pub fn run(mut self) -> Marks {
+        self.mark_effects();
+        self.mark_exits();
+        let (scope, paths) = (self.scope, self.paths);
+        let is_inside = |instr: Instr| scope.contains(instr) && paths.blocks().contains(&instr.block());
+        loop {
+            while let Some(instr) = self.liveness.advance(|at, operand| is_inside(operand) && !scope.cuts.replaces(at))
+            {
+                self.mark_memory(instr);
+            }
+            let Some((object, extent, user)) = self.indirect.pop_front() else { break };
+            self.keep_writers(object, extent, Some(user));
+        }
+        Marks { reasons: self.liveness.into_reasons(), obstacles: self.obstacles, exposed: self.exposed }
+    }
+
+    fn mark_effects(&mut self) {
+        let region = self.scope.region;
+        for instr in self.paths.blocks().iter().flat_map(|&block| region.instrs_in(block)) {
+            let block = instr.block();
+            let decides_restart =
+                instr.is_terminator() && block.successors().any(|to| self.scope.cuts.severs(block, to));
+            // What is withheld from an instruction may be all that it writes, so its test must be made even if it seems dead.
+            let is_pinned = self.scope.cuts.operands.keys().any(|at| at.user == instr)
+                || self.rules.kept_checks.contains(&instr)
+                || (instr.is_terminator() && !self.paths.can_leave(block));
+            let obstacle = self.effect_of(instr).filter(|_| self.rules.useful.is_some() || instr != region.anchor);
+            self.obstacles.extend(obstacle.map(|obstacle| (instr, obstacle)));
+            if obstacle.is_some()
+                || decides_restart
+                || is_pinned
+                || matches!(instr.opcode(), Opcode::Return | Opcode::Resume)
+            {
+                self.liveness.mark(instr, None);
+            }
+        }
+    }
+
+    /// Why the instruction must run even if nothing uses what it makes.
+    fn effect_of(&self, instr: Instr) -> Option<Obstacle> {
+        let program = self.scope.region.program;
+        let notes = self.heap.solver.notes(instr);
+        let writes = self.writes.get(&instr).map_or(&[][..], Vec::as_slice);
+        let kind = |write: &Write| self.heap.solver.kind(write.object);
+        let is_visible = |write: &&Write| kind(write) == Kind::World || (kind(write) == Kind::Lent && !write.is_free);
+        let write = writes.iter().find(is_visible).map(|write| Obstacle {
+            at: write.line,
+            inside: instr.callee().filter(|callee| callee.has_body()),
+            ..Cause::Writes.into()
+        });
+        let never_returns = instr.has_attribute(Slot::Function, "noreturn").then(|| Cause::MayFail.at(instr));
+        let Some(useful) = self.rules.useful else {
+            // On the paths to a need, pointers get mixed up with the world's in ways that the cuts will undo.
+            return notes
+                .opaque
+                .or(never_returns)
+                .or(write.filter(|_| !writes.iter().any(|write| kind(write).is_owned())));
+        };
+        // An error may wait only if it comes from computing some value, and is not what the code is there for.
+        let may_wait =
+            program.errors_may_wait() && useful.is_live(instr) && !checks::ends_program_on_failure(program, instr);
+        let errno = notes.errno.filter(|_| !may_wait || self.scope.region.body.reads_errno());
+        notes.barrier().or(write).or(never_returns).or(notes.failure.filter(|_| !may_wait)).or(errno)
+    }
+
+    /// Marks what decides how the region is left, and what the code after it may use.
+    fn mark_exits(&mut self) {
+        let (region, paths) = (self.scope.region, self.paths);
+        paths.exit_controllers().for_each(|block| self.liveness.mark(block.terminator(), None));
+        let exits: Set<Block> = paths.exits().collect();
+        for phi in exits.iter().flat_map(|exit| exit.phis()) {
+            self.liveness.mark(phi, None);
+            let arrives = |(_, from): &(_, Block)| paths.successors(*from).contains(&phi.block());
+            phi.incoming().filter(arrives).for_each(|(value, _)| self.expose_pointees(value, phi));
+        }
+
+        let afterwards = blocks_after(region, &exits);
+        let is_afterwards = |at: Use| {
+            afterwards.contains(&if at.user.is_phi() { at.user.incoming_block(at.index) } else { at.user.block() })
+        };
+        for instr in paths.blocks().iter().flat_map(|&block| region.instrs_in(block)).filter(|_| !afterwards.is_empty())
+        {
+            if instr.uses().any(is_afterwards) {
+                self.liveness.mark(instr, None);
+                self.expose_pointees(*instr, instr);
+            }
+        }
+        for object in self.writers.keys().copied().collect::<Vec<_>>() {
+            if let Kind::Stack(slot) = self.heap.solver.kind(object)
+                && exits.iter().any(|&exit| region.slots.is_live_into(slot, exit))
+            {
+                // It is not exposed: what happens after the region cannot change what happens in it.
+                self.keep_writers(object, Extent::WHOLE, None);
+            }
+        }
+    }
+
+    fn mark_memory(&mut self, instr: Instr) {
+        if is_hint(instr) || is_lifetime_marker(instr) {
+            return;
+        }
+        for (object, extent) in self.heap.reads(instr) {
+            self.depend_on(object, extent, instr);
+        }
+        for write in self.writes.get(&instr).into_iter().flatten() {
+            if !matches!(self.heap.solver.kind(write.object), Kind::Stack(_)) {
+                self.depend_on(write.object, Extent::WHOLE, instr);
+            }
+        }
+        let only_derives = matches!(
+            instr.opcode(),
+            Opcode::GetElementPtr | Opcode::Phi | Opcode::Select | Opcode::Compare | Opcode::Freeze
+        );
+        let is_direct =
+            !instr.is_volatile_or_atomic() && (instr.opcode() == Opcode::Load || destination(instr).is_some());
+        for (index, operand) in instr.operands().enumerate().filter(|_| !only_derives) {
+            let is_address = is_direct && (instr.opcode(), index) != (Opcode::Store, 0);
+            if !is_address && !self.scope.cuts.withholds(Use { user: instr, index }) {
+                self.expose_pointees(operand, instr);
+            }
+        }
+    }
+
+    fn expose_pointees(&mut self, value: Value, user: Instr) {
+        for (object, _) in self.heap.pointees(value) {
+            self.exposed.extend(self.heap.solver.kind(object).is_owned().then_some(object));
+            self.depend_on(object, Extent::WHOLE, user);
+        }
+    }
+
+    fn depend_on(&mut self, object: ObjectId, extent: Extent, user: Instr) {
+        match self.heap.solver.kind(object) {
+            Kind::Stack(slot) if user.operands().any(|operand| operand.stack_slot() == Some(slot)) => {
+                self.keep_writers(object, extent, Some(user));
+            }
+            Kind::Stack(_) => self.indirect.push_back((object, extent, user)),
+            Kind::Fresh(..) | Kind::Lent => self.indirect.push_back((object, Extent::WHOLE, user)),
+            _ => {}
+        }
+    }
+
+    fn keep_writers(&mut self, object: ObjectId, read: Extent, reader: Option<Instr>) {
+        for &(writer, extent) in self.writers.get(&object).into_iter().flatten() {
+            if extent.overlaps(read) {
+                self.liveness.mark(writer, reader);
+            }
+        }
+    }
+}
+
+/// The blocks that may run after the exits while the region's values are still the same ones.
+fn blocks_after(region: &Region, exits: &Set<Block>) -> Set<Block> {
+    let is_ahead = |block: &Block| !region.body.dominates(*block, region.start.block());
+    let blocks = reach(exits.iter().copied().filter(is_ahead), |block| block.successors().filter(is_ahead));
+    region.program.spend_effort(blocks.len());
+    blocks
+}
