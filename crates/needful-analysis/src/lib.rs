@@ -12,6 +12,7 @@
 //! | `scalar` | Which slice makes a value, and where must it run? |
 //! | `ownership` | Whose memory does code write? |
 //! | `object` | What dies with an object on the paths that do not need it? |
+//! | `planner` | What is to be done next in this function? |
 
 mod cost;
 mod effects;
@@ -22,6 +23,7 @@ mod object;
 mod obstacle;
 mod ownership;
 mod plan;
+mod planner;
 mod program;
 mod scalar;
 mod site;
@@ -31,6 +33,7 @@ pub use library::is_known_by_name;
 pub use need::{Condition, Guard, Need, StandIn, Term};
 pub use obstacle::Obstacle;
 pub use plan::*;
+pub use planner::Planner;
 pub use program::Program;
 
 use rustc_hash::FxBuildHasher;

@@ -15,6 +15,7 @@ pub enum Cause {
     IndirectCall,
     Synchronises,
     Unmovable,
+    Catches,
     MayFail,
     MayFailElsewhere,
     SetsErrno(Function),
@@ -100,6 +101,7 @@ impl fmt::Display for Cause {
             Self::IndirectCall => write!(out, "computing it calls through a pointer whose targets are unknown"),
             Self::Synchronises => write!(out, "computing it makes a volatile or atomic access"),
             Self::Unmovable => write!(out, "computing it depends on where it runs"),
+            Self::Catches => write!(out, "computing it catches an exception"),
             Self::MayFailElsewhere => {
                 write!(out, "computing it may throw or panic, and whether it is needed is known only later")
             }

@@ -9,12 +9,8 @@ use crate::{Condition, Guard, Need, Obstacle, StandIn};
 pub const DEFERRED_MARK: &str = "needful.deferred";
 /// On functions that the user has promised to have no effect but their result.
 pub const PURE_ATTRIBUTE: &str = "needful-pure";
-
-pub enum Outcome {
-    Apply(Box<Plan>),
-    /// Nothing more can wait.
-    Settled(Vec<Refusal>),
-}
+/// On the calls that a library function makes through a pointer.
+pub const CALLBACK_ATTRIBUTE: &str = "needful-callback";
 
 pub struct Refusal {
     pub site: Option<SourceLocation>,

@@ -11,11 +11,7 @@ use crate::effects::Effects;
 use crate::flow::{Body, Summaries};
 use crate::library::{self, Entry, Fact, Failure};
 use crate::need::{Input, Strictness, Test, always_needs};
-use crate::obstacle::Cause;
-use crate::{Map, Outcome, PURE_ATTRIBUTE, Plan, Refusal, Set, cost, object, ownership, scalar, site};
-
-/// Functions with more instructions are left alone.
-const LARGEST_FUNCTION: usize = 200_000;
+use crate::{Map, PURE_ATTRIBUTE, Set, cost, object, ownership, scalar};
 
 pub struct Program<'a> {
     pub(crate) host: &'a Host,
@@ -34,8 +30,6 @@ pub struct Program<'a> {
     pub(crate) watches_floats: bool,
     /// How many more steps the search for objects may take in the function at hand.
     effort_left: Cell<usize>,
-    /// Where in that function it stopped.
-    pub(crate) last_anchor: Cell<usize>,
     constants: Cache<Value, Rc<[(i64, Value)]>>,
     bodies: Cache<Function, Rc<Body>>,
     entries: Cache<Function, Option<&'static Entry>>,
@@ -94,7 +88,7 @@ impl<'a> Program<'a> {
             ownership: ownership::Summaries::default(),
             vain_exposures: RefCell::default(),
             effort_left: Cell::default(),
-            last_anchor: Cell::default(),
+
             constants: Cache::default(),
             costs: Cache::default(),
             tests: Cache::default(),
@@ -104,42 +98,6 @@ impl<'a> Program<'a> {
             bodies: Cache::default(),
             entries: Cache::default(),
         }
-    }
-
-    /// Must come before the plans for a function.
-    pub fn turn_to(&self, function: Function) {
-        self.effort_left.set(cost::effort_budget(function.instrs().count()));
-        self.last_anchor.set(0);
-    }
-
-    /// The next thing to defer in a function. If there is none, and `explain` is set, why not.
-    pub fn plan(&self, function: Function, explain: bool) -> Outcome {
-        if !can_change(function) {
-            return Outcome::Settled(Vec::new());
-        }
-        let body = self.body(function);
-        if body.size > LARGEST_FUNCTION {
-            return Outcome::Settled(vec![Self::too_large(function)]);
-        }
-        let mut refusals = Vec::new();
-        // Objects go first: the scalars that go into one are skipped with it.
-        let plan = match object::plan(self, &body, explain.then_some(&mut refusals)) {
-            Some(Plan::Skip(skip)) => Some(Plan::Skip(skip)),
-            exposure => scalar::plan(self, &body, explain.then_some(&mut refusals)).map(Plan::Replay).or(exposure),
-        };
-        // The user can do nothing about a library's own lines.
-        refusals.retain(|refusal| !refusal.site.is_some_and(site::is_in_library));
-        plan.map_or(Outcome::Settled(refusals), |plan| Outcome::Apply(Box::new(plan)))
-    }
-
-    /// What follows from an exposure: a skip, or a further exposure.
-    pub fn plan_exposed(&self, function: Function) -> Option<Plan> {
-        can_change(function).then(|| object::plan_exposed(self, &self.body(function)))?
-    }
-
-    /// Notes that an exposure was undone, so that it is not proposed again.
-    pub fn exposed_in_vain(&self, caller: Function, callee: Function) {
-        self.vain_exposures.borrow_mut().insert((caller, callee));
     }
 
     /// The functions without bodies that this one hands costly values to.
@@ -156,11 +114,6 @@ impl<'a> Program<'a> {
             && has_final_body(function)
             && scalar::copy_obstacle(function).is_none()
             && (function.is_variadic() || (0..function.parameter_count()).any(may_skip))
-    }
-
-    /// The remark for a function that the pass gives up on.
-    pub fn too_large(function: Function) -> Refusal {
-        Refusal { site: function.instrs().find_map(Instr::location), obstacle: Cause::TooLarge.into() }
     }
 
     /// Must follow any change to a function's body.
@@ -180,6 +133,10 @@ impl<'a> Program<'a> {
     pub(crate) fn pointers_in(&self, global: Value) -> Rc<[(i64, Value)]> {
         let find = |contents: Value| ownership::pointers_in(self.host.module, contents);
         self.constants.get_or(global, || global.constant_contents().map(find).unwrap_or_default().into())
+    }
+
+    pub(crate) fn allow_effort(&self, steps: usize) {
+        self.effort_left.set(steps);
     }
 
     pub(crate) fn spend_effort(&self, steps: usize) {

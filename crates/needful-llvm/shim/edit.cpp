@@ -207,11 +207,11 @@ void needful_remove_attribute(Value *Holder, unsigned Index, Text Name) {
   isa<CallBase>(Holder) ? Remove(cast<CallBase>(Holder)) : Remove(cast<Function>(Holder));
 }
 
-void needful_add_attribute(Function *F, Text Name) {
-  if (Attribute::AttrKind Kind = Attribute::getAttrKindFromName(Name.ref()); Kind != Attribute::None)
-    F->addFnAttr(Kind);
-  else
-    F->addFnAttr(Name.ref());
+void needful_add_attribute(Value *Holder, Text Name) {
+  Attribute::AttrKind Kind = Attribute::getAttrKindFromName(Name.ref());
+  LLVMContext &Context = Holder->getContext();
+  Attribute New = Kind == Attribute::None ? Attribute::get(Context, Name.ref()) : Attribute::get(Context, Kind);
+  isa<CallBase>(Holder) ? cast<CallBase>(Holder)->addFnAttr(New) : cast<Function>(Holder)->addFnAttr(New);
 }
 
 void needful_allow_reads(Function *F) { F->setMemoryEffects(F->getMemoryEffects() | MemoryEffects::readOnly()); }

@@ -59,7 +59,7 @@ unsafe extern "C" {
     -> Function;
     safe fn needful_call_clone(call: Instr, clone: Function, dropped: Slice<u32>, extra: Slice<Value>) -> Instr;
     safe fn needful_remove_attribute(holder: Value, index: u32, name: Text);
-    safe fn needful_add_attribute(function: Function, name: Text);
+    safe fn needful_add_attribute(holder: Value, name: Text);
     safe fn needful_allow_reads(function: Function);
     safe fn needful_inline(call: Instr) -> bool;
     safe fn needful_guid(function: Function) -> u64;
@@ -130,6 +130,11 @@ impl Editor {
     pub fn mark_tail_call(&self, call: Instr) {
         assert_eq!(call.opcode(), crate::Opcode::Call);
         LLVMSetTailCall(call, 1);
+    }
+
+    pub fn add_call_attribute(&self, call: Instr, name: &str) {
+        assert!(call.is_call());
+        needful_add_attribute(*call, name.into());
     }
 
     pub fn remove_call_attribute(&self, call: Instr, slot: Slot, name: &str) {
@@ -278,7 +283,7 @@ impl Editor {
     }
 
     pub fn add_attribute(&self, function: Function, name: &str) {
-        needful_add_attribute(function, name.into());
+        needful_add_attribute(*function, name.into());
     }
 
     pub fn remove_attribute(&self, function: Function, slot: Slot, name: &str) {

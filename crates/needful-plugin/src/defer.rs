@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use needful_analysis::{Outcome, Plan, Program, Refusal, callees_first};
+use needful_analysis::{Plan, Planner, Program, Refusal, callees_first};
 use needful_llvm::{Editor, Function, Host, Instr, Module};
 use needful_settings::Settings;
 use needful_transform::{Backup, Transformer};
@@ -10,15 +10,12 @@ use needful_transform::{Backup, Transformer};
 use crate::remarks::{self, Deferred};
 use crate::shield;
 
-/// Each change is followed by a fresh analysis, so their number times the function's size is bounded.
-const EFFORT: usize = 500_000;
-const MOST_CHANGES: usize = 200;
 const DEEPEST_EXPOSURE: usize = 3;
 
 struct Pass<'a> {
     host: &'a Host,
     editor: &'a Editor,
-    program: Program<'a>,
+    program: &'a Program<'a>,
     transformer: Transformer<'a>,
     explains: bool,
     has_changed: bool,
@@ -28,7 +25,7 @@ struct Pass<'a> {
 pub fn run(host: &Host, editor: &Editor, settings: &Settings, explains: bool) -> bool {
     let (program, transformer) = (Program::new(host, settings), Transformer::new(editor));
     let explains = explains && host.wants_remarks();
-    let mut pass = Pass { host, editor, program, transformer, explains, has_changed: false };
+    let mut pass = Pass { host, editor, program: &program, transformer, explains, has_changed: false };
     let chosen = users_functions(host.module);
     let is_users = |function: Function| chosen.contains(&function);
     for component in callees_first(host.module.functions().filter(|&function| is_users(function)), is_users) {
@@ -69,40 +66,45 @@ impl<'a> Pass<'a> {
     }
 
     fn defer_all(&mut self, function: Function, backup: &mut Option<Backup<'a>>) -> (Vec<Deferred>, Vec<Refusal>) {
-        let most_changes = (EFFORT / function.instrs().count()).clamp(1, MOST_CHANGES);
+        let mut planner = Planner::new(self.program, function, self.explains);
         let mut deferred = Vec::new();
-        self.program.turn_to(function);
-        for _ in 0..most_changes {
-            match self.program.plan(function, self.explains) {
-                Outcome::Settled(refusals) => return (deferred, refusals),
-                Outcome::Apply(plan) => {
-                    backup.get_or_insert_with(|| Backup::of(self.editor, function));
-                    deferred.extend(if let Plan::Expose(call) = *plan {
-                        self.try_exposing(call)
-                    } else {
-                        self.apply(function, &plan)
-                    });
-                }
+        let mut is_untidy = false;
+        while let Some(plan) = planner.next_plan() {
+            backup.get_or_insert_with(|| Backup::of(self.editor, function));
+            if let Plan::Expose(call) = plan {
+                deferred.extend(self.try_exposing(&planner, call));
+                continue;
+            }
+            deferred.extend(self.apply(function, &plan));
+            // What a replay leaves behind is in the way of little, and tidying takes as long as all of the analysis.
+            is_untidy = planner.is_large && matches!(plan, Plan::Replay(_));
+            if !is_untidy {
+                self.tidy(function);
             }
         }
-        (deferred, vec![Program::too_large(function)])
+        if is_untidy {
+            self.tidy(function);
+        }
+        (deferred, planner.into_refusals())
     }
 
     /// Inlines the call, and then any that it hides, but keeps that only if an object can be deferred for it.
-    fn try_exposing(&mut self, call: Instr) -> Option<Deferred> {
+    fn try_exposing(&mut self, planner: &Planner, call: Instr) -> Option<Deferred> {
         let (function, callee) = (call.function(), call.callee()?);
         let before = Backup::of(self.editor, function);
         let mut plan = Some(Plan::Expose(call));
         for _ in 0..=DEEPEST_EXPOSURE {
             let Some(next) = plan else { break };
-            if let Some(deferred) = self.apply(function, &next) {
-                return Some(deferred);
+            let deferred = self.apply(function, &next);
+            self.tidy(function);
+            if deferred.is_some() {
+                return deferred;
             }
-            plan = self.program.plan_exposed(function);
+            plan = planner.plan_exposed();
         }
         before.restore();
         self.forget(function);
-        self.program.exposed_in_vain(function, callee);
+        planner.exposed_in_vain(callee);
         None
     }
 
@@ -112,12 +114,15 @@ impl<'a> Pass<'a> {
         let is_valid = |function: &Function| function.is_valid(shield::explains_failures());
         assert!(self.transformer.touched().iter().all(is_valid), "the result was not valid IR");
         let touched = self.transformer.take_touched();
-        touched.iter().for_each(|&function| self.forget(function));
         // Tidying a caller asks about its callees, so all must be forgotten first.
-        for &other in touched.iter().filter(|&&other| other == function || self.transformer.has_added(other)) {
-            self.editor.tidy(other);
-        }
+        touched.iter().for_each(|&function| self.forget(function));
+        touched.into_iter().filter(|&other| self.transformer.has_added(other)).for_each(|added| self.tidy(added));
         Deferred::by(plan)
+    }
+
+    fn tidy(&self, function: Function) {
+        self.forget(function);
+        self.editor.tidy(function);
     }
 
     fn forget(&self, function: Function) {

@@ -2,8 +2,8 @@
 //!
 //! A promise is about calls, so those are kept from being inlined until the pass has seen them.
 
-use needful_analysis::{PURE_ATTRIBUTE, is_known_by_name};
-use needful_llvm::{Editor, Function, Module, Slot, Value, ValueKind};
+use needful_analysis::{CALLBACK_ATTRIBUTE, PURE_ATTRIBUTE, is_known_by_name};
+use needful_llvm::{Editor, Function, Module, Slot, TypeKind, Value, ValueKind};
 use needful_settings::Settings;
 
 const ANNOTATION: &[u8] = b"needful.pure";
@@ -14,8 +14,9 @@ pub fn mark(editor: &Editor, settings: &Settings) -> bool {
     let is_named = |function: &Function| {
         let name = function.source_name();
         // A C++ name comes with its parameters and ABI tags, which an entry need not repeat.
+        let untagged = name.replace("[abi:cxx11]", "");
         let bare = name.split(['(', '[']).next().unwrap_or_default();
-        [function.name(), &name, bare].into_iter().any(|spelling| settings.is_pure(spelling))
+        [function.name(), &name, &untagged, bare].into_iter().any(|spelling| settings.is_pure(spelling))
     };
     let named = editor
         .module
@@ -23,8 +24,10 @@ pub fn mark(editor: &Editor, settings: &Settings) -> bool {
         .filter(|function| !settings.pure.is_empty() && function.intrinsic().is_none())
         .filter(is_named);
     let has = |function: Function, name: &str| function.has_attribute(Slot::Function, name);
-    let promised: Vec<Function> =
-        named.chain(annotated(editor.module)).filter(|&function| !has(function, PURE_ATTRIBUTE)).collect();
+    let promised: Vec<Function> = named
+        .chain(annotated(editor.module))
+        .filter(|&function| has_result(function) && !has(function, PURE_ATTRIBUTE))
+        .collect();
     for &function in &promised {
         editor.add_attribute(function, PURE_ATTRIBUTE);
         if function.has_body() && !has(function, "noinline") && !has(function, "alwaysinline") {
@@ -33,6 +36,12 @@ pub fn mark(editor: &Editor, settings: &Settings) -> bool {
         }
     }
     !promised.is_empty()
+}
+
+/// A pattern may well match a constructor or a setter, whose whole purpose is an effect.
+fn has_result(function: Function) -> bool {
+    let first_is = |name: &str| function.parameter_count() > 0 && function.has_attribute(Slot::Parameter(0), name);
+    first_is("sret") || (function.result_type().kind() != TypeKind::Void && !first_is("returned"))
 }
 
 /// Keeps the library functions that a table vouches for from being inlined, which would hide that it is they.
@@ -45,7 +54,15 @@ pub fn hold_library(editor: &Editor) -> bool {
         .module
         .functions()
         .filter(|function| function.has_body() && !is_eager(function) && is_known_by_name(*function));
-    known.map(|function| editor.add_attribute(function, "noinline")).count() > 0
+    let known: Vec<Function> = known.collect();
+    for &function in &known {
+        editor.add_attribute(function, "noinline");
+        // LLVM may find the target, and the table does not vouch for the user's code.
+        for call in function.instrs().filter(|call| call.is_call() && call.callee().is_none()) {
+            ["noinline", CALLBACK_ATTRIBUTE].into_iter().for_each(|name| editor.add_call_attribute(call, name));
+        }
+    }
+    !known.is_empty()
 }
 
 pub fn release(editor: &Editor) -> bool {

@@ -8,6 +8,19 @@ use crate::{Obstacle, Program};
 
 /// Why the instruction cannot be replayed later, or never.
 pub fn movement_obstacle(program: &Program, instr: Instr) -> Option<Obstacle> {
+    let only_computes = matches!(
+        instr.opcode(),
+        Opcode::Branch
+            | Opcode::Phi
+            | Opcode::Compare
+            | Opcode::GetElementPtr
+            | Opcode::Bits
+            | Opcode::And
+            | Opcode::Or
+    );
+    if only_computes {
+        return None;
+    }
     let effects = effects_of(program, instr);
     let write = effects
         .writes

@@ -21,7 +21,12 @@ const STRING: &str = "std::__cxx11::basic_string<char, std::char_traits<char>, s
 pub fn entry_for(function: Function) -> Option<&'static Entry> {
     let module = function.module();
     let entry = if function.has_rust_name() {
-        return RUST_STD.find(&function.source_name());
+        let name = function.source_name();
+        // An instance of a generic function may have the user's code inlined into it.
+        let is_instance = name.contains("::<") && !name.ends_with("::<f32>") && !name.ends_with("::<f64>");
+        return RUST_STD
+            .find(&name)
+            .filter(|entry| !is_instance || !entry.is_refinement() || entry.has(&Fact::Dangling));
     } else if ["_Z", "__cxa_", "__clang_"].iter().any(|prefix| function.name().starts_with(prefix)) {
         // The table gives offsets for 64-bit targets.
         let is_wide = module.size_of(module.pointer_type()) == Some(8);
@@ -51,6 +56,10 @@ pub fn small_buffer(module: Module, ty: Type, offset: i64) -> Option<Range<i64>>
     if ty.struct_name().starts_with("class.std::__cxx11::basic_string") && module.size_of(ty) == Some(32) {
         return (16..32).contains(&offset).then_some(16..32);
     }
+    // A union's type shows only one of its members.
+    if ty.struct_name().starts_with("union.") && !ty.struct_name().starts_with("union.std::_Optional_payload_base") {
+        return None;
+    }
     let members = (0..ty.member_count().min(256)).map(|index| module.member(ty, index));
     let (start, member) = members.take_while(|&(start, _)| start as i64 <= offset).last()?;
     let inner = small_buffer(module, member, offset - start as i64)?;
@@ -64,7 +73,7 @@ fn display_name(function: Function) -> String {
 
 /// The same, less the suffixes that tell the compiler's copies from the function that the user wrote.
 pub fn users_name(function: Function) -> String {
-    let name = display_name(function);
+    let name = display_name(function).replace("[abi:cxx11]", "");
     let is_plain = name == function.name() && function.intrinsic().is_none();
     let end = [" (.", ".pinned", ".lazy", ".llvm."]
         .iter()

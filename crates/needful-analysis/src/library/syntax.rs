@@ -22,9 +22,14 @@
 //! | `fortified N M` | abort, unless argument `N` is a constant no greater than argument `M` |
 //! | `cost N` | take about `N` instructions |
 //!
-//! Three facts instead refine what the function's body shows: `infallible` says that none of its own checks can fail,
-//! `text` that the bytes that it copies hold no pointer, and `dangling` that the pointers it makes from numbers point
-//! to nothing.
+//! Four facts instead refine what the function's body shows:
+//!
+//! | Fact | Meaning |
+//! |---|---|
+//! | `infallible` | None of its own checks can fail. |
+//! | `sealed` | Its stack slots give what it calls through pointers no new place to put a pointer. |
+//! | `text` | The bytes that it copies hold no pointer. |
+//! | `dangling` | The pointers that it makes from numbers point to nothing. |
 //!
 //! A pointer is `$N` (an argument), `$N..` (any argument from that one on) or `new` (fresh memory), followed by any
 //! number of `+N` (an offset), `+?` (any offset forward), `.N` (the pointer stored at that offset) and `*` (this node
@@ -80,6 +85,7 @@ pub enum Fact {
     Fortified { size: usize, limit: usize },
     Cost(f64),
     Infallible,
+    Sealed,
     Text,
     Dangling,
 }
@@ -133,7 +139,7 @@ impl Entry {
 
     /// Whether it only adds to what the body shows.
     pub fn is_refinement(&self) -> bool {
-        self.facts.iter().all(|fact| matches!(fact, Fact::Infallible | Fact::Text | Fact::Dangling))
+        self.facts.iter().all(|fact| matches!(fact, Fact::Infallible | Fact::Sealed | Fact::Text | Fact::Dangling))
     }
 
     /// Whether it depends on the function's having its published signature and meaning.
@@ -192,6 +198,7 @@ fn parse_fact(text: &str) -> Option<Fact> {
         ["fortified", size, limit] => Fact::Fortified { size: size.parse().ok()?, limit: limit.parse().ok()? },
         ["cost", cost] => Fact::Cost(cost.parse().ok()?),
         ["infallible"] => Fact::Infallible,
+        ["sealed"] => Fact::Sealed,
         ["text"] => Fact::Text,
         ["dangling"] => Fact::Dangling,
         _ => return None,

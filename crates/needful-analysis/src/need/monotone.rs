@@ -3,28 +3,38 @@
 //! A parameter is true if it is available, and the function is true if the code may then finish. It is kept as a sum
 //! of products: each term is the set of parameters that one way of finishing needs, and no term includes another.
 
+use smallvec::{SmallVec, smallvec};
+
 /// Past this many terms, two are replaced by what they share. That claims less need, which is always safe.
 const MOST_TERMS: usize = 8;
 
+type Terms = SmallVec<[u64; MOST_TERMS]>;
+
 /// The default is the function that is never true.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Monotone(Vec<u64>);
+pub struct Monotone(Terms);
 
 impl Monotone {
     pub fn always() -> Self {
-        Self(vec![0])
+        Self(smallvec![0])
     }
 
     /// Parameters past the 64th are never known to be needed.
     pub fn parameter(index: usize) -> Self {
-        Self(vec![bit(index)])
+        Self(smallvec![bit(index)])
     }
 
     pub fn or(&self, other: &Self) -> Self {
+        if self == other || other.0.is_empty() {
+            return self.clone();
+        }
         Self::normal(self.0.iter().chain(&other.0).copied().collect())
     }
 
     pub fn and(&self, other: &Self) -> Self {
+        if self == other || other.0[..] == [0] {
+            return self.clone();
+        }
         Self::normal(self.0.iter().flat_map(|left| other.0.iter().map(move |right| left | right)).collect())
     }
 
@@ -43,9 +53,9 @@ impl Monotone {
         self.0.iter().all(|term| term & missing != 0)
     }
 
-    fn normal(mut terms: Vec<u64>) -> Self {
+    fn normal(mut terms: Terms) -> Self {
         terms.sort_unstable_by_key(|&term| (term.count_ones(), term));
-        let mut least: Vec<u64> = Vec::new();
+        let mut least = Terms::new();
         for term in terms {
             if !least.iter().any(|&smaller| smaller & !term == 0) {
                 least.push(term);

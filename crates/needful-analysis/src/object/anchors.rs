@@ -7,8 +7,9 @@ use super::slots::{Slots, is_lifetime_marker};
 use crate::cost::{LEAST_WORK, cost_of};
 use crate::effects::{effects_of, is_hint};
 use crate::flow::Body;
+use crate::need::{Absent, guard_for};
 use crate::obstacle::Cause;
-use crate::ownership::opacity;
+use crate::ownership::{opacity, written_arguments};
 use crate::program::Callee;
 use crate::{DEFERRED_MARK, Program, Set};
 
@@ -44,12 +45,25 @@ impl<'a> Anchors<'a> {
             Opcode::Phi => self.is_checked_loop_result(instr),
             _ => false,
         };
-        let is_worth_explaining = || explain && instr.has_attribute(Slot::Parameter(0), "sret");
+        let is_worth_explaining = || explain && self.constructs(instr);
         makes_something
             && !instr.has_metadata(DEFERRED_MARK)
             && !self.body.is_dead_end(instr.block())
             && !self.is_plainly_needed(instr)
-            && (!instr.is_call() || opacity(self.program, instr).is_none() || is_worth_explaining())
+            && (!instr.is_call() || !self.has_sure_effect(instr) || is_worth_explaining())
+    }
+
+    /// Whether the call is the first to be handed the stack object that is its first argument.
+    fn constructs(&self, call: Instr) -> bool {
+        let is_first = |slot: Instr| {
+            !self.slots.get(slot).users.iter().any(|&user| user != call && self.body.precedes(user, call))
+        };
+        call.has_attribute(Slot::Parameter(0), "sret")
+            || call.arguments().next().and_then(Value::stack_slot).is_some_and(is_first)
+    }
+
+    fn has_sure_effect(&self, call: Instr) -> bool {
+        opacity(self.program, call).is_some() || written_arguments(self.program, call).into_iter().any(is_foreign)
     }
 
     fn is_maker(&self, call: Instr) -> bool {
@@ -60,7 +74,8 @@ impl<'a> Anchors<'a> {
         // A call without effects is left to the scalar strategies.
         has_product && !matches!(self.program.callee(call), Callee::Indirect) && {
             let effects = effects_of(self.program, call);
-            effects.may_fail || effects.anchor.is_some() || !effects.writes.is_empty()
+            let allocates = effects.is_promised && call.has_attribute(Slot::Result, "noalias");
+            effects.may_fail || effects.anchor.is_some() || !effects.writes.is_empty() || allocates
         }
     }
 
@@ -72,7 +87,14 @@ impl<'a> Anchors<'a> {
         let is_in_loop = |instr: Instr| self.body.cycle_apart_from(instr.block(), start.block()).is_some();
         let is_first = !facts.users.iter().any(|&user| user != writer && self.body.precedes(user, writer));
         let is_handed_on = || {
-            facts.users.iter().any(|&user| may_hide_need(self.program, user) && !self.body.is_dead_end(user.block()))
+            let may_ignore = |call: Instr| {
+                let positions =
+                    call.arguments().enumerate().filter(|(_, argument)| argument.stack_slot() == Some(slot));
+                let positions: Vec<_> = positions.map(|(index, _)| (index, Absent::Unwritten)).collect();
+                guard_for(self.program, call, &positions, |_| false).is_some()
+            };
+            let calls = facts.users.iter().filter(|&&user| may_hide_need(self.program, user));
+            calls.filter(|call| !self.body.is_dead_end(call.block())).any(|&call| may_ignore(call))
         };
         let is_costly = || {
             let since = self.body.between(
@@ -170,14 +192,19 @@ pub fn destination(instr: Instr) -> Option<Value> {
 /// Whether the instruction can be seen to have an effect without any analysis of pointers.
 pub fn is_plain_effect(program: &Program, instr: Instr) -> bool {
     match destination(instr) {
-        Some(pointer) => pointer
-            .underlying_object()
-            .is_some_and(|object| matches!(object.kind(), ValueKind::Parameter(_) | ValueKind::Variable)),
+        Some(pointer) => is_foreign(pointer),
         None if instr.is_call() => effects_of(program, instr)
             .barrier
             .is_some_and(|barrier| barrier.cause != Cause::IndirectCall && barrier.cause != Cause::TooComplex),
         None => instr.is_volatile_or_atomic(),
     }
+}
+
+/// Whether the pointer was plainly found by way of a parameter or a global variable.
+fn is_foreign(pointer: Value) -> bool {
+    let behind = |object: &Value| object.made_by(Opcode::Load)?.operand(0).underlying_object();
+    let mut sources = std::iter::successors(pointer.underlying_object(), behind).take(LONGEST_WALK);
+    sources.any(|object| matches!(object.kind(), ValueKind::Parameter(_) | ValueKind::Variable))
 }
 
 fn may_write_outside_frame(program: &Program, instr: Instr) -> bool {

@@ -8,6 +8,7 @@ use needful_llvm::{Block, Function, Instr, Opcode, Slot, Value};
 use super::anchors::{destination, is_plain_effect};
 use super::sweep::Sweep;
 use crate::flow::{Body, reach};
+use crate::ownership::{Kind, Write};
 use crate::program::Callee;
 use crate::scalar::copy_obstacle;
 use crate::{Program, Set};
@@ -21,7 +22,10 @@ pub fn may_show_waste(sweep: &Sweep, call: Instr) -> bool {
     let is_owned =
         |argument: Value| sweep.heap.pointees(argument).any(|(object, _)| sweep.heap.solver.kind(object).is_owned());
     let is_input = |index: usize| is_owned(call.operand(index)) && !call.has_attribute(Slot::Parameter(index), "sret");
-    can_inline(program, caller, callee)
+    // Without a heap there is no cleanup to hide, and a guard does as well.
+    let allocates = |write: &Write| matches!(sweep.heap.solver.kind(write.object), Kind::Fresh(..) | Kind::Lent);
+    sweep.writes_of(sweep.region.anchor).iter().any(allocates)
+        && can_inline(program, caller, callee)
         && (0..callee.parameter_count())
             .any(|index| is_input(index) && may_go_unused(program, &program.body(callee), callee.parameter(index)))
 }

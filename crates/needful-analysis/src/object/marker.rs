@@ -114,18 +114,22 @@ impl<'a> Marker<'a> {
             ..Cause::Writes.into()
         });
         let never_returns = instr.has_attribute(Slot::Function, "noreturn").then(|| Cause::MayFail.at(instr));
+        // A call that makes nothing and may fail is there to fail.
+        let is_private = |write: &Write| matches!(kind(write), Kind::Fresh(maker, _) if maker == instr);
+        let check = notes.failure.filter(|_| !instr.is_used() && writes.iter().all(is_private));
         let Some(useful) = self.rules.useful else {
             // On the paths to a need, pointers get mixed up with the world's in ways that the cuts will undo.
             return notes
                 .opaque
                 .or(never_returns)
+                .or(check)
                 .or(write.filter(|_| !writes.iter().any(|write| kind(write).is_owned())));
         };
         // An error may wait only if it comes from computing some value, and is not what the code is there for.
         let may_wait =
             program.errors_may_wait() && useful.is_live(instr) && !checks::ends_program_on_failure(program, instr);
         let errno = notes.errno.filter(|_| !may_wait || self.scope.region.body.reads_errno());
-        notes.barrier().or(write).or(never_returns).or(notes.failure.filter(|_| !may_wait)).or(errno)
+        notes.barrier().or(write).or(never_returns).or(check).or(notes.failure.filter(|_| !may_wait)).or(errno)
     }
 
     /// Marks what decides how the region is left, and what the code after it may use.
@@ -168,9 +172,12 @@ impl<'a> Marker<'a> {
             self.depend_on(object, extent, instr);
         }
         for write in self.writes.get(&instr).into_iter().flatten() {
-            if !matches!(self.heap.solver.kind(write.object), Kind::Stack(_)) {
+            let kind = self.heap.solver.kind(write.object);
+            if !matches!(kind, Kind::Stack(_)) {
                 self.depend_on(write.object, Extent::WHOLE, instr);
             }
+            // A call may publish what it makes.
+            self.exposed.extend(matches!(kind, Kind::Fresh(maker, _) if maker == instr).then_some(write.object));
         }
         let only_derives = matches!(
             instr.opcode(),

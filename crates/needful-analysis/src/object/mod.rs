@@ -36,6 +36,7 @@ use self::slots::Slots;
 use self::sweep::{Rules, Sweep};
 use crate::flow::Body;
 use crate::obstacle::Cause;
+use crate::planner::Lap;
 use crate::{Obstacle, Plan, Program, Refusal, Set, Skip, site};
 
 /// Each round keeps the checks that turned out not to belong to the work.
@@ -59,35 +60,23 @@ enum Failure {
 }
 
 /// The next object worth deferring, or call that hides the fate of one.
-///
-/// The search goes round from where it last stopped, so that a function's anchors are not all tried after each change.
-pub fn plan(program: &Program, body: &Body, refusals: Option<&mut Vec<Refusal>>) -> Option<Plan> {
+pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
     let slots = Slots::new(body);
-    let anchors = Anchors::new(program, body, &slots).all(refusals.is_some());
-    let first = program.last_anchor.get().min(anchors.len());
-    plan_among(program, &slots, &anchors, (first..anchors.len()).chain(0..first), refusals)
+    let anchors = Anchors::new(program, body, &slots).all(lap.refusals.is_some());
+    plan_among(program, &slots, &anchors, lap)
 }
 
 /// The same, for only the anchors around the one that a call was just exposed for.
-pub fn plan_exposed(program: &Program, body: &Body) -> Option<Plan> {
+pub fn plan_exposed(program: &Program, body: &Body, position: usize) -> Option<Plan> {
     let slots = Slots::new(body);
-    let anchors = Anchors::new(program, body, &slots).all(false);
-    let last = program.last_anchor.get();
-    let plan =
-        plan_among(program, &slots, &anchors, last.saturating_sub(NEARBY)..anchors.len().min(last + NEARBY), None);
-    program.last_anchor.set(last);
-    plan
+    let mut anchors = Anchors::new(program, body, &slots).all(false);
+    anchors.truncate(position + NEARBY);
+    plan_among(program, &slots, &anchors, &mut Lap { position: position.saturating_sub(NEARBY), refusals: None })
 }
 
-fn plan_among(
-    program: &Program,
-    slots: &Slots,
-    anchors: &[Instr],
-    order: impl Iterator<Item = usize>,
-    mut refusals: Option<&mut Vec<Refusal>>,
-) -> Option<Plan> {
+fn plan_among(program: &Program, slots: &Slots, anchors: &[Instr], lap: &mut Lap) -> Option<Plan> {
     let mut settled = Set::default();
-    for index in order.take_while(|_| program.has_effort_left()) {
+    for index in (lap.position..anchors.len()).take_while(|_| program.has_effort_left()) {
         let anchor = anchors[index];
         if settled.contains(&anchor) {
             continue;
@@ -98,11 +87,12 @@ fn plan_among(
             Err(Failure::Needed | Failure::Outlives) => continue,
             Err(Failure::Blocked(obstacle, need)) => {
                 let refusal = || Refusal { site: site::locate([anchor], Some(need)), obstacle };
-                refusals.iter_mut().for_each(|list| list.push(refusal()));
+                lap.refusals.iter_mut().for_each(|list| list.push(refusal()));
                 continue;
             }
         };
-        program.last_anchor.set(index);
+        // A skip may take earlier anchors with it.
+        lap.position = if matches!(plan, Plan::Skip(_)) { index.saturating_sub(NEARBY) } else { index };
         return Some(plan);
     }
     None

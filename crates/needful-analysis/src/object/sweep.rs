@@ -13,7 +13,7 @@ use super::marker::{Marker, Marks};
 use super::region::Region;
 use crate::flow::{Paths, reach};
 use crate::obstacle::Cause;
-use crate::ownership::{Lowering, Scope, Write};
+use crate::ownership::{Lowering, Scope, Write, opacity};
 use crate::{Map, Obstacle, Set};
 
 const MOST_ROUNDS: usize = 8;
@@ -35,6 +35,8 @@ pub struct Sweep<'a> {
     /// Each live instruction, with the one that first depended on it.
     live: Map<Instr, Option<Instr>>,
     obstacles: Map<Instr, Obstacle>,
+    /// As they were when first found, before what followed from them.
+    first_obstacles: Map<Instr, Obstacle>,
 }
 
 /// The paths that avoid the cuts, with every failure that could happen on them.
@@ -71,10 +73,14 @@ impl<'a> Sweep<'a> {
         let scope = Uncut { region, cuts, blocks: reachable(region, uncut) };
         let mut heap = Lowering::new(region.program, region.body.function);
         scope.blocks.iter().flat_map(|&block| region.instrs_in(block)).for_each(|instr| heap.lower(instr, &scope));
+        if region.anchor.is_call() && scope.contains(region.anchor) && opacity(region.program, region.anchor).is_some()
+        {
+            heap.assume_construction(region.anchor, &scope);
+        }
 
         // The edge to a failure is there only if what may take it is live, and that may make more live.
         let mut may_fail: Set<Instr> = rules.kept_checks.clone();
-        let mut live = Map::default();
+        let (mut live, mut first_obstacles) = (Map::default(), Map::default());
         for _ in 0..MOST_ROUNDS {
             heap.solver.solve().then_some(())?;
             let edges = |block: Block| {
@@ -87,6 +93,7 @@ impl<'a> Sweep<'a> {
             let Marks { reasons: found, obstacles, exposed } = Marker::new(&scope, &heap, &writes, &paths, rules).run();
             // The first reason is the telling one: later rounds also find that a live call decides whether it throws.
             found.into_iter().for_each(|(instr, reason)| _ = live.entry(instr).or_insert(reason));
+            obstacles.iter().for_each(|(&instr, &obstacle)| _ = first_obstacles.entry(instr).or_insert(obstacle));
 
             let lacks_edge = |block: &Block| paths.successors(*block).len() < uncut(*block).len();
             let failing: Vec<Instr> = paths
@@ -100,7 +107,7 @@ impl<'a> Sweep<'a> {
                 && exposed.into_iter().fold(false, |any, object| heap.solver.escape(object) | any);
             let is_hopeless = rules.useful.is_none() && live.contains_key(&region.anchor);
             if is_hopeless || (failing.is_empty() && !has_escapes) {
-                return Some(Self { region, heap, writes, paths, live, obstacles });
+                return Some(Self { region, heap, writes, paths, live, obstacles, first_obstacles });
             }
             may_fail.extend(failing);
         }
@@ -128,7 +135,9 @@ impl<'a> Sweep<'a> {
     /// Whether it has an effect even when it does not fail. A failure ends the version, so it cannot come twice.
     pub fn has_lasting_effect(&self, instr: Instr) -> bool {
         let only_fails = |obstacle: &Obstacle| obstacle.cause == Cause::MayFail && instr.opcode() == Opcode::Call;
-        self.obstacles.get(&instr).is_some_and(|obstacle| !only_fails(obstacle))
+        self.obstacles
+            .get(&instr)
+            .is_some_and(|obstacle| !only_fails(obstacle) || self.heap.solver.notes(instr).errno.is_some())
     }
 
     /// The instruction, what depends on it, and so on up to what is live in its own right.
@@ -138,7 +147,7 @@ impl<'a> Sweep<'a> {
 
     pub fn obstacle_for(&self, instr: Instr) -> Option<Obstacle> {
         let root = *self.chain(instr).last()?;
-        self.obstacles.get(&root).copied()
+        self.first_obstacles.get(&root).copied()
     }
 
     pub fn writes_of(&self, instr: Instr) -> &[Write] {

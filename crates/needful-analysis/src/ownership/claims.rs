@@ -66,6 +66,14 @@ impl Name {
         parent.beyond().or_else(|| Some(Self::Beyond(parent.clone())))
     }
 
+    fn parameter(&self) -> Option<Var> {
+        match self {
+            Self::Parameter(lane) => Some(*lane),
+            Self::Loaded(parent, _) | Self::Beyond(parent) => parent.parameter(),
+            Self::Fixed(_) | Self::Returned(..) => None,
+        }
+    }
+
     fn blurred(&self) -> Self {
         self.beyond().unwrap_or_else(|| self.clone())
     }
@@ -100,6 +108,10 @@ impl Claim {
 impl Claims {
     pub fn add(&mut self, claim: Claim, line: Option<SourceLocation>) {
         self.0.entry(claim).or_insert(line);
+    }
+
+    pub fn changed_parameters(&self) -> impl Iterator<Item = Var> {
+        self.0.keys().filter_map(|claim| claim.changed_object()?.parameter())
     }
 
     /// Adds what is not implied already, blurred if it must `widen`. Returns whether there was any.

@@ -58,7 +58,7 @@ impl<'a> Export<'a> {
     fn callback(&mut self, step: &Step, target: ObjectId) {
         let Step::Call { arguments, line, .. } = step else { return };
         let solver = self.solver;
-        let objects = arguments.iter().cloned().flatten().flat_map(|lane| solver.vars[lane].objects());
+        let objects = step.arguments().flat_map(|lane| solver.vars[lane].objects());
         let structured = objects.filter(|&object| solver.kind(object).is_owned() && !self.is_leaf(object));
         let passed = structured.map(|object| self.name(object)).collect::<Set<_>>().into_iter().collect();
         let call = Callback { target: self.name(target), passed };
@@ -98,7 +98,8 @@ impl<'a> Export<'a> {
     }
 
     fn name(&self, object: ObjectId) -> Name {
-        let made = |number: usize| Name::Fixed(Target::Fresh(Site { function: self.function, number }));
+        let is_sealed = self.solver.is_sealed(object);
+        let made = |number: usize| Name::Fixed(Target::Fresh(Site { function: self.function, number, is_sealed }));
         match self.solver.kind(object) {
             Kind::World => Name::Fixed(Target::World),
             Kind::Lent => Name::Fixed(Target::Lent),

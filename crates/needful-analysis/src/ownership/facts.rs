@@ -1,10 +1,11 @@
 //! From what a table or the user says of a function to steps.
 
-use needful_llvm::{Function, Instr, Slot};
+use needful_llvm::{Block, Function, Instr, Opcode, Slot};
 
 use super::lower::{Lowering, Scope};
 use super::offsets::Offsets;
 use super::step::{Lanes, Notes, Step, Target};
+use crate::flow::reach;
 use crate::library::{Entry, Fact, Failure, Path, Root, Turn};
 use crate::obstacle::Cause;
 
@@ -55,7 +56,15 @@ impl Lowering<'_> {
                     self.solver.note(call, Notes { termination: Some(Cause::Io(callee).at(call)), ..Notes::default() });
                 }
                 Fact::Io | Fact::Terminates => self.give_up(call, Cause::Io(callee).at(call), scope),
-                Fact::Catches => self.point_to(call, result.clone(), Target::World),
+                Fact::Catches if !scope.is_unwinding(call) => self.give_up(call, Cause::Catches.at(call), scope),
+                Fact::Catches => {
+                    // A handler that lets the program go on destroys the exception, which may do anything.
+                    let returns = |block: &Block| block.terminator().opcode() == Opcode::Return;
+                    let termination =
+                        reach([call.block()], Block::successors).iter().any(returns).then(|| Cause::Catches.at(call));
+                    self.solver.note(call, Notes { termination, ..Notes::default() });
+                    self.point_to(call, result.clone(), Target::World);
+                }
                 _ => {}
             }
         }
@@ -65,13 +74,18 @@ impl Lowering<'_> {
         }
     }
 
-    /// The result may be new memory or part of an argument's: it may be freed with the rest, and never written.
+    /// An object that it returns may hold new memory or part of an argument's: that may be freed with the object, and
+    /// never written. A bare pointer, or one in a C struct, may be anyone's.
     pub(super) fn lower_promise(&mut self, call: Instr, arguments: &[Lanes], result: Lanes) {
-        let lent = self.solver.new_lanes(1);
-        self.point_to(call, lent.clone(), Target::Lent);
-        self.mix(call, result, lent.clone(), Offsets::ZERO);
-        if !arguments.is_empty() && call.has_attribute(Slot::Parameter(0), "sret") {
-            self.store(call, arguments[0].clone(), lent, None, false);
+        let fills_slot = !arguments.is_empty() && call.has_attribute(Slot::Parameter(0), "sret");
+        let has_destructors =
+            call.callee().is_some_and(|callee| callee.has_rust_name() || callee.name().starts_with("_Z"));
+        let is_object = (fills_slot && has_destructors) || call.has_attribute(Slot::Result, "noalias");
+        let held = self.solver.new_lanes(1);
+        self.point_to(call, held.clone(), if is_object { Target::Lent } else { Target::World });
+        self.mix(call, result, held.clone(), Offsets::ZERO);
+        if fills_slot {
+            self.store(call, arguments[0].clone(), held, None, false);
         }
     }
 

@@ -281,7 +281,11 @@ impl<'a> Lowering<'a> {
         if is_hint(call) || matches!(call.intrinsic(), Some("llvm.lifetime.start" | "llvm.lifetime.end")) {
             return;
         }
-        let arguments: Vec<Lanes> = (0..call.argument_count()).map(|index| self.operand(call, index, scope)).collect();
+        let argument = |(index, value): (usize, Value)| {
+            let is_number = self.is_plain_integer(value, call.has_attribute(Slot::Parameter(index), "noundef"));
+            if is_number { Lanes::default() } else { self.operand(call, index, scope) }
+        };
+        let arguments: Vec<Lanes> = call.arguments().enumerate().map(argument).collect();
         if is_identity_assembly(call) {
             return self.copy(call, result, arguments[0].clone());
         }
@@ -348,6 +352,12 @@ impl<'a> Lowering<'a> {
         self.load(call, reachable.clone(), reachable.clone(), None);
         self.mix(call, result.clone(), reachable, Offsets::ANY);
         self.point_to(call, result, Target::World);
+    }
+
+    /// Takes a call of which nothing is known to fill its first argument, so that the needs of that can be found.
+    pub fn assume_construction(&mut self, call: Instr, scope: &impl Scope) {
+        let object = self.operand(call, 0, scope);
+        self.store(call, object, Lanes::default(), None, false);
     }
 
     pub(super) fn give_up(&mut self, instr: Instr, obstacle: Obstacle, scope: &impl Scope) {

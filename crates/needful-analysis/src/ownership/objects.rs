@@ -20,7 +20,7 @@ pub enum Kind {
     Fresh(Instr, Site),
     /// Outside: what this variable, a lane of a parameter, points to.
     Parameter(Var),
-    /// Outside: what another outside object held.
+    /// Outside: what another outside object held, or what others put in a shared one.
     Loaded(ObjectId, Extent),
     /// Outside: anything that can be reached from another outside object.
     Beyond(ObjectId),
@@ -37,6 +37,8 @@ pub struct Contents {
     pub freed_at: Option<Option<SourceLocation>>,
     /// Whether unknown code may have put anything in it.
     pub has_escaped: bool,
+    /// Whether it is an inside object that an unresolved call, or an alias of some parameter, may have written.
+    pub is_shared: bool,
     /// For a parameter: how many outside objects have been found behind it.
     pub descendants: usize,
     /// When what a load would find last grew.

@@ -9,13 +9,15 @@ use super::objects::{Cell, Contents, Kind, LENT, ObjectId, Pointees, WORLD};
 use super::offsets::{Extent, Offsets};
 use super::step::{Lanes, Notes, Site, Step, Target, Var, shift};
 use super::summary::{Summary, resolve};
+use crate::flow::reach;
+use crate::library::Fact;
 use crate::obstacle::Cause;
 use crate::{Map, Obstacle, Program, Set, library};
 
 /// Past these, the code counts as too complex to follow.
 const MOST_STEPS: usize = 10_000;
 const MOST_EFFORT: usize = 400_000;
-const MOST_ROUNDS: usize = 40;
+const MOST_ROUNDS: usize = 60;
 /// Outside objects further from a parameter than this, or more of them, are merged into one.
 const DEEPEST_OUTSIDE: usize = 5;
 const MOST_OUTSIDE: usize = 24;
@@ -116,7 +118,7 @@ impl<'a> Solver<'a> {
 
     /// The site of what the instruction itself allocates. Its number is the object's, as those of summaries are.
     pub(super) fn new_site(&mut self, instr: Instr) -> Site {
-        let site = Site { function: instr.function(), number: self.objects.len() };
+        let site = Site { function: instr.function(), number: self.objects.len(), is_sealed: false };
         self.object(Kind::Fresh(instr, site));
         site
     }
@@ -165,7 +167,25 @@ impl Solver<'_> {
             }
             (index, self.effort) = (index + 1, self.effort + 1);
         }
+        if self.clock == start {
+            self.share();
+        }
         Some(self.clock != start)
+    }
+
+    /// Marks the inside objects that code which is not being solved can get at.
+    fn share(&mut self) {
+        let held_by = |object: ObjectId| self.objects[object].cells.iter().flat_map(|cell| cell.pointees.objects());
+        let calls = self.unresolved.iter().map(|&(step, _)| &self.steps[step].0);
+        let passed = calls.flat_map(Step::arguments).flat_map(|var| self.vars[var].objects());
+        let outside = (0..self.objects.len()).filter(|&object| self.kind(object).is_outside());
+        let is_open = |object: &ObjectId| !self.is_sealed(*object);
+        for object in reach(passed.chain(outside).filter(is_open), |object| held_by(object).filter(is_open)) {
+            if self.kind(object).is_owned() && !std::mem::replace(&mut self.objects[object].is_shared, true) {
+                self.clock += 1;
+                self.objects[object].changed_at = self.clock;
+            }
+        }
     }
 
     fn is_due(&self, index: usize) -> bool {
@@ -247,11 +267,11 @@ impl Solver<'_> {
                     }
                 }
             }
-            Kind::Parameter(_) | Kind::Loaded(..) | Kind::Beyond(_) | Kind::Returned(..) => {
+            Kind::Stack(_) | Kind::Fresh(..) if !self.objects[object].is_shared => {}
+            _ => {
                 let behind = self.behind(object, extent);
                 self.point(to, behind, if matches!(behind, Kind::Beyond(_)) { Offsets::ANY } else { Offsets::ZERO });
             }
-            Kind::Stack(_) | Kind::Fresh(..) => {}
         }
     }
 
@@ -392,6 +412,15 @@ impl Solver<'_> {
 impl Solver<'_> {
     pub fn kind(&self, object: ObjectId) -> Kind {
         *self.objects.get_index(object).expect("objects are never removed").0
+    }
+
+    pub(super) fn is_sealed(&self, object: ObjectId) -> bool {
+        match self.kind(object) {
+            Kind::Stack(slot) => {
+                self.program.library_entry(slot.function()).is_some_and(|entry| entry.has(&Fact::Sealed))
+            }
+            kind => matches!(kind, Kind::Fresh(_, site) if site.is_sealed),
+        }
     }
 
     pub fn notes(&self, instr: Instr) -> Notes {

@@ -4,14 +4,14 @@
 //! a pointer: it holds the world if the callee may return true of its own accord, and nothing if it only hands on what
 //! its own callees return. A failure that can be reached only when such results are true depends on them.
 
-use needful_llvm::{Block, Instr, Opcode, Value};
+use needful_llvm::{Block, Instr, Opcode, Slot, Value};
 
 use super::lower::{Lowering, Scope};
 use super::offsets::Offsets;
 use super::step::{Lanes, Notes, Step, Target};
-use crate::Set;
 use crate::flow::{Body, is_taken_if_true};
 use crate::obstacle::Cause;
+use crate::{CALLBACK_ATTRIBUTE, Set};
 
 const MOST_VISITS: usize = 200;
 
@@ -34,7 +34,8 @@ impl Lowering<'_> {
 
     /// The library keeps errors in memory, where they are not followed. So any that it is told of counts as a failure.
     pub(super) fn expect_success(&mut self, call: Instr, result: &Lanes) {
-        if self.is_infallible && call.ty().is_bool() && call.callee().is_none() {
+        let is_callback = call.callee().is_none() || call.has_attribute(Slot::Function, CALLBACK_ATTRIBUTE);
+        if self.is_infallible && call.ty().is_bool() && is_callback {
             result
                 .clone()
                 .for_each(|status| self.solver.push(call, Step::FailIf { status, failure: Cause::MayFail.at(call) }));

@@ -31,6 +31,8 @@ pub enum Target {
 pub struct Site {
     pub function: Function,
     pub number: usize,
+    /// Whether the library knows that it gives a callback no new place to put a pointer.
+    pub is_sealed: bool,
 }
 
 #[derive(Clone)]
@@ -81,11 +83,17 @@ pub struct Notes {
     /// It may throw or panic, other than by exhaustion.
     pub failure: Option<Obstacle>,
     pub errno: Option<Obstacle>,
-    /// It ends the program if an exception gets to some point in it.
+    /// It ends the program, or the exception, if one gets to some point in it.
     pub termination: Option<Obstacle>,
 }
 
 impl Step {
+    /// The lanes that a call passes.
+    pub fn arguments(&self) -> impl Iterator<Item = Var> {
+        let arguments = if let Self::Call { arguments, .. } = self { &arguments[..] } else { &[] };
+        arguments.iter().cloned().flatten()
+    }
+
     /// The same step, with `base` added to its variables.
     pub fn shifted(&self, base: Var) -> Self {
         let mut step = self.clone();
@@ -124,7 +132,7 @@ impl Notes {
         Self { opaque, failure, errno, termination }
     }
 
-    /// Why the code must run whatever the settings. A failure that ends the program is no mere error.
+    /// Why the code must run whatever the settings. A failure that it deals with is no mere error.
     pub fn barrier(self) -> Option<Obstacle> {
         self.opaque.or(self.failure.and(self.termination))
     }

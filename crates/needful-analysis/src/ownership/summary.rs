@@ -7,13 +7,14 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use needful_llvm::{Block, Function, Instr, Opcode, Slot, Use};
+use needful_llvm::{Block, Function, Instr, Opcode, Slot, Use, Value};
 
 use super::claims::Claims;
 use super::export::{Export, Writer};
 use super::lower::{Lowering, Scope};
 use super::solver::Solver;
-use super::step::{Lanes, Notes, Step};
+use super::step::{Lanes, Notes, Step, Var};
+use crate::effects::{Base, effects_of};
 use crate::flow::reach;
 use crate::obstacle::Cause;
 use crate::program::{Cache, Callee, has_final_body};
@@ -33,6 +34,8 @@ pub struct Summary {
     pub result: Lanes,
     pub steps: Vec<Step>,
     pub notes: Notes,
+    /// The lanes of the parameters behind which it changes something.
+    written: Set<Var>,
 }
 
 /// A summary names no instruction, and deferral adds no effect, so one stays true when its function changes.
@@ -67,6 +70,7 @@ impl Summary {
     }
 
     fn with_steps(mut self, claims: &Claims) -> Result<Rc<Self>, Obstacle> {
+        self.written = claims.changed_parameters().collect();
         Writer::run(&mut self, &claims.condensed());
         if self.steps.len() > LARGEST_SUMMARY { Err(Cause::TooComplex.into()) } else { Ok(Rc::new(self)) }
     }
@@ -146,8 +150,25 @@ pub fn opacity(program: &Program, call: Instr) -> Option<Obstacle> {
     match program.callee(call) {
         Callee::Body(callee) => resolve(program, callee).notes.barrier().map(|obstacle| obstacle.inside(callee)),
         Callee::Promised | Callee::Indirect => None,
-        Callee::Library(..) | Callee::Declared(_) => crate::effects::effects_of(program, call).barrier,
+        Callee::Library(..) | Callee::Declared(_) => effects_of(program, call).barrier,
     }
+}
+
+/// The arguments through which a call may write or free memory.
+pub fn written_arguments(program: &Program, call: Instr) -> Vec<Value> {
+    let Callee::Body(callee) = program.callee(call) else {
+        let places = effects_of(program, call).writes.into_iter();
+        return places
+            .filter_map(|place| if let Base::Pointer(pointer) = place.base { Some(pointer) } else { None })
+            .collect();
+    };
+    let summary = resolve(program, callee);
+    let is_written = |lanes: &Lanes| lanes.clone().any(|lane| summary.written.contains(&lane));
+    call.arguments()
+        .zip(&summary.parameters)
+        .filter(|(_, lanes)| is_written(lanes))
+        .map(|(argument, _)| argument)
+        .collect()
 }
 
 struct WholeFunction {
@@ -211,7 +232,7 @@ fn summarise(program: &Program, function: Function) -> Result<(Summary, Claims),
     notes.termination = termination(&solver, instrs());
     notes.opaque.map_or(Ok(()), Err)?;
     let claims = Export::run(&solver, function, result.clone(), program.ownership.cycle.get().is_some())?;
-    Ok((Summary { vars, parameters, result, steps: Vec::new(), notes }, claims))
+    Ok((Summary { vars, parameters, result, notes, ..Summary::default() }, claims))
 }
 
 /// Where the program ends if one of these instructions fails, provided that it can.

@@ -16,6 +16,7 @@ const MOST_BLOCKS: usize = 200;
 pub struct Finder<'a> {
     pub program: &'a Program<'a>,
     pub body: &'a Body,
+    explains: bool,
     movable: Set<Instr>,
     weights: Map<Instr, f64>,
     /// By header: the first instruction that keeps a loop in place.
@@ -46,8 +47,7 @@ impl Candidate {
 impl<'a> Finder<'a> {
     /// To `explain`, values that cannot move are found too.
     pub fn new(program: &'a Program, body: &'a Body, explain: bool) -> Self {
-        // A program that looks at errno right here means to learn of the error right here.
-        let reads_errno = body.instrs().filter_map(Instr::callee).any(|callee| callee.name() == "__errno_location");
+        let reads_errno = body.reads_errno();
         let can_move = |&instr: &Instr| {
             let is_branch = matches!(instr.opcode(), Opcode::Branch | Opcode::Switch);
             (is_branch || !instr.is_terminator())
@@ -56,8 +56,9 @@ impl<'a> Finder<'a> {
                 && !(reads_errno && effects_of(program, instr).errno.is_some())
         };
         let movable = body.instrs().filter(can_move).collect();
-        let finder = Self { program, body, movable, weights: Map::default(), loop_anchors: Cache::default() };
-        Self { weights: finder.weigh(explain), ..finder }
+        let finder =
+            Self { program, body, explains: explain, movable, weights: Map::default(), loop_anchors: Cache::default() };
+        Self { weights: finder.weigh(), ..finder }
     }
 
     pub fn can_move(&self, instr: Instr) -> bool {
@@ -69,15 +70,19 @@ impl<'a> Finder<'a> {
         self.loop_anchors.get_or(cycle.header(), find)
     }
 
+    fn loop_may_count(&self, cycle: Cycle) -> bool {
+        self.explains || self.loop_anchor(cycle).is_none()
+    }
+
     /// An upper estimate of the work behind each value, which stops counting once that is enough to defer.
-    fn weigh(&self, explain: bool) -> Map<Instr, f64> {
-        let body = self.body;
+    fn weigh(&self) -> Map<Instr, f64> {
+        let (body, explain) = (self.body, self.explains);
         let mut weights: Map<Instr, f64> = Map::default();
         for block in body.blocks() {
-            let cycle = body.cycles(block).next().filter(|&cycle| explain || self.loop_anchor(cycle).is_none());
+            let cycle = body.cycles(block).next().filter(|&cycle| self.loop_may_count(cycle));
             // A phi may stand for a whole loop that only chooses among constants.
-            let follows_loop =
-                body.predecessors(block).iter().any(|&from| body.cycle_apart_from(from, block).is_some());
+            let left = |&from: &Block| body.cycle_apart_from(from, block);
+            let follows_loop = body.predecessors(block).iter().filter_map(left).any(|cycle| self.loop_may_count(cycle));
             let has_value = |instr: &Instr| !matches!(instr.ty().kind(), TypeKind::Void | TypeKind::Other);
             for instr in
                 block.instrs().filter(has_value).filter(|&instr| self.can_move(instr) || (explain && instr.is_call()))
@@ -114,11 +119,24 @@ impl<'a> Finder<'a> {
         }
         let mut candidate = Candidate { value, end, blocks: Set::default(), inputs: Set::default(), blocker: None };
         let start = self.gather(&mut candidate);
+        self.may_pay(&candidate).then_some(())?;
         candidate.blocks = self.body.between(start, [end.block()]);
         // If the end could be reached again without the start, the value would have more than one assignment.
         let repeats =
             start != end.block() && end.block().successors().any(|to| to != start && candidate.blocks.contains(&to));
         (!repeats && candidate.blocks.len() <= 2 * MOST_BLOCKS).then_some(candidate)
+    }
+
+    fn may_pay(&self, candidate: &Candidate) -> bool {
+        let is_after_loop = |instr: Instr| {
+            let before = if instr.is_phi() { self.body.predecessors(instr.block()) } else { &[] };
+            let left = |&block: &Block| self.body.cycle_apart_from(block, candidate.end.block());
+            before.iter().chain([&instr.block()]).filter_map(left).any(|cycle| self.loop_may_count(cycle))
+        };
+        let weight = |&instr: &Instr| if is_after_loop(instr) { LEAST_WORK } else { cost_of(self.program, instr) };
+        self.program.is_naive()
+            || (self.explains && candidate.blocker.is_some())
+            || candidate.inputs.iter().map(weight).sum::<f64>() >= LEAST_WORK
     }
 
     /// Where the value is complete: after its instruction, or after the loop that it is the result of.

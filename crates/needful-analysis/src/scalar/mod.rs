@@ -16,17 +16,19 @@ use self::slice::Cut;
 use crate::cost::{self, Estimate};
 use crate::flow::Body;
 use crate::obstacle::Cause;
+use crate::planner::Lap;
 use crate::program::Callee;
 use crate::{Action, Need, Obstacle, Program, Refusal, Replay, Set, State, ThunkForm, site};
 
 /// Work with no more instructions than this is copied to each of its forces.
 const SMALL_WORK: usize = 24;
 
-/// The first value, counting from the end of the function, that is worth deferring.
-pub fn plan(program: &Program, body: &Body, mut refusals: Option<&mut Vec<Refusal>>) -> Option<Replay> {
-    let finder = Finder::new(program, body, refusals.is_some());
+/// The next value, counting from the end of the function, that is worth deferring.
+pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Replay> {
+    let finder = Finder::new(program, body, lap.refusals.is_some());
     let mut explained = Set::default();
-    for value in finder.costly_values() {
+    for (index, value) in finder.costly_values().enumerate().skip(lap.position) {
+        lap.position = index;
         let Some(candidate) = finder.candidate(value) else { continue };
         let obstacle = match plan_candidate(&finder, &candidate) {
             Ok((replay, estimate)) => {
@@ -39,7 +41,8 @@ pub fn plan(program: &Program, body: &Body, mut refusals: Option<&mut Vec<Refusa
             Err(obstacle) => obstacle,
         };
         // One remark speaks for a value and all that goes into it.
-        if let Some((refusals, obstacle)) = refusals.as_mut().zip(obstacle).filter(|_| !explained.contains(&value)) {
+        if let Some((refusals, obstacle)) = lap.refusals.as_mut().zip(obstacle).filter(|_| !explained.contains(&value))
+        {
             explained.extend(candidate.inputs.iter().copied());
             refusals.push(Refusal { site: candidate.site(), obstacle });
         }

@@ -1,0 +1,111 @@
+//! Going through one function, which may change after each plan.
+//!
+//! Objects go first: the scalars that go into one are skipped with it. Each kind is searched in laps that take up where
+//! the last plan was found, so that not everything is tried again after each change.
+
+use needful_llvm::{Function, Instr};
+
+use crate::obstacle::Cause;
+use crate::program::can_change;
+use crate::{Plan, Program, Refusal, cost, object, scalar, site};
+
+/// Functions with more instructions are left alone.
+const LARGEST_FUNCTION: usize = 200_000;
+/// One change may open the way for another that was tried before it. Only a smaller function gets a lap for that.
+const LARGE_FUNCTION: usize = 1_000;
+/// Each change is followed by a fresh analysis, so their number times the function's size is bounded.
+const EFFORT: usize = 500_000;
+const MOST_CHANGES: usize = 200;
+
+pub struct Planner<'a> {
+    program: &'a Program<'a>,
+    function: Function,
+    explains: bool,
+    stage: Stage,
+    lap: Lap,
+    has_changed_in_lap: bool,
+    changes_left: usize,
+    pub is_large: bool,
+    refusals: Vec<Refusal>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Objects,
+    Scalars,
+    Done,
+}
+
+/// One pass over the candidates of one kind.
+pub(crate) struct Lap {
+    /// How many have been tried.
+    pub position: usize,
+    /// Why those stay eager, if anyone wants to know.
+    pub refusals: Option<Vec<Refusal>>,
+}
+
+impl Lap {
+    fn new(explains: bool) -> Self {
+        Self { position: 0, refusals: explains.then(Vec::new) }
+    }
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(program: &'a Program, function: Function, explains: bool) -> Self {
+        let size = function.instrs().count();
+        program.allow_effort(cost::effort_budget(size));
+        Self {
+            program,
+            function,
+            explains,
+            stage: if can_change(function) { Stage::Objects } else { Stage::Done },
+            lap: Lap::new(explains),
+            has_changed_in_lap: false,
+            changes_left: if size > LARGEST_FUNCTION { 0 } else { (EFFORT / size).min(MOST_CHANGES) },
+            is_large: size > LARGE_FUNCTION,
+            refusals: Vec::new(),
+        }
+    }
+
+    /// What to do next, which must be done or given up before this is called again.
+    pub fn next_plan(&mut self) -> Option<Plan> {
+        while self.stage != Stage::Done && self.changes_left > 0 {
+            let (program, body) = (self.program, self.program.body(self.function));
+            let plan = match self.stage {
+                Stage::Objects => object::plan(program, &body, &mut self.lap),
+                _ => scalar::plan(program, &body, &mut self.lap).map(Plan::Replay),
+            };
+            if plan.is_some() {
+                (self.has_changed_in_lap, self.changes_left) = (true, self.changes_left - 1);
+                return plan;
+            }
+            let finished = std::mem::replace(&mut self.lap, Lap::new(self.explains));
+            if !std::mem::take(&mut self.has_changed_in_lap) || self.is_large {
+                self.refusals.extend(finished.refusals.into_iter().flatten());
+                self.stage = if self.stage == Stage::Objects { Stage::Scalars } else { Stage::Done };
+            }
+        }
+        None
+    }
+
+    /// What follows from an exposure: a skip, or a further exposure.
+    pub fn plan_exposed(&self) -> Option<Plan> {
+        let body = self.program.body(self.function);
+        can_change(self.function).then(|| object::plan_exposed(self.program, &body, self.lap.position))?
+    }
+
+    /// Notes that an exposure was undone, so that it is not proposed again.
+    pub fn exposed_in_vain(&self, callee: Function) {
+        self.program.vain_exposures.borrow_mut().insert((self.function, callee));
+    }
+
+    /// Why the rest stays eager. The user can do nothing about a library's own lines, so those are left out.
+    pub fn into_refusals(mut self) -> Vec<Refusal> {
+        if self.stage != Stage::Done {
+            let site = self.function.instrs().find_map(Instr::location);
+            self.refusals.push(Refusal { site, obstacle: Cause::TooLarge.into() });
+        }
+        self.refusals.retain(|refusal| !refusal.site.is_some_and(site::is_in_library));
+        self.refusals
+    }
+}
