@@ -2,8 +2,8 @@
 
 LLVM := 22
 BUILD_PACKAGES := clang-$(LLVM) lld-$(LLVM) llvm-$(LLVM)-dev g++
-TEST_PACKAGES := $(BUILD_PACKAGES) libclang-rt-$(LLVM)-dev valgrind
-LINT_PACKAGES := $(BUILD_PACKAGES) clang-format-$(LLVM) shellcheck
+TEST_PACKAGES := $(BUILD_PACKAGES) libclang-rt-$(LLVM)-dev valgrind chromium
+LINT_PACKAGES := $(BUILD_PACKAGES) clang-format-$(LLVM) shellcheck eslint node-typescript
 
 NEEDFUL_EXECUTABLE := $(or $(CARGO_TARGET_DIR),$(CURDIR)/target)/release/needful
 
@@ -22,7 +22,7 @@ test:
 	cargo test --locked --workspace
 
 bench: build
-	@scripts/install-packages $(TEST_PACKAGES)
+	@scripts/install-packages valgrind
 	NEEDFUL="$(NEEDFUL_EXECUTABLE)" cargo run --locked --release -p needful-bench -- $(ARGS)
 
 lint:

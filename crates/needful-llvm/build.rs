@@ -3,7 +3,7 @@
 
 use std::{env, process::Command};
 
-const SOURCES: [&str; 4] = ["shim/analyses.cpp", "shim/edit.cpp", "shim/host.cpp", "shim/inspect.cpp"];
+const SOURCES: [&str; 5] = ["shim/analyses.cpp", "shim/edit.cpp", "shim/host.cpp", "shim/inspect.cpp", "shim/link.cpp"];
 
 fn main() {
     println!("cargo::rerun-if-env-changed=LLVM_CONFIG");

@@ -1,9 +1,9 @@
-//! The static cost model, in instructions.
+//! The cost model, in instructions.
 //!
 //! Without a profile, nothing says that a value is rarely needed. So work waits only if waiting costs next to nothing
-//! when it is needed after all.
+//! when it is needed after all. With one, what it saves on average is weighed against what it adds.
 
-use needful_llvm::{Function, Instr, Opcode};
+use needful_llvm::{Function, Instr, Opcode, SourceLocation};
 use needful_settings::Mode;
 
 use crate::Program;
@@ -17,6 +17,8 @@ pub const LEAST_WORK: f64 = 30.0;
 const LEAST_RATIO: f64 = 8.0;
 /// Work that is expected to be needed more often than this stays eager.
 const GREATEST_CHANCE: f64 = 0.9;
+/// Turns measured times into the model's unit.
+const INSTRUCTIONS_PER_NS: f64 = 5.0;
 /// A branch in place of a select may be mispredicted.
 pub const NEW_BRANCH: f64 = 6.0;
 pub const MEMO_TEST: f64 = 2.0;
@@ -42,15 +44,36 @@ impl Estimate {
         self.work * (1.0 - self.chance) - self.overhead
     }
 
-    pub fn judge(self, program: &Program) -> Result<(), Cause> {
-        match self {
+    /// For the value at `site` in `host`.
+    pub fn judge(self, program: &Program, host: Function, site: Option<SourceLocation>) -> Result<(), Cause> {
+        let measured = self.measured(program, host, site);
+        match (program.settings.threshold, measured) {
             _ if self.growth > program.growth_left.get() => Err(Cause::GrowthBudget),
             _ if program.is_naive() => Ok(()),
-            Self { work, overhead, .. } if work < LEAST_WORK.max(LEAST_RATIO * overhead) => Err(Cause::TooCheap),
-            Self { chance, .. } if chance > GREATEST_CHANCE => Err(Cause::UsuallyNeeded),
-            Self { work, growth, .. } if growth as f64 > 2.0 * work => Err(Cause::GrowthBudget),
-            _ => Ok(()),
+            (Some(threshold), Some(measured)) => measured.unless_needed(measured.chance < threshold),
+            (Some(threshold), None) => (self.chance < threshold).then_some(()).ok_or(Cause::UsuallyNeeded),
+            (None, Some(measured)) => measured.unless_needed(measured.gain() > MEMO_TEST),
+            (None, None) if self.work < LEAST_WORK.max(LEAST_RATIO * self.overhead) => Err(Cause::TooCheap),
+            (None, None) if self.chance > GREATEST_CHANCE => Err(Cause::UsuallyNeeded),
+            (None, None) if self.growth as f64 > 2.0 * self.work => Err(Cause::TooBulky),
+            (None, None) => Ok(()),
         }
+    }
+
+    /// The same, with what a profile knows.
+    fn measured(self, program: &Program, host: Function, site: Option<SourceLocation>) -> Option<Self> {
+        if let Some(counts) = program.counts_at(host, site) {
+            // A clock is blunt for short work, so it may only lower the estimate so far.
+            let work =
+                counts.cost_ns().map_or(self.work, |ns| (ns * INSTRUCTIONS_PER_NS).max(self.work.min(LEAST_WORK)));
+            return Some(Self { work, chance: counts.usage_ratio(), ..self });
+        }
+        // LLVM's profile is in the frequencies and branch weights that the estimate came from.
+        host.entry_count().filter(|&calls| calls > 0).map(|_| self)
+    }
+
+    fn unless_needed(self, pays: bool) -> Result<(), Cause> {
+        pays.then_some(()).ok_or(Cause::MeasuredNeed((100.0 * self.chance).round() as u8))
     }
 
     pub fn spend(self, program: &Program) {

@@ -8,6 +8,7 @@
 //! | `library` | What does a function without a body do? |
 //! | `effects` | What may code read and write, and may it wait? |
 //! | `need` | Where, and under what condition, is a value needed? |
+//! | `profile` | What was measured of this value? |
 //! | `cost` | Does waiting pay? |
 //! | `scalar` | Which slice makes a value, and where must it run? |
 //! | `ownership` | Whose memory does code write? |
@@ -24,6 +25,7 @@ mod obstacle;
 mod ownership;
 mod plan;
 mod planner;
+mod profile;
 mod program;
 mod scalar;
 mod site;

@@ -40,7 +40,10 @@ pub enum Cause {
 
     // What it is worth.
     TooCheap,
+    TooBulky,
     UsuallyNeeded,
+    /// In this many percent of the times that it was computed.
+    MeasuredNeed(u8),
     StrategyOff,
     TooLarge,
 }
@@ -122,9 +125,10 @@ impl fmt::Display for Cause {
             }
             Self::OtherTarget(f) => write!(out, "{} is compiled for other processor features", Name(f)),
             Self::TailCall => write!(out, "a thunk would break a chain of tail calls, and the stack could grow"),
-            Self::GrowthBudget => write!(out, "it would add too much code"),
+            Self::GrowthBudget | Self::TooBulky => write!(out, "it would add too much code"),
             Self::TooCheap => write!(out, "it costs too little to pay for waiting"),
             Self::UsuallyNeeded => write!(out, "it is expected to be needed nearly always"),
+            Self::MeasuredNeed(percent) => write!(out, "waiting does not pay when it is needed {percent}% of the time"),
             Self::StrategyOff => write!(out, "the strategy that fits is not among `strategies`"),
             Self::TooLarge => write!(out, "the function is past the size or number of changes that the pass takes on"),
         }

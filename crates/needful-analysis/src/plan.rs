@@ -1,6 +1,7 @@
 //! What analysis hands to transformation. A plan holds every decision; applying it takes no judgement.
 
 use needful_llvm::{Block, Function, Instr, SourceLocation, Use, Value};
+use needful_profile::Site;
 use needful_settings::Strategy;
 
 use crate::{Condition, Guard, Need, Obstacle, StandIn};
@@ -12,6 +13,9 @@ pub const PURE_ATTRIBUTE: &str = "needful-pure";
 /// On the calls that a library function makes through a pointer.
 pub const CALLBACK_ATTRIBUTE: &str = "needful-callback";
 
+/// Begins the names of the functions that count, whose calls analysis passes over.
+pub const PROBE_PREFIX: &str = "__needful_";
+
 pub struct Refusal {
     pub site: Option<SourceLocation>,
     pub obstacle: Obstacle,
@@ -22,6 +26,26 @@ pub enum Plan {
     Skip(Skip),
     /// Inline this call, to see what becomes of an object in it. To be undone unless a [`Skip`] then follows.
     Expose(Instr),
+    Probe(Probe),
+}
+
+/// Counters around a value, which stays as eager as it is.
+pub struct Probe {
+    pub site: Site,
+    /// The work is timed from just before the one to just before the other.
+    pub start: Instr,
+    pub end: Instr,
+    /// What is to be marked with [`DEFERRED_MARK`], so that it is counted once.
+    pub work: Vec<Instr>,
+    pub needs: Needs,
+}
+
+/// How a probe learns that its value is needed.
+pub enum Needs {
+    /// One of these is reached while its condition holds.
+    Reached(Vec<(Need, Condition)>),
+    /// This plan's work is run. That work only counts, and hands on the values that were computed eagerly.
+    Replayed(Box<Replay>),
 }
 
 /// A second version of some code, without an object's making and cleanup, which runs first.

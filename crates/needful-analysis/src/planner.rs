@@ -52,7 +52,7 @@ impl Lap {
 
 impl<'a> Planner<'a> {
     pub fn new(program: &'a Program, function: Function, explains: bool) -> Self {
-        let size = function.instrs().count();
+        let (size, explains) = (function.instrs().count(), explains || program.settings.instrument);
         program.allow_effort(cost::effort_budget(size));
         Self {
             program,
@@ -73,7 +73,7 @@ impl<'a> Planner<'a> {
             let (program, body) = (self.program, self.program.body(self.function));
             let plan = match self.stage {
                 Stage::Objects => object::plan(program, &body, &mut self.lap),
-                _ => scalar::plan(program, &body, &mut self.lap).map(Plan::Replay),
+                _ => scalar::plan(program, &body, &mut self.lap),
             };
             if plan.is_some() {
                 (self.has_changed_in_lap, self.changes_left) = (true, self.changes_left - 1);
@@ -91,7 +91,7 @@ impl<'a> Planner<'a> {
     /// What follows from an exposure: a skip, or a further exposure.
     pub fn plan_exposed(&self) -> Option<Plan> {
         let body = self.program.body(self.function);
-        can_change(self.function).then(|| object::plan_exposed(self.program, &body, self.lap.position))?
+        can_change(self.function).then(|| object::plan_exposed(self.program, &body, &self.lap))?
     }
 
     /// Notes that an exposure was undone, so that it is not proposed again.

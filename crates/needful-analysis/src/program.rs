@@ -2,9 +2,11 @@
 
 use std::cell::{Cell, RefCell};
 use std::hash::Hash;
+use std::path::PathBuf;
 use std::rc::Rc;
 
 use needful_llvm::{Function, Host, Instr, Linkage, Opcode, Slot, Value};
+use needful_profile::{Profile, SourceFile};
 use needful_settings::{Errors, Mode, Settings};
 
 use crate::effects::Effects;
@@ -16,6 +18,8 @@ use crate::{Map, PURE_ATTRIBUTE, Set, cost, object, ownership, scalar};
 pub struct Program<'a> {
     pub(crate) host: &'a Host,
     pub(crate) settings: &'a Settings,
+    pub(crate) profile: Option<&'a Profile>,
+    pub(crate) sources: Cache<PathBuf, Option<Rc<SourceFile>>>,
     pub(crate) effects: Summaries<Effects>,
     pub(crate) strictness: Summaries<Strictness>,
     pub(crate) ownership: ownership::Summaries,
@@ -74,7 +78,7 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
 }
 
 impl<'a> Program<'a> {
-    pub fn new(host: &'a Host, settings: &'a Settings) -> Self {
+    pub fn new(host: &'a Host, settings: &'a Settings, profile: Option<&'a Profile>) -> Self {
         let size = host.module.functions().map(|function| function.instrs().count()).sum();
         let touches_environment = |function: Function| {
             ["fesetround", "fesetenv", "feupdateenv", "fetestexcept", "feenableexcept", "llvm.x86.sse.ldmxcsr"]
@@ -83,6 +87,8 @@ impl<'a> Program<'a> {
         Self {
             host,
             settings,
+            profile,
+            sources: Cache::default(),
             effects: Summaries::default(),
             strictness: Summaries::default(),
             ownership: ownership::Summaries::default(),

@@ -156,6 +156,13 @@ Text needful_compilation_unit(Function *F) {
 
 DILocation *needful_location(Instruction *I) { return I->getDebugLoc().get(); }
 Text needful_location_file(DILocation *At) { return Text::of(At->getFilename()); }
+Text needful_location_folder(DILocation *At) { return Text::of(At->getDirectory()); }
+Text needful_location_scope(DILocation *At) { return Text::of(At->getScope()->getSubprogram()->getName()); }
+Text needful_location_symbol(DILocation *At) { return Text::of(At->getScope()->getSubprogram()->getLinkageName()); }
+unsigned needful_location_scope_line(DILocation *At) { return At->getScope()->getSubprogram()->getLine(); }
+
+// Negative without LLVM's own profile.
+int64_t needful_entry_count(Function *F) { return F->getEntryCount() ? F->getEntryCount()->getCount() : -1; }
 
 void needful_demangle(Text Name, void *Out, void (*Receive)(void *, Text)) {
   Receive(Out, Text::of(demangle(Name.ref())));

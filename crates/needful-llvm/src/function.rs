@@ -50,6 +50,7 @@ unsafe extern "C" {
     safe fn needful_string_attribute(function: Function, name: Text) -> Text<'static>;
     safe fn needful_intrinsic_name(function: Function) -> Text<'static>;
     safe fn needful_range_start(function: Function, index: u32) -> Option<Value>;
+    safe fn needful_entry_count(function: Function) -> i64;
     safe fn needful_is_interposable(function: Function) -> bool;
     safe fn needful_is_dso_local(function: Function) -> bool;
     safe fn needful_has_exact_definition(function: Function) -> bool;
@@ -159,6 +160,11 @@ impl Function {
 
     pub fn string_attribute(self, name: &str) -> &'static str {
         needful_string_attribute(self, name.into()).as_str()
+    }
+
+    /// How often it was called in LLVM's own profile, if there is one.
+    pub fn entry_count(self) -> Option<u64> {
+        needful_entry_count(self).try_into().ok()
     }
 
     pub fn linkage(self) -> Linkage {

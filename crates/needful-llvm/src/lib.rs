@@ -14,7 +14,9 @@ mod flow;
 mod function;
 mod host;
 mod instr;
+mod link;
 mod source;
+mod symbol;
 mod types;
 mod value;
 

@@ -1,9 +1,13 @@
 //! Places in the user's source.
 
+use std::ffi::OsStr;
 use std::fmt;
 use std::iter::successors;
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
 
 use crate::ffi::{Text, handle};
+use crate::symbol::demangle;
 use crate::{Function, Instr};
 
 handle! {
@@ -15,6 +19,11 @@ handle! {
 unsafe extern "C" {
     safe fn LLVMDILocationGetLine(at: SourceLocation) -> u32;
     safe fn LLVMDILocationGetInlinedAt(at: SourceLocation) -> Option<SourceLocation>;
+    safe fn LLVMDILocationGetColumn(at: SourceLocation) -> u32;
+    safe fn needful_location_folder(at: SourceLocation) -> Text<'static>;
+    safe fn needful_location_scope(at: SourceLocation) -> Text<'static>;
+    safe fn needful_location_symbol(at: SourceLocation) -> Text<'static>;
+    safe fn needful_location_scope_line(at: SourceLocation) -> u32;
     safe fn needful_location(instr: Instr) -> Option<SourceLocation>;
     safe fn needful_compilation_unit(function: Function) -> Text<'static>;
     safe fn needful_location_file(at: SourceLocation) -> Text<'static>;
@@ -41,6 +50,28 @@ impl SourceLocation {
 
     pub fn file(self) -> String {
         String::from_utf8_lossy(needful_location_file(self).get().unwrap_or_default()).into_owned()
+    }
+
+    /// From 1, or zero if it is not known. Clang counts bytes, and rustc characters.
+    pub fn column(self) -> u32 {
+        LLVMDILocationGetColumn(self)
+    }
+
+    /// The file, with the folder that its name is relative to.
+    pub fn path(self) -> PathBuf {
+        let parts = [needful_location_folder(self), needful_location_file(self)];
+        let joined: PathBuf = parts.iter().map(|part| OsStr::from_bytes(part.get().unwrap_or_default())).collect();
+        joined.components().collect()
+    }
+
+    /// The bare name of the function that holds it, and the line where that begins.
+    pub fn scope(self) -> (&'static str, u32) {
+        (needful_location_scope(self).as_str(), needful_location_scope_line(self))
+    }
+
+    /// The full name of that function, which only some debug information has.
+    pub fn function_name(self) -> Option<String> {
+        Some(needful_location_symbol(self).as_str()).filter(|symbol| !symbol.is_empty()).map(demangle)
     }
 
     /// The call that this location was inlined at.

@@ -1,10 +1,9 @@
 //! Values of any kind: their operands, their uses, and what constants hold.
 
-use std::ffi::c_void;
 use std::iter::successors;
 
 use crate::ffi::{Bool, Text, handle};
-use crate::{Function, Instr, Module, Opcode, Type};
+use crate::{Function, Instr, Module, Opcode, Type, symbol};
 
 handle!(pub Value);
 handle!(RawUse);
@@ -65,7 +64,6 @@ unsafe extern "C" {
     safe fn needful_underlying_object(pointer: Value) -> Option<Value>;
     safe fn needful_strip_offsets(module: Module, pointer: Value, bytes: &mut i64) -> Value;
     safe fn needful_displacement(module: Module, address: Value) -> Displacement;
-    fn needful_demangle(name: Text, out: *mut c_void, receive: unsafe extern "C" fn(*mut c_void, Text));
 }
 
 impl Value {
@@ -118,29 +116,11 @@ impl Value {
 
     /// The name as a programmer wrote it.
     pub fn source_name(self) -> String {
-        unsafe extern "C" fn receive(out: *mut c_void, name: Text) {
-            // SAFETY: `out` is the string below, which nothing else borrows.
-            unsafe { &mut *out.cast::<String>() }.push_str(name.as_str());
-        }
-        if let Some(name) = self.rust_name() {
-            return format!("{name:#}");
-        }
-        let mut name = String::new();
-        // SAFETY: the shim hands `out` to `receive` once, before it returns.
-        unsafe { needful_demangle(self.name().into(), (&raw mut name).cast(), receive) };
-        name
+        symbol::demangle(self.name())
     }
 
     pub fn has_rust_name(self) -> bool {
-        self.rust_name().is_some()
-    }
-
-    fn rust_name(&self) -> Option<rustc_demangle::Demangle<'_>> {
-        // Rust's older names are valid C++ names too, but for the hash that ends them.
-        // Merging modules numbers the copies that they each have.
-        let is_numbered = |(_, suffix): &(&str, &str)| suffix.parse::<u32>().is_ok();
-        let symbol = self.name().rsplit_once('.').filter(is_numbered).map_or(self.name(), |(symbol, _)| symbol);
-        rustc_demangle::try_demangle(symbol).ok().filter(|_| symbol.starts_with("_R") || symbol.contains("17h"))
+        symbol::as_rust(self.name()).is_some()
     }
 
     pub fn operand_count(self) -> usize {

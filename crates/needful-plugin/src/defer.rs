@@ -8,7 +8,7 @@ use needful_settings::Settings;
 use needful_transform::{Backup, Transformer};
 
 use crate::remarks::{self, Deferred};
-use crate::shield;
+use crate::{profile, shield};
 
 const DEEPEST_EXPOSURE: usize = 3;
 
@@ -23,7 +23,8 @@ struct Pass<'a> {
 
 /// Returns whether the module changed. What stays eager gets a remark only if the pass `explains`.
 pub fn run(host: &Host, editor: &Editor, settings: &Settings, explains: bool) -> bool {
-    let (program, transformer) = (Program::new(host, settings), Transformer::new(editor));
+    let profile = profile::load(settings);
+    let (program, transformer) = (Program::new(host, settings, profile.as_ref()), Transformer::new(editor));
     let explains = explains && host.wants_remarks();
     let mut pass = Pass { host, editor, program: &program, transformer, explains, has_changed: false };
     let chosen = users_functions(host.module);
@@ -49,6 +50,7 @@ fn users_functions(module: Module) -> HashSet<Function> {
 
 impl<'a> Pass<'a> {
     fn optimise(&mut self, function: Function) {
+        profile::mention_stale_sites(self.program, function);
         let mut backup = None;
         match shield::catch(|| self.defer_all(function, &mut backup)) {
             Ok((deferred, refusals)) => remarks::emit(self.host, function, &deferred, &refusals),
@@ -77,7 +79,8 @@ impl<'a> Pass<'a> {
             }
             deferred.extend(self.apply(function, &plan));
             // What a replay leaves behind is in the way of little, and tidying takes as long as all of the analysis.
-            is_untidy = planner.is_large && matches!(plan, Plan::Replay(_));
+            // It would also lose the marks that keep a value from being counted twice.
+            is_untidy = matches!(plan, Plan::Probe(_)) || (planner.is_large && matches!(plan, Plan::Replay(_)));
             if !is_untidy {
                 self.tidy(function);
             }
@@ -88,7 +91,7 @@ impl<'a> Pass<'a> {
         (deferred, planner.into_refusals())
     }
 
-    /// Inlines the call, and then any that it hides, but keeps that only if an object can be deferred for it.
+    /// Inlines the call, and then any that it hides, but keeps that only if an object can be deferred or counted for it.
     fn try_exposing(&mut self, planner: &Planner, call: Instr) -> Option<Deferred> {
         let (function, callee) = (call.function(), call.callee()?);
         let before = Backup::of(self.editor, function);
@@ -96,6 +99,9 @@ impl<'a> Pass<'a> {
         for _ in 0..=DEEPEST_EXPOSURE {
             let Some(next) = plan else { break };
             let deferred = self.apply(function, &next);
+            if matches!(next, Plan::Probe(_)) {
+                return None;
+            }
             self.tidy(function);
             if deferred.is_some() {
                 return deferred;

@@ -10,7 +10,7 @@ use needful_settings::Settings;
 const HIDDEN_NOINLINE: &str = "needful-noinline";
 
 pub fn prepare(host: &Host, editor: &Editor, settings: &Settings) -> bool {
-    let program = Program::new(host, settings);
+    let program = Program::new(host, settings, None);
     let mut changed = false;
     for function in host.module.functions().filter(|function| function.is_emitted_here()) {
         let wanted = program.unseen_receivers(function);

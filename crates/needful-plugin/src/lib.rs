@@ -2,6 +2,7 @@
 
 mod defer;
 mod imports;
+mod profile;
 mod promises;
 mod remarks;
 mod shield;

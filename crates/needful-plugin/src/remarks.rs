@@ -15,7 +15,7 @@ impl Deferred {
         match plan {
             Plan::Replay(replay) => Some(Self { site: replay.site, strategy: replay.strategy, is_object: false }),
             Plan::Skip(skip) => Some(Self { site: skip.site, strategy: skip.strategy, is_object: true }),
-            Plan::Expose(_) => None,
+            Plan::Expose(_) | Plan::Probe(_) => None,
         }
     }
 

@@ -10,17 +10,25 @@ mod table;
 mod values;
 
 pub use error::{Error, closest};
-pub use sources::{Origin, Resolved};
+pub use sources::{FILE_NAME, Origin, Resolved, nearest_file};
 pub use table::{SETTINGS, Setting};
 pub use values::{Errors, Mode, Strategies, Strategy};
 
+use std::path::PathBuf;
+
 use wildmatch::WildMatch;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Settings {
     pub mode: Mode,
     pub errors: Errors,
     pub strategies: Strategies,
+    /// Whether the program counts its waste, and defers none.
+    pub instrument: bool,
+    /// The folder of the profile to decide from. Once loaded, the path is absolute.
+    pub profile: Option<PathBuf>,
+    /// Defer where the usage ratio is below this, whatever the costs.
+    pub threshold: Option<f64>,
     /// Names or `*` patterns of functions that the user promises have no effect but their result.
     pub pure: Vec<String>,
     /// The major version of clang to drive; the newest found if `None`.
@@ -31,6 +39,11 @@ impl Settings {
     /// Reads the environment, over the nearest `needful.toml`.
     pub fn load() -> Result<Settings, Error> {
         Resolved::load(&[]).map(|resolved| resolved.settings)
+    }
+
+    /// Whether the pass must know the source line of each value.
+    pub fn needs_lines(&self) -> bool {
+        self.mode != Mode::Off && (self.instrument || self.profile.is_some())
     }
 
     /// Whether an entry of `pure` matches the whole of `name`.

@@ -10,7 +10,7 @@ use crate::error::expected_one_of;
 use crate::table::VARIABLE_PREFIX;
 use crate::{Error, SETTINGS, Setting, Settings};
 
-const FILE_NAME: &str = "needful.toml";
+pub const FILE_NAME: &str = "needful.toml";
 
 /// Where a value was written.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,7 +62,17 @@ impl Resolved {
         }
         resolved.apply(variables, Origin::Environment)?;
         resolved.apply(flags.iter().map(|flag| split_flag(flag)), Origin::CommandLine)?;
+        resolved.anchor_profile();
         Ok(resolved)
+    }
+
+    /// Compilers run in many folders, so the path is fixed here: from the file that gives it, or else from this folder.
+    fn anchor_profile(&mut self) {
+        let Some(folder) = &mut self.settings.profile else { return };
+        *folder = match self.origins.get("profile") {
+            Some(Origin::File(path)) => path.with_file_name("").join(&folder),
+            _ => env::current_dir().unwrap_or_default().join(&folder),
+        };
     }
 
     pub fn origin(&self, setting: &Setting) -> Option<&Origin> {
@@ -105,7 +115,7 @@ fn is_meant_as_setting(variable: &str) -> bool {
     variable.strip_prefix(VARIABLE_PREFIX).is_some_and(|rest| rest != "PROFILE_DIR" && !rest.starts_with("LATE_"))
 }
 
-fn nearest_file() -> Option<PathBuf> {
+pub fn nearest_file() -> Option<PathBuf> {
     env::current_dir().ok()?.ancestors().map(|folder| folder.join(FILE_NAME)).find(|path| path.is_file())
 }
 
@@ -153,6 +163,9 @@ mod tests {
             errors: Errors::Lazy,
             strategies: [Strategy::Sink, Strategy::Thunk].into_iter().collect(),
             pure: vec!["map<*".into(), "*>::find".into(), "f(int, int)".into()],
+            instrument: true,
+            profile: Some("my runs/été".into()),
+            threshold: Some(0.4),
             llvm: Some(22),
         }
     }
@@ -167,7 +180,8 @@ mod tests {
     #[test]
     fn a_file_may_have_a_byte_order_mark_and_crlf() {
         let text = "\u{feff}mode = 'naive'\r\nerrors = 'lazy'\r\nstrategies = ['thunk', 'sink']\r\nllvm = 22\r\n\
-                    pure = ['map<*', '*>::find', 'f(int, int)']\r\n";
+                    pure = ['map<*', '*>::find', 'f(int, int)']\r\n\
+                    instrument = true\r\nprofile = 'my runs/été'\r\nthreshold = 0.4\r\n";
         assert_eq!(resolve(parse_file(text).unwrap(), Origin::File(FILE_NAME.into())), Ok(unusual()));
     }
 
@@ -178,6 +192,7 @@ mod tests {
             ("--mode=NAIVE", "did you mean `naive`?"),
             ("--mode", "use one of `auto`, `naive`, `off`"),
             ("--strategies=sink,thunks", "did you mean `thunk`?"),
+            ("--threshold=40", "use a ratio from 0 to 1 such as `0.4`, or `none`"),
             ("--llvm=22.1", "use a major version such as `22`, or `newest`"),
         ] {
             let message = resolve([split_flag(flag)], Origin::CommandLine).unwrap_err().to_string();

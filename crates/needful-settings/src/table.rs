@@ -1,5 +1,6 @@
 //! Every setting, one row each.
 
+use crate::error::expected_one_of;
 use crate::{Settings, names};
 
 pub(crate) const VARIABLE_PREFIX: &str = "NEEDFUL_";
@@ -38,6 +39,42 @@ pub const SETTINGS: &[Setting] = &[
         help: "The ways in which work may be deferred",
         read: |settings, text| text.parse().map(|strategies| settings.strategies = strategies),
         write: |settings| settings.strategies.to_string(),
+    },
+    Setting {
+        name: "instrument",
+        values: "off|on",
+        help: "Make the program write a profile into needful-profile/, or NEEDFUL_PROFILE_DIR",
+        read: |settings, text| {
+            settings.instrument = match text {
+                "" | "on" | "true" | "1" => true,
+                "off" | "false" | "0" => false,
+                _ => return Err(expected_one_of(text, &["off", "on"])),
+            };
+            Ok(())
+        },
+        write: |settings| if settings.instrument { "on" } else { "off" }.into(),
+    },
+    Setting {
+        name: "profile",
+        values: "none|FOLDER",
+        help: "Decide what pays from this profile",
+        read: |settings, text| {
+            settings.profile = (text != "none").then(|| text.into());
+            if text.is_empty() { Err("name a folder such as `needful-profile`, or `none`".into()) } else { Ok(()) }
+        },
+        write: |settings| settings.profile.as_ref().map_or("none".into(), |folder| folder.display().to_string()),
+    },
+    Setting {
+        name: "threshold",
+        values: "none|RATIO",
+        help: "Defer where the usage ratio is below this, in place of the cost model",
+        read: |settings, text| {
+            let ratio = text.parse().ok().filter(|ratio| (0.0..=1.0).contains(ratio));
+            let advice = "use a ratio from 0 to 1 such as `0.4`, or `none`";
+            settings.threshold = if text == "none" { None } else { Some(ratio.ok_or(advice)?) };
+            Ok(())
+        },
+        write: |settings| settings.threshold.map_or("none".into(), |ratio| ratio.to_string()),
     },
     Setting {
         name: "pure",

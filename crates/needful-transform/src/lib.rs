@@ -5,12 +5,14 @@ mod clone;
 mod force;
 mod guard;
 mod outline;
+mod probe;
 mod replay;
 mod skip;
 
 pub use backup::Backup;
 use needful_analysis::Plan;
 use needful_llvm::{Editor, Function};
+use needful_profile::Site;
 
 use self::clone::Clones;
 use self::guard::Pins;
@@ -22,6 +24,8 @@ pub struct Transformer<'a> {
     works: Vec<Function>,
     clones: Clones,
     pins: Pins,
+    /// What is being counted, by number.
+    sites: Vec<Site>,
     added: Vec<Function>,
     /// Since the last plan was applied.
     touched: Vec<Function>,
@@ -29,14 +33,19 @@ pub struct Transformer<'a> {
 
 impl<'a> Transformer<'a> {
     pub fn new(editor: &'a Editor) -> Self {
-        let (works, clones, pins, added, touched) = Default::default();
-        Self { editor, works, clones, pins, added, touched }
+        let (works, clones, pins, sites, added, touched) = Default::default();
+        Self { editor, works, clones, pins, sites, added, touched }
     }
 
     pub fn apply(&mut self, function: Function, plan: &Plan) {
         self.touch(function);
         match plan {
-            Plan::Replay(replay) => self.replay(function, replay),
+            Plan::Replay(replay) => {
+                self.pin_guards(replay);
+                let work = self.outline(function, &replay.slice, replay.is_final);
+                self.replay(function, replay, work);
+            }
+            Plan::Probe(probe) => self.probe(function, probe),
             Plan::Skip(skip) => self.skip(function, skip),
             Plan::Expose(call) => _ = self.editor.inline(*call),
         }
@@ -63,11 +72,12 @@ impl<'a> Transformer<'a> {
         self.added.extract_if(.., is_broken).for_each(|function| self.editor.erase_function(function));
     }
 
-    /// Erases the added functions that nothing calls in the end.
+    /// Erases the added functions that nothing calls in the end, and brings in what probes call.
     pub fn finish(mut self) {
         while let Some(index) = self.added.iter().rposition(|function| !function.is_used()) {
             self.editor.erase_function(self.added.remove(index));
         }
+        self.link_counters();
     }
 
     fn add(&mut self, function: Function) {

@@ -8,16 +8,9 @@ use crate::force::{Forcer, Promise, Record};
 use crate::outline::INHERITED;
 
 impl Transformer<'_> {
-    pub(crate) fn replay(&mut self, home: Function, plan: &Replay) {
+    /// `work` is a function from the plan's captures to its outputs.
+    pub(crate) fn replay(&mut self, home: Function, plan: &Replay, work: Function) {
         let (editor, slice) = (self.editor, &plan.slice);
-        for step in
-            plan.clones.iter().map(|clone| &clone.schedule).chain([&plan.schedule]).flat_map(|schedule| &schedule.steps)
-        {
-            if let Action::Guard(guard) = &step.action {
-                self.pin(&guard.pinned);
-            }
-        }
-        let work = self.outline(home, slice, plan.is_final);
         let clones = self.lazy_clones(plan, work);
 
         // The end may itself be replaced or erased, so the wait starts at a jump of its own.
@@ -39,6 +32,16 @@ impl Transformer<'_> {
         slice.remaining_jumps.iter().for_each(|&(branch, to)| editor.end_with_jump(branch.block(), to));
         self.inline_work(plan, &work_calls);
         editor.remove_unreachable_blocks(home);
+    }
+
+    /// Must come before any of the code that the plan names is copied.
+    pub(crate) fn pin_guards(&mut self, plan: &Replay) {
+        let schedules = plan.clones.iter().map(|clone| &clone.schedule).chain([&plan.schedule]);
+        for step in schedules.flat_map(|schedule| &schedule.steps) {
+            if let Action::Guard(guard) = &step.action {
+                self.pin(&guard.pinned);
+            }
+        }
     }
 
     pub(crate) fn inline_work(&self, plan: &Replay, calls: &[Instr]) {

@@ -16,6 +16,8 @@ const TAKES_VALUE: &str = "-A -B -D -F -I -L -MF -MJ -MQ -MT -T -U -Xanalyzer -X
 const STOPS_BEFORE_LINKING: &str = "-E -M -MM -S -c -emit-ast -fsyntax-only --analyze --assemble --compile \
     --dependencies --emit-static-lib --precompile --preprocess --user-dependencies";
 
+const SOURCE_EXTENSIONS: &str = "c i C cc cp cpp cxx c++ CPP ii cppm";
+
 const HEADER_EXTENSIONS: &str = "h H hh hpp hxx";
 
 /// Clang's remark options, and what the linker calls them.
@@ -33,6 +35,9 @@ pub struct ClangArguments {
     pub lto: bool,
     /// The remarks asked for, as options for LLVM in the linker.
     pub link_time_remarks: Vec<String>,
+    /// Whether any input is to be compiled, and whether at a level above `-O0`.
+    pub has_source: bool,
+    pub optimises: bool,
     stops_before_linking: bool,
     chose_lld: bool,
     chose_linker_path: bool,
@@ -87,6 +92,7 @@ impl ClangArguments {
             ("-fuse-ld", linker) => self.chose_lld = linker == "lld",
             ("--ld-path", _) => self.chose_linker_path = true,
             ("--language", language) => self.note_language(language),
+            _ if option.starts_with("-O") => self.optimises = option != "-O0",
             _ if option.starts_with("-x") => self.note_language(&option["-x".len()..]),
             _ if is_among(STOPS_BEFORE_LINKING, option) => self.stops_before_linking = true,
             _ if ["-l", "-Wl,", "-Xlinker"].iter().any(|prefix| option.starts_with(prefix)) => {
@@ -108,6 +114,7 @@ impl ClangArguments {
         let file = PathBuf::from(file);
         let extension = file.extension().unwrap_or_default().to_string_lossy();
         if !self.language_is_header.unwrap_or_else(|| is_among(HEADER_EXTENSIONS, &extension)) {
+            self.has_source |= self.language_is_header.is_some() || is_among(SOURCE_EXTENSIONS, &extension);
             self.files.push(file);
         }
     }

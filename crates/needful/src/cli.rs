@@ -13,7 +13,7 @@ use needful_settings::{Resolved, SETTINGS, closest};
 use crate::driver::Driver;
 use crate::plugin::Plugin;
 use crate::toolchain::Language;
-use crate::{cargo, demo, doctor, rustc};
+use crate::{cargo, demo, doctor, report, rustc, tune};
 
 struct Subcommand {
     name: &'static str,
@@ -49,6 +49,18 @@ const SUBCOMMANDS: &[Subcommand] = &[
         arguments: "ARGUMENTS...",
         help: "Run cargo with Needful; the same as cargo needful [SETTINGS] ARGUMENTS...",
         run: |resolved, arguments| cargo::run(resolved.settings, arguments),
+    },
+    Subcommand {
+        name: "tune",
+        arguments: "--build CMD --run CMD",
+        help: "Instrument, train, rebuild and compare; for cargo, cargo needful tune -- ARGUMENTS...",
+        run: |resolved, arguments| tune::run(resolved.settings, arguments),
+    },
+    Subcommand {
+        name: "report",
+        arguments: "[FOLDER]",
+        help: "Show the waste that a profile recorded; also as --json or --html FILE",
+        run: |resolved, arguments| report::run(&resolved.settings, arguments),
     },
     Subcommand {
         name: "demo",
@@ -138,7 +150,12 @@ fn print(resolved: Resolved, arguments: &[OsString]) -> Result<()> {
         [what] if what == "include" => unpack()?.include.into(),
         [what] if what == "settings" => {
             let lines = SETTINGS.iter().map(|setting| format!("{} = {:?}", setting.name, setting.show(&settings)));
-            lines.collect::<Vec<_>>().join("\n").into()
+            // A compiler cache must see when the profile changes.
+            let contents = settings
+                .profile
+                .iter()
+                .map(|folder| format!("# profile {:016x}", needful_profile::fingerprint(folder)));
+            lines.chain(contents).collect::<Vec<_>>().join("\n").into()
         }
         _ => bail!("say what to print: `needful print {PRINTABLE}`"),
     };

@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use needful_settings::{Mode, Settings};
 
 use crate::clang_arguments::ClangArguments;
+use crate::journal;
 use crate::plugin::Unpacked;
 use crate::toolchain::{Language, Toolchain};
 
@@ -40,6 +41,9 @@ impl Driver {
         }
 
         let scan = ClangArguments::scan(arguments);
+        if scan.has_source {
+            journal::note(scan.optimises);
+        }
         let (options, files) = arguments.split_at(scan.options_end);
         clang.args(never_unused(self.compile_options())).args(options);
         if scan.may_optimise_at_link_time() {
@@ -53,6 +57,8 @@ impl Driver {
     fn compile_options(&self) -> Vec<OsString> {
         let mut options = vec!["-D__NEEDFUL__".into(), "-isystem".into(), self.files.include.clone().into()];
         options.extend(self.load_plugin("-fpass-plugin="));
+        // Any remark option makes clang track lines without writing debug info. This one matches no pass.
+        options.extend(self.settings.needs_lines().then(|| "-Rpass=^$".into()));
         options
     }
 

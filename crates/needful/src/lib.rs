@@ -1,4 +1,4 @@
-//! Needful's command line: the compiler drivers, `doctor` and `demo`.
+//! Needful's command line: the compiler drivers, `tune`, `report`, `doctor` and `demo`.
 
 mod cache;
 mod cargo;
@@ -9,10 +9,13 @@ mod demo;
 mod doctor;
 mod driver;
 mod example;
+mod journal;
 mod plugin;
+mod report;
 mod response_file;
 mod rustc;
 mod toolchain;
+mod tune;
 
 use std::ffi::OsString;
 use std::io;

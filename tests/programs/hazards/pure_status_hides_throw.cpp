@@ -1,4 +1,5 @@
 // What a pure function returns may decide whether its caller throws.
+// settings: --mode=naive
 #include <cstdio>
 #define PURE __attribute__((annotate("needful.pure")))
 PURE [[gnu::noinline]] bool is_bad(int i) { return i % 10 == 3; }

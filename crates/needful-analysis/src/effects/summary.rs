@@ -12,7 +12,7 @@ use crate::flow::Summary;
 use crate::library::{Entry, Fact, Failure, Path, Root, Turn};
 use crate::obstacle::Cause;
 use crate::program::Callee;
-use crate::{Obstacle, Program};
+use crate::{Obstacle, PROBE_PREFIX, Program};
 
 const MOST_PLACES: usize = 24;
 
@@ -41,9 +41,12 @@ impl Summary for Effects {
     }
 }
 
-/// Whether the instruction only informs the optimiser.
+/// Whether the instruction only informs the optimiser, or a profile.
 pub fn is_hint(instr: Instr) -> bool {
-    matches!(instr.intrinsic(), Some("llvm.assume" | "llvm.experimental.noalias.scope.decl"))
+    instr.callee().is_some_and(|callee| match callee.intrinsic() {
+        Some(name) => matches!(name, "llvm.assume" | "llvm.experimental.noalias.scope.decl"),
+        None => callee.name().starts_with(PROBE_PREFIX),
+    })
 }
 
 /// In the terms of the instruction's own function.

@@ -14,6 +14,8 @@ use crate::program::Callee;
 use crate::{DEFERRED_MARK, Program, Set};
 
 const LONGEST_WALK: usize = 400;
+/// In bytes.
+const SMALLEST_OBJECT: u64 = 32;
 
 pub struct Anchors<'a> {
     program: &'a Program<'a>,
@@ -93,8 +95,15 @@ impl<'a> Anchors<'a> {
                 let positions: Vec<_> = positions.map(|(index, _)| (index, Absent::Unwritten)).collect();
                 guard_for(self.program, call, &positions, |_| false).is_some()
             };
+            // Smaller slots are mostly places for results.
+            let size = slot.slot_type().and_then(|ty| slot.function().module().size_of(ty));
+            let may_be_avoided = |call: Instr| {
+                size >= Some(SMALLEST_OBJECT) && self.body.frequency(call.block()) < self.body.frequency(start.block())
+            };
             let calls = facts.users.iter().filter(|&&user| may_hide_need(self.program, user));
-            calls.filter(|call| !self.body.is_dead_end(call.block())).any(|&call| may_ignore(call))
+            calls
+                .filter(|call| !self.body.is_dead_end(call.block()))
+                .any(|&call| may_be_avoided(call) || may_ignore(call))
         };
         let is_costly = || {
             let since = self.body.between(

@@ -25,15 +25,17 @@ mod slots;
 mod start;
 mod sweep;
 mod version;
+mod watch;
 
 pub(crate) use anchors::unseen_receivers;
-use needful_llvm::Instr;
+use needful_llvm::{Instr, SourceLocation};
 
 use self::anchors::Anchors;
 use self::cuts::{Cuts, Live, Search};
 use self::region::Region;
 use self::slots::Slots;
 use self::sweep::{Rules, Sweep};
+use self::watch::Watch;
 use crate::flow::Body;
 use crate::obstacle::Cause;
 use crate::planner::Lap;
@@ -55,8 +57,16 @@ enum Failure {
     Outlives,
     /// Only the inside of this call could tell.
     Hidden(Instr),
-    /// By the obstacle, though it is needed only at the instruction.
-    Blocked(Obstacle, Instr),
+    /// By the obstacle, though the object at this site is not always needed.
+    Blocked(Obstacle, Option<SourceLocation>),
+}
+
+/// What is learnt of an anchor besides its fate.
+struct Findings<'a> {
+    /// The instructions whose fate is sure to be the same.
+    settled: &'a mut Set<Instr>,
+    /// Where to count, if the program is being instrumented.
+    watch: Option<Watch>,
 }
 
 /// The next object worth deferring, or call that hides the fate of one.
@@ -67,9 +77,10 @@ pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
 }
 
 /// The same, for only the anchors around the one that a call was just exposed for.
-pub fn plan_exposed(program: &Program, body: &Body, position: usize) -> Option<Plan> {
+pub fn plan_exposed(program: &Program, body: &Body, lap: &Lap) -> Option<Plan> {
+    let position = lap.position;
     let slots = Slots::new(body);
-    let mut anchors = Anchors::new(program, body, &slots).all(false);
+    let mut anchors = Anchors::new(program, body, &slots).all(lap.refusals.is_some());
     anchors.truncate(position + NEARBY);
     plan_among(program, &slots, &anchors, &mut Lap { position: position.saturating_sub(NEARBY), refusals: None })
 }
@@ -81,42 +92,46 @@ fn plan_among(program: &Program, slots: &Slots, anchors: &[Instr], lap: &mut Lap
         if settled.contains(&anchor) {
             continue;
         }
-        let plan = match plan_anchor(program, slots, anchor, &mut settled) {
-            Ok(skip) => Plan::Skip(skip),
-            Err(Failure::Hidden(call)) => Plan::Expose(call),
-            Err(Failure::Needed | Failure::Outlives) => continue,
-            Err(Failure::Blocked(obstacle, need)) => {
-                let refusal = || Refusal { site: site::locate([anchor], Some(need)), obstacle };
-                lap.refusals.iter_mut().for_each(|list| list.push(refusal()));
+        let mut findings = Findings { settled: &mut settled, watch: None };
+        let plan = match (plan_anchor(program, slots, anchor, &mut findings), findings.watch) {
+            (Ok(skip), Some(watch)) => Plan::Probe(watch.into_probe(program, Ok(skip.strategy))),
+            (Ok(skip), None) => Plan::Skip(skip),
+            (Err(Failure::Hidden(call)), _) => Plan::Expose(call),
+            (Err(Failure::Needed | Failure::Outlives), _) => continue,
+            (Err(Failure::Blocked(obstacle, _)), Some(watch)) => Plan::Probe(watch.into_probe(program, Err(obstacle))),
+            (Err(Failure::Blocked(obstacle, site)), None) => {
+                lap.refusals.iter_mut().for_each(|list| list.push(Refusal { site, obstacle }));
                 continue;
             }
         };
         // A skip may take earlier anchors with it.
-        lap.position = if matches!(plan, Plan::Skip(_)) { index.saturating_sub(NEARBY) } else { index };
+        lap.position = if matches!(plan, Plan::Expose(_)) { index } else { index.saturating_sub(NEARBY) };
         return Some(plan);
     }
     None
 }
 
-fn plan_anchor(program: &Program, slots: &Slots, anchor: Instr, settled: &mut Set<Instr>) -> Result<Skip, Failure> {
+fn plan_anchor(program: &Program, slots: &Slots, anchor: Instr, findings: &mut Findings) -> Result<Skip, Failure> {
     let mut outcome = Err(Failure::Needed);
     for start in start::starts(program, slots, anchor) {
         for horizon in HORIZONS {
             let Some(region) = Region::new(program, slots, start, anchor, horizon) else { break };
-            outcome = plan_region(&region, settled);
+            outcome = plan_region(&region, findings);
             if !(region.is_cut_short && matches!(outcome, Err(Failure::Outlives))) {
                 break;
             }
         }
-        if !matches!(outcome, Err(Failure::Blocked(Obstacle { cause: Cause::TooCheap, .. }, _))) {
+        if !matches!(
+            outcome,
+            Err(Failure::Blocked(Obstacle { cause: Cause::TooCheap | Cause::MeasuredNeed(_), .. }, _))
+        ) {
             break;
         }
     }
     outcome
 }
 
-/// Adds to `settled` the instructions whose fate is sure to be the same as this anchor's.
-fn plan_region(region: &Region, settled: &mut Set<Instr>) -> Result<Skip, Failure> {
+fn plan_region(region: &Region, findings: &mut Findings) -> Result<Skip, Failure> {
     let mut kept_checks = Set::default();
     // What to say if keeping those checks turns out to keep the work.
     let mut blocked_by_check = None;
@@ -129,7 +144,12 @@ fn plan_region(region: &Region, settled: &mut Set<Instr>) -> Result<Skip, Failur
             blocked_by_check.or(consumer.map(Failure::Hidden)).unwrap_or(otherwise)
         })?;
         let need = cuts.first_need(&whole);
-        let blocked = |obstacle: Obstacle| need.map_or(Failure::Needed, |need| Failure::Blocked(obstacle, need));
+        let site = site::locate([region.anchor, region.start], need);
+        let blocked = |obstacle: Obstacle| need.map_or(Failure::Needed, |_| Failure::Blocked(obstacle, site));
+        if region.program.settings.instrument && !site.is_some_and(site::is_in_library) {
+            findings.watch =
+                Some(Watch::of(&Sweep::run(region, &cuts, hopeful).ok_or(Failure::Needed)?, &whole, &cuts, site));
+        }
 
         let strict = Rules { useful: Some(&whole), ..hopeful };
         let sweep = Sweep::run(region, &cuts, strict).ok_or(blocked(Cause::TooComplex.into()))?;
@@ -142,8 +162,8 @@ fn plan_region(region: &Region, settled: &mut Set<Instr>) -> Result<Skip, Failur
         }
         let kept = checks::must_stay(&sweep, &whole);
         if kept.is_empty() {
-            return version::plan(&sweep, &whole, &cuts, need).map_err(|obstacle| {
-                settled.extend(sweep.instrs().filter(|&instr| !sweep.is_live(instr)));
+            return version::plan(&sweep, &whole, &cuts, site).map_err(|obstacle| {
+                findings.settled.extend(sweep.instrs().filter(|&instr| !sweep.is_live(instr)));
                 obstacle.map_or(Failure::Needed, blocked)
             });
         }

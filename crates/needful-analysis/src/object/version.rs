@@ -1,6 +1,6 @@
 //! The plan for the version without the work: what it holds, what it costs, and whether it pays.
 
-use needful_llvm::{Block, Instr, Opcode, Use, Value};
+use needful_llvm::{Block, Instr, Opcode, SourceLocation, Use, Value};
 use needful_settings::Strategy;
 
 use super::cuts::Cuts;
@@ -11,10 +11,10 @@ use super::sweep::Sweep;
 use crate::cost::{Estimate, LEAST_WORK, cost_of};
 use crate::effects::is_hint;
 use crate::obstacle::Cause;
-use crate::{Condition, Map, Need, Obstacle, Restart, Set, Skip, StandIn, site};
+use crate::{Condition, Map, Need, Obstacle, Restart, Set, Skip, StandIn};
 
 /// Fails without an obstacle if there is nothing worth a remark.
-pub fn plan(sweep: &Sweep, whole: &Sweep, cuts: &Cuts, need: Option<Instr>) -> Result<Skip, Option<Obstacle>> {
+pub fn plan(sweep: &Sweep, whole: &Sweep, cuts: &Cuts, site: Option<SourceLocation>) -> Result<Skip, Option<Obstacle>> {
     let (program, body) = (sweep.region.program, sweep.region.body);
     let version = Version::new(sweep, cuts);
     let weight = |instr: Instr| body.frequency(instr.block()) / body.frequency(sweep.region.start.block());
@@ -58,8 +58,11 @@ pub fn plan(sweep: &Sweep, whole: &Sweep, cuts: &Cuts, need: Option<Instr>) -> R
     let estimate = Estimate { work, chance, overhead: repeated.sum::<f64>() + tests as f64, growth };
 
     let strategy = if cuts.guards.is_empty() { Strategy::Sink } else { Strategy::Guard };
-    let verdict =
-        if program.settings.strategies.allows(strategy) { estimate.judge(program) } else { Err(Cause::StrategyOff) };
+    let verdict = if program.settings.strategies.allows(strategy) {
+        estimate.judge(program, body.function, site)
+    } else {
+        Err(Cause::StrategyOff)
+    };
     verdict.map_err(|cause| refuse(cause.into()))?;
     estimate.spend(program);
 
@@ -72,7 +75,7 @@ pub fn plan(sweep: &Sweep, whole: &Sweep, cuts: &Cuts, need: Option<Instr>) -> R
         copied.contains(&from) && !restarts.iter().any(|restart| restart.at == Need::Edge(from.terminator(), to))
     };
     Ok(Skip {
-        site: site::locate([sweep.region.anchor, sweep.region.start], need),
+        site,
         strategy,
         start: sweep.region.start,
         work: sweep.instrs().filter(|&instr| !sweep.is_live(instr) && !is_lifetime_marker(instr)).collect(),

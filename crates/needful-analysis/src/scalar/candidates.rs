@@ -7,7 +7,7 @@ use crate::effects::{effects_of, movement_obstacle};
 use crate::flow::Body;
 use crate::need::{Absent, Need, Uses};
 use crate::program::Cache;
-use crate::{DEFERRED_MARK, Map, Obstacle, Program, Set, site};
+use crate::{DEFERRED_MARK, Map, Obstacle, Program, Schedule, Set, site};
 
 /// These keep the time spent on one value bounded.
 const MOST_INPUTS: usize = 1500;
@@ -36,6 +36,11 @@ pub struct Candidate {
 }
 
 impl Candidate {
+    /// The first need tells best which function hands the value on.
+    pub fn site_for(&self, schedule: &Schedule) -> Option<SourceLocation> {
+        site::locate(self.inputs.iter().copied(), schedule.steps.first().map(|step| step.need.instr()))
+    }
+
     pub fn site(&self) -> Option<SourceLocation> {
         site::locate(
             self.inputs.iter().copied(),
@@ -84,9 +89,9 @@ impl<'a> Finder<'a> {
             let left = |&from: &Block| body.cycle_apart_from(from, block);
             let follows_loop = body.predecessors(block).iter().filter_map(left).any(|cycle| self.loop_may_count(cycle));
             let has_value = |instr: &Instr| !matches!(instr.ty().kind(), TypeKind::Void | TypeKind::Other);
-            for instr in
-                block.instrs().filter(has_value).filter(|&instr| self.can_move(instr) || (explain && instr.is_call()))
-            {
+            for instr in block.instrs().filter(has_value).filter(|&instr| {
+                self.can_move(instr) || (explain && instr.is_call() && !instr.has_metadata(DEFERRED_MARK))
+            }) {
                 let leaves_loop = cycle.is_some_and(|cycle| instr.uses().any(|at| !cycle.contains(at.user.block())));
                 let own = if leaves_loop || (instr.is_phi() && follows_loop) {
                     LEAST_WORK

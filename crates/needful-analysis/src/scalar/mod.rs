@@ -2,6 +2,7 @@
 
 mod candidates;
 mod copyable;
+mod probe;
 mod schedule;
 mod slice;
 mod thunk;
@@ -18,25 +19,30 @@ use crate::flow::Body;
 use crate::obstacle::Cause;
 use crate::planner::Lap;
 use crate::program::Callee;
-use crate::{Action, Need, Obstacle, Program, Refusal, Replay, Set, State, ThunkForm, site};
+use crate::{Action, Need, Obstacle, Plan, Program, Refusal, Replay, Set, State, ThunkForm};
 
 /// Work with no more instructions than this is copied to each of its forces.
 const SMALL_WORK: usize = 24;
 
 /// The next value, counting from the end of the function, that is worth deferring.
-pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Replay> {
+pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
     let finder = Finder::new(program, body, lap.refusals.is_some());
     let mut explained = Set::default();
     for (index, value) in finder.costly_values().enumerate().skip(lap.position) {
         lap.position = index;
         let Some(candidate) = finder.candidate(value) else { continue };
-        let obstacle = match plan_candidate(&finder, &candidate) {
+        let attempt = plan_candidate(&finder, &candidate);
+        if program.settings.instrument {
+            let Some(probe) = probe::plan(&finder, &candidate, attempt) else { continue };
+            return Some(Plan::Probe(probe));
+        }
+        let obstacle = match attempt {
             Ok((replay, estimate)) => {
                 estimate.spend(program);
                 if replay.thunk == ThunkForm::Closure {
                     program.shared_clones.borrow_mut().extend(replay.clones.iter().map(|clone| clone.original));
                 }
-                return Some(replay);
+                return Some(Plan::Replay(replay));
             }
             Err(obstacle) => obstacle,
         };
@@ -96,9 +102,10 @@ fn plan_candidate(finder: &Finder, candidate: &Candidate) -> Attempt {
     let first_obstacle = attempts.iter().find_map(|attempt| *attempt.as_ref().err()?);
     let best =
         attempts.into_iter().flatten().reduce(|best, next| if next.1.gain() > best.1.gain() { next } else { best });
+    let is_measured = first_obstacle.is_some_and(|obstacle| matches!(obstacle.cause, Cause::MeasuredNeed(_)));
     let is_vague = first_obstacle.is_none_or(|obstacle| obstacle.cause == Cause::TooCheap);
     let obstacle = if is_vague { candidate.blocker.or(first_obstacle) } else { first_obstacle };
-    best.ok_or(obstacle.filter(|_| is_notable))
+    best.ok_or(obstacle.filter(|_| is_notable || is_measured))
 }
 
 type Attempt = Result<(Replay, Estimate), Option<Obstacle>>;
@@ -141,14 +148,16 @@ fn schedule_cut(program: &Program, body: &Body, candidate: &Candidate, cut: Cut)
         overhead: overhead + passing + if inlines_work { 0.0 } else { cost::CALL },
         growth: scheduler.growth(thunk) + if inlines_work { size * forces.saturating_sub(1) } else { 0 },
     };
-    let verdict =
-        if program.settings.strategies.allows(strategy) { estimate.judge(program) } else { Err(Cause::StrategyOff) };
+    let site = candidate.site_for(&schedule);
+    let verdict = if program.settings.strategies.allows(strategy) {
+        estimate.judge(program, body.function, site)
+    } else {
+        Err(Cause::StrategyOff)
+    };
     if let Err(cause) = verdict {
         let is_secondary = matches!(cause, Cause::UsuallyNeeded | Cause::StrategyOff);
         return (Err(scheduler.obstacle.filter(|_| is_secondary).or(Some(cause.into()))), clobbered);
     }
-    let need = schedule.steps.first().map(|step| step.need.instr());
-    let site = site::locate(candidate.inputs.iter().copied(), need);
     // Work that merely moves to a branch may find more to wait for there, such as a callee in another file. Cheap work
     // would only be hoisted back by LLVM, round after round.
     let only_moves = schedule.steps.iter().all(|step| matches!(step.need, Need::At(_) | Need::Edge(..)));

@@ -22,6 +22,7 @@ use self::arguments::CargoArguments;
 use self::config::{Config, DEEPEST_NESTING};
 use self::workspace::Workspace;
 use crate::rustc::{Rustc, check_target};
+use crate::{journal, tune};
 
 const CANNOT_RUN: &str = "cannot run cargo; install Rust with rustup, or put it on PATH";
 
@@ -60,7 +61,21 @@ struct Additions {
 
 /// Becomes cargo, so that streams, signals and the exit status are its own. Returns only if that fails.
 pub fn run(settings: Settings, words: &[OsString]) -> Result<()> {
-    Err(Invocation::new(words).command(&settings)?.exec()).context(CANNOT_RUN)
+    if let Some((_, rest)) = words.split_first().filter(|(first, _)| *first == "tune") {
+        return tune::run_for_cargo(settings, rest);
+    }
+    Err(command(&settings, words)?.exec()).context(CANNOT_RUN)
+}
+
+pub fn command(settings: &Settings, words: &[OsString]) -> Result<Command> {
+    Invocation::new(words).command(settings)
+}
+
+/// The same cargo, without Needful. The words must not name a toolchain.
+pub fn plain(words: &[OsString]) -> Command {
+    let mut cargo = Invocation::new(words).cargo();
+    cargo.args(words);
+    cargo
 }
 
 impl Invocation {
@@ -121,7 +136,10 @@ impl Invocation {
         let is_fetched = subcommand == "install" && !self.arguments.has("--path");
         let workspace = if is_fetched { Workspace::default() } else { Workspace::find(self.cargo(), &self.arguments)? };
         let profile = self.arguments.profile(subcommand);
-        match workspace.optimises(&self.config, profile) {
+        let optimises = workspace.optimises(&self.config, profile);
+        // Cargo keeps a build for each choice of settings, so it is as good if it finds nothing to do.
+        journal::note(optimises == Some(true));
+        match optimises {
             Some(true) => {}
             Some(false) => {
                 eprintln!("needful: note: nothing is deferred at the opt-level 0 of `{profile}`; try `--release`");
@@ -143,7 +161,16 @@ impl Invocation {
         // Two spellings of one thing. With the one that the user's profile lacks, no plain build can pass for fresh.
         let is_fat = workspace.profile_setting(&self.config, profile, "lto") == Some("fat".into());
         let lto = if is_fat { "true" } else { "'fat'" };
-        let config = vec![format!("profile.{profile}.lto={lto}"), format!("build.rustc-workspace-wrapper={wrapper}")];
+        let mut config =
+            vec![format!("profile.{profile}.lto={lto}"), format!("build.rustc-workspace-wrapper={wrapper}")];
+        let debug = workspace.profile_setting(&self.config, profile, "debug");
+        if settings.needs_lines() && debug.is_none_or(|level| [false.into(), 0.into(), "none".into()].contains(&level))
+        {
+            config.push(format!("profile.{profile}.debug='line-tables-only'"));
+            // As cargo does by itself for a profile without debug info.
+            let strips = workspace.profile_setting(&self.config, profile, "strip").is_none();
+            config.extend(strips.then(|| format!("profile.{profile}.strip='debuginfo'")));
+        }
         Ok(Additions { config, target_folder: self.own_target_folder(&workspace) })
     }
 

@@ -33,7 +33,8 @@ pub fn prepare(cargo: &mut Command, plugin: &Plugin, settings: &Settings, inner:
     let inner = inner.filter(|inner| !inner.ends_with(NAME)).unwrap_or_default();
     let (executable, variables) = (env::current_exe()?, Vec::from_iter(settings.to_environment()));
     let mut hasher = DefaultHasher::new();
-    (&executable, plugin.content_hash, &variables, &inner).hash(&mut hasher);
+    let profile = settings.profile.as_deref().map(needful_profile::fingerprint);
+    (&executable, plugin.content_hash, &variables, profile, &inner).hash(&mut hasher);
     let key = format!("{:016x}", hasher.finish());
 
     cargo.envs(variables).env(INNER_VARIABLE, inner).env(KEY_VARIABLE, &key).env_remove("RUSTC_WORKSPACE_WRAPPER");

@@ -13,6 +13,7 @@ use needful_settings::{Mode, Settings};
 
 pub use self::arguments::RustcArguments;
 pub use self::installation::{Rustc, check_target};
+use crate::journal;
 
 /// Who wrote rustc's arguments.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,7 +58,14 @@ impl RustDriver {
         let (options, files) = arguments.split_at(arguments.iter().take_while(|&word| word != "--").count());
         let mut rustc = self.rustc.command();
         rustc.envs(self.settings.to_environment()).args(options);
-        match self.job(&scan) {
+        let job = self.job(&scan);
+        if self.caller == Caller::User && !scan.only_prints() {
+            journal::note(matches!(job, Job::Optimise(_)));
+            let has_lines =
+                scan.has("-g") || scan.last("-Cdebuginfo").is_some_and(|level| level != "0" && level != "none");
+            rustc.args((self.settings.needs_lines() && !has_lines).then_some("-Cdebuginfo=line-tables-only"));
+        }
+        match job {
             Job::Optimise(level) => _ = rustc.args(self.link_options(&scan, level)?),
             // A promise is about calls, so rustc must not inline them before the pass has read it.
             Job::Library if !self.settings.pure.is_empty() && !pipeline::needs_rustc_passes(&scan) => {

@@ -39,6 +39,20 @@ impl Sandbox {
         fs::write(self.path(name), text).unwrap();
     }
 
+    /// Copies in a file from `tests/samples/`.
+    pub fn with(self, sample: &str) -> Sandbox {
+        fs::copy(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples").join(sample), self.path(sample)).unwrap();
+        self
+    }
+
+    /// The sites of `needful report --json`.
+    #[track_caller]
+    pub fn sites(&self) -> Vec<serde_json::Value> {
+        let report: serde_json::Value = serde_json::from_str(&self.succeed("needful report --json")).unwrap();
+        assert_eq!(report["version"], 1);
+        report["sites"].as_array().unwrap().clone()
+    }
+
     /// Puts a shell script first on `PATH`.
     pub fn fake(&self, name: &str, script: &str) {
         // Through `install`: a file that this process had open for writing may be too "busy" to run while other tests fork.

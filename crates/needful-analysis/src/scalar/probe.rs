@@ -1,0 +1,50 @@
+//! Counting how often a scalar is needed.
+//!
+//! The value is computed as ever, and what is deferred is only the handing on of it. That reads nothing, so it waits
+//! for as long as any work could, in callees too, and it runs once if the value is needed.
+
+use needful_llvm::{Instr, Value};
+use needful_settings::Strategy;
+
+use super::Attempt;
+use super::candidates::{Candidate, Finder};
+use super::schedule::{Frame, Scheduler};
+use crate::site::is_in_library;
+use crate::{Capture, Needs, Probe, Replay, Slice};
+
+/// Nothing if the value is plainly no waste.
+pub fn plan(finder: &Finder, candidate: &Candidate, attempt: Attempt) -> Option<Probe> {
+    let (program, body, end) = (finder.program, finder.body, candidate.end);
+    let (fate, outputs, mut work) = match attempt {
+        Ok((replay, _)) => (Ok(replay.strategy), replay.slice.outputs, replay.slice.removed),
+        Err(obstacle) => (Err(obstacle?), vec![*candidate.value], candidate.inputs.iter().copied().collect()),
+    };
+    work.extend(outputs.iter().filter_map(|output| output.as_instr()));
+
+    let mut scheduler = Scheduler::new(program, &[]);
+    let schedule = scheduler.place(&Frame::root(body, end), &outputs)?.schedule;
+    let site = candidate.site_for(&schedule);
+    (!site.is_some_and(is_in_library)).then_some(())?;
+    let first_block = candidate.blocks[0];
+    let is_first = |instr: &Instr| *instr == end || work.contains(instr) || instr.is_terminator();
+    let start = first_block.first_ordinary().onwards().find(is_first)?;
+    let relay = Replay {
+        site,
+        strategy: Strategy::Sink,
+        slice: handing_on(outputs, end),
+        thunk: scheduler.thunk_form(&schedule),
+        schedule,
+        clones: scheduler.clones,
+        inlines_work: true,
+        is_final: true,
+    };
+    let site = program.describe(body.function, site, fate);
+    Some(Probe { site, start, end, work, needs: Needs::Replayed(Box::new(relay)) })
+}
+
+fn handing_on(outputs: Vec<Value>, end: Instr) -> Slice {
+    let (blocks, work, replay_jumps, removed, remaining_jumps) = Default::default();
+    let captures = outputs.iter().map(|&value| Capture { value, is_conditional: false }).collect();
+    let (reads_memory, writes_unseen) = (false, true);
+    Slice { blocks, end, outputs, work, captures, replay_jumps, removed, remaining_jumps, reads_memory, writes_unseen }
+}
