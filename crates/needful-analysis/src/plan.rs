@@ -33,8 +33,7 @@ pub enum Plan {
 pub struct Probe {
     pub site: Site,
     /// The work is timed from just before the one to just before the other.
-    pub start: Instr,
-    pub end: Instr,
+    pub timed: [Instr; 2],
     /// What is to be marked with [`DEFERRED_MARK`], so that it is counted once.
     pub work: Vec<Instr>,
     pub needs: Needs,
@@ -42,8 +41,8 @@ pub struct Probe {
 
 /// How a probe learns that its value is needed.
 pub enum Needs {
-    /// One of these is reached while its condition holds.
-    Reached(Vec<(Need, Condition)>),
+    /// Since the start, where its making begins, one of these is reached while its condition holds.
+    Reached { start: Instr, needs: Vec<(Need, Condition)> },
     /// This plan's work is run. That work only counts, and hands on the values that were computed eagerly.
     Replayed(Box<Replay>),
 }

@@ -60,7 +60,8 @@ impl Program<'_> {
             line,
             column: at.column(),
             repeat: line.saturating_sub(first_line),
-            scope: scope.to_owned(),
+            // The instances of a generic function are one place in the source.
+            scope: scope.split('<').next().unwrap_or(scope).to_owned(),
             function: at.function_name().map_or_else(own_name, |name| name.replace("[abi:cxx11]", "")),
             host: users_name(host),
             ..Site::default()

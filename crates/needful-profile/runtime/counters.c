@@ -54,6 +54,8 @@ static struct counters *table;
 static size_t site_count;
 static bool has_forked;
 static uint64_t clock_cost_ns;
+// What the process had used before, as when cargo turns into the program.
+static uint64_t inherited_ns;
 static char folder[PATH_MAX];
 
 static uint64_t read_clock(clockid_t clock) {
@@ -84,9 +86,10 @@ PROBE __needful_begin(uint32_t site, struct watch *watch, uint32_t counts) {
   // This only spaces out the timings, so a race does no harm.
   uint64_t begun = LOAD(counters->begun);
   __atomic_store_n(&counters->begun, begun + 1, __ATOMIC_RELAXED);
-  if (counts)
+  if (counts) {
     add(&counters->computed, 1);
-  watch->is_unused = true;
+    watch->is_unused = true;
+  }
   watch->is_warm = begun >= COLD_RUNS;
   watch->started_ns = begun < COLD_RUNS || begun % TIMING_PERIOD == 0 ? read_clock(CLOCK_MONOTONIC) : 0;
 }
@@ -120,6 +123,7 @@ PROBE __needful_need(uint32_t site, struct watch *watch) {
 }
 
 static void note_fork(void) { has_forked = true; }
+static void note_child(void) { inherited_ns = 0; }
 
 static void find_folder(void) {
   const char *chosen = secure_getenv("NEEDFUL_PROFILE_DIR");
@@ -138,8 +142,9 @@ __attribute__((constructor(0))) static void start(void) {
     uint64_t before = read_clock(CLOCK_MONOTONIC), ns = read_clock(CLOCK_MONOTONIC) - before;
     clock_cost_ns = ns < clock_cost_ns ? ns : clock_cost_ns;
   }
+  inherited_ns = read_clock(CLOCK_PROCESS_CPUTIME_ID);
   find_folder();
-  pthread_atfork(note_fork, NULL, NULL);
+  pthread_atfork(note_fork, NULL, note_child);
   size_t bytes = STRIPES * site_count * sizeof *table;
   void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
   table = memory == MAP_FAILED ? NULL : memory;
@@ -183,7 +188,7 @@ static unsigned long long start_time(void) {
 
 static void print_counts(FILE *file) {
   fprintf(file, "{\"format\":\"needful-profile\",\"version\":1,\"process\":\"%d-%llu\",\"run_ns\":%lu}\n", getpid(),
-          start_time(), read_clock(CLOCK_PROCESS_CPUTIME_ID));
+          start_time(), read_clock(CLOCK_PROCESS_CPUTIME_ID) - inherited_ns);
   size_t printed = 0;
   const char *description = __needful_sites;
   for (size_t site = 0; site < site_count; site++) {

@@ -29,11 +29,15 @@ impl Transformer<'_> {
         let after_slot = watch.as_instr().and_then(Instr::next).expect("a block ends in a terminator");
         editor.before(after_slot).store(watch_type.zero(), watch);
         // An object counts once it is begun, and a scalar once it is complete: only then can it be needed.
-        let is_object = matches!(plan.needs, Needs::Reached(_));
-        call(editor, plan.start, "begin", &[site, watch, number(is_object.into())]);
-        call(editor, plan.end, "finish", &[site, watch, number((!is_object).into())]);
+        let [first, last] = plan.timed;
+        let begun = if let Needs::Reached { start, .. } = plan.needs { Some(start) } else { None };
+        if let Some(start) = begun.filter(|&start| start != first) {
+            call(editor, start, "begin", &[site, watch, number(1)]);
+        }
+        call(editor, first, "begin", &[site, watch, number((begun == Some(first)).into())]);
+        call(editor, last, "finish", &[site, watch, number(begun.is_none().into())]);
         match &plan.needs {
-            Needs::Reached(needs) => {
+            Needs::Reached { needs, .. } => {
                 // Edges go first, since the others split blocks.
                 let (on_edges, others): (Vec<_>, Vec<_>) =
                     needs.iter().partition(|(need, _)| matches!(need, Need::Edge(..)));

@@ -16,6 +16,8 @@ use crate::{Map, Program};
 
 /// A body that has not settled by then is not known to need anything.
 const MOST_SWEEPS: usize = 16;
+/// Nor is a larger one. The scheduler finds its needs all the same, for the few values that are passed to it.
+const LARGEST_FUNCTION: usize = 300;
 
 #[derive(Default, PartialEq)]
 pub struct Strictness(Monotone);
@@ -33,6 +35,9 @@ pub fn always_needs(program: &Program, function: Function, parameters: &[usize])
 
 fn strictness_of(program: &Program, function: Function) -> Rc<Strictness> {
     program.strictness.get(function, |function, so_far| {
+        if program.body(function).size > LARGEST_FUNCTION {
+            return Strictness::greatest(function);
+        }
         let mut state = State { program, values: Map::default(), after: Map::default(), finish: so_far.0.clone() };
         let settled = (0..MOST_SWEEPS).any(|_| !state.sweep(function));
         if settled { Strictness(state.finish) } else { Strictness::greatest(function) }

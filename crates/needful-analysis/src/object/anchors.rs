@@ -77,7 +77,8 @@ impl<'a> Anchors<'a> {
         has_product && !matches!(self.program.callee(call), Callee::Indirect) && {
             let effects = effects_of(self.program, call);
             let allocates = effects.is_promised && call.has_attribute(Slot::Result, "noalias");
-            effects.may_fail || effects.anchor.is_some() || !effects.writes.is_empty() || allocates
+            let is_costly = || self.program.is_naive() || cost_of(self.program, call) >= LEAST_WORK;
+            effects.may_fail || effects.anchor.is_some() || allocates || (!effects.writes.is_empty() && is_costly())
         }
     }
 

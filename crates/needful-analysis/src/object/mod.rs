@@ -36,6 +36,7 @@ use self::region::Region;
 use self::slots::Slots;
 use self::sweep::{Rules, Sweep};
 use self::watch::Watch;
+use crate::effects::effects_of;
 use crate::flow::Body;
 use crate::obstacle::Cause;
 use crate::planner::Lap;
@@ -45,6 +46,8 @@ use crate::{Obstacle, Plan, Program, Refusal, Set, Skip, site};
 const MOST_ROUNDS: usize = 4;
 /// In blocks. Most objects are settled nearby, where the search is quick and little else gets mixed up with them.
 const HORIZONS: [usize; 2] = [16, 200];
+/// An object that lives only on the stack has no cleanup to look for.
+const STACK_HORIZONS: [usize; 2] = [16, 40];
 /// In anchors.
 const NEARBY: usize = 4;
 
@@ -113,8 +116,10 @@ fn plan_among(program: &Program, slots: &Slots, anchors: &[Instr], lap: &mut Lap
 
 fn plan_anchor(program: &Program, slots: &Slots, anchor: Instr, findings: &mut Findings) -> Result<Skip, Failure> {
     let mut outcome = Err(Failure::Needed);
+    let effects = effects_of(program, anchor);
+    let may_allocate = effects.anchor.is_some() || effects.may_fail || effects.is_promised;
     for start in start::starts(program, slots, anchor) {
-        for horizon in HORIZONS {
+        for horizon in if may_allocate { HORIZONS } else { STACK_HORIZONS } {
             let Some(region) = Region::new(program, slots, start, anchor, horizon) else { break };
             outcome = plan_region(&region, findings);
             if !(region.is_cut_short && matches!(outcome, Err(Failure::Outlives))) {

@@ -150,6 +150,13 @@ impl<'a> Sweep<'a> {
         self.first_obstacles.get(&root).copied()
     }
 
+    /// Whether the block is in a loop that runs anyway, and that the anchor is not in. What happens to be dead there
+    /// has little to do with the object.
+    pub fn is_in_other_loop(&self, block: Block) -> bool {
+        let cycle = self.region.body.cycle_apart_from(block, self.region.anchor.block());
+        cycle.is_some_and(|cycle| cycle.blocks().iter().any(|block| self.is_live(block.terminator())))
+    }
+
     pub fn writes_of(&self, instr: Instr) -> &[Write] {
         self.writes.get(&instr).map_or(&[], Vec::as_slice)
     }

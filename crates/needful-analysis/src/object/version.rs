@@ -97,14 +97,10 @@ pub fn plan(sweep: &Sweep, whole: &Sweep, cuts: &Cuts, site: Option<SourceLocati
 
 /// What the version saves each time that it finishes.
 fn work(sweep: &Sweep, whole: &Sweep) -> f64 {
-    let Region { program, body, anchor, start, .. } = *sweep.region;
+    let Region { program, body, start, .. } = *sweep.region;
     let weight = |block: Block| {
-        // What happens to be dead in a later loop that stays has nothing to do with the object.
-        let later_loop = body.cycle_apart_from(block, anchor.block());
-        let stays =
-            later_loop.is_some_and(|cycle| cycle.blocks().iter().any(|block| sweep.is_live(block.terminator())));
         let turns = body.frequency(block) / body.frequency(start.block());
-        if stays { turns.min(1.0) } else { turns }
+        if sweep.is_in_other_loop(block) { turns.min(1.0) } else { turns }
     };
     let is_saved = |&instr: &Instr| {
         !sweep.is_live(instr)

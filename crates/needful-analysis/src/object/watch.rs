@@ -4,13 +4,15 @@ use needful_llvm::{Instr, SourceLocation};
 use needful_settings::Strategy;
 
 use super::cuts::Cuts;
+use super::region::Region;
 use super::sweep::Sweep;
+use crate::cost::{LEAST_WORK, cost_of};
 use crate::{Condition, Need, Needs, Obstacle, Probe, Program};
 
 pub struct Watch {
     site: Option<SourceLocation>,
     start: Instr,
-    end: Instr,
+    timed: [Instr; 2],
     work: Vec<Instr>,
     needs: Vec<(Need, Condition)>,
 }
@@ -23,7 +25,8 @@ impl Watch {
             !sweep.is_live(instr)
                 && (whole.is_live(instr) || !sweep.writes_of(instr).is_empty() || instr == region.anchor)
         };
-        let mut work: Vec<Instr> = sweep.instrs().filter(is_work).collect();
+        let mut work: Vec<Instr> =
+            sweep.instrs().filter(is_work).filter(|instr| !sweep.is_in_other_loop(instr.block())).collect();
         let condition = |need: Need| match need {
             Need::Call(call) => cuts.guards.get(&call).map_or(Condition::Always, |guard| guard.condition.clone()),
             _ => Condition::Always,
@@ -32,27 +35,58 @@ impl Watch {
         let end = end_of_making(sweep, &work, needs.iter().map(|(need, _)| need.instr()));
         // What uses the object later may be the work for other values.
         let making = region.body.between(region.start.block(), [end.block()]);
-        work.retain(|&instr| {
-            instr == region.anchor
-                || (making.contains(&instr.block()) && (instr.block() != end.block() || instr.comes_before(end)))
-        });
-        Self { site, start: region.start, end, work, needs }
+        let is_making =
+            |instr: Instr| making.contains(&instr.block()) && (instr.block() != end.block() || instr.comes_before(end));
+        work.retain(|&instr| instr == region.anchor || is_making(instr));
+        let is_mixed = sweep.instrs().any(|instr| is_making(instr) && is_other_work(sweep, instr));
+        let timed = if is_mixed { stretch_around_anchor(sweep, end) } else { [region.start, end] };
+        Self { site, start: region.start, timed, work, needs }
     }
 
     pub fn into_probe(self, program: &Program, fate: Result<Strategy, Obstacle>) -> Probe {
-        let Self { site, start, end, work, needs } = self;
-        Probe { site: program.describe(start.function(), site, fate), start, end, work, needs: Needs::Reached(needs) }
+        let Self { site, start, timed, work, needs } = self;
+        Probe {
+            site: program.describe(start.function(), site, fate),
+            timed,
+            work,
+            needs: Needs::Reached { start, needs },
+        }
+    }
+}
+
+/// A call that runs anyway must not be timed as waste.
+fn is_other_work(sweep: &Sweep, instr: Instr) -> bool {
+    instr.is_call()
+        && instr.intrinsic().is_none()
+        && sweep.is_live(instr)
+        && cost_of(sweep.region.program, instr) >= LEAST_WORK
+}
+
+/// As much of the anchor's block as is free of other work.
+fn stretch_around_anchor(sweep: &Sweep, end: Instr) -> [Instr; 2] {
+    let Region { anchor, start, .. } = *sweep.region;
+    let anchor = if anchor.is_phi() { anchor.block().first_ordinary() } else { anchor };
+    let opens = |instr: &Instr| {
+        *instr == start
+            || *instr == instr.block().first_ordinary()
+            || instr.previous().is_some_and(|it| is_other_work(sweep, it))
+    };
+    let first = std::iter::successors(Some(anchor), |instr| instr.previous()).find(opens).unwrap_or(anchor);
+    let closes = |&instr: &Instr| instr == end || instr.is_terminator() || is_other_work(sweep, instr);
+    [first, after(anchor).onwards().find(closes).unwrap_or(end)]
+}
+
+fn after(instr: Instr) -> Instr {
+    match instr.next() {
+        Some(_) if instr.is_phi() => instr.block().first_ordinary(),
+        Some(next) => next,
+        None => instr.block().successors().next().map_or(instr, |to| to.first_ordinary()),
     }
 }
 
 /// The earliest point on the way to the first need that has all the work before that need behind it.
 fn end_of_making(sweep: &Sweep, work: &[Instr], needs: impl Iterator<Item = Instr>) -> Instr {
     let (body, anchor) = (sweep.region.body, sweep.region.anchor);
-    let after = |instr: Instr| match instr.next() {
-        Some(_) if instr.is_phi() => instr.block().first_ordinary(),
-        Some(next) => next,
-        None => instr.block().successors().next().map_or(instr, |to| to.first_ordinary()),
-    };
     let is_later = |need: &Instr| body.rank(need.block()) >= body.rank(anchor.block());
     let Some(need) = needs.filter(is_later).min_by_key(|need| body.rank(need.block())) else { return after(anchor) };
     let on_the_way = body.between(sweep.region.start.block(), [need.block()]);

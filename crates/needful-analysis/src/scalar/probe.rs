@@ -9,6 +9,7 @@ use needful_settings::Strategy;
 use super::Attempt;
 use super::candidates::{Candidate, Finder};
 use super::schedule::{Frame, Scheduler};
+use crate::cost::{LEAST_WORK, cost_of};
 use crate::site::is_in_library;
 use crate::{Capture, Needs, Probe, Replay, Slice};
 
@@ -25,9 +26,7 @@ pub fn plan(finder: &Finder, candidate: &Candidate, attempt: Attempt) -> Option<
     let schedule = scheduler.place(&Frame::root(body, end), &outputs)?.schedule;
     let site = candidate.site_for(&schedule);
     (!site.is_some_and(is_in_library)).then_some(())?;
-    let first_block = candidate.blocks[0];
-    let is_first = |instr: &Instr| *instr == end || work.contains(instr) || instr.is_terminator();
-    let start = first_block.first_ordinary().onwards().find(is_first)?;
+    let start = start_of_timing(finder, candidate, &work)?;
     let relay = Replay {
         site,
         strategy: Strategy::Sink,
@@ -39,7 +38,26 @@ pub fn plan(finder: &Finder, candidate: &Candidate, attempt: Attempt) -> Option<
         is_final: true,
     };
     let site = program.describe(body.function, site, fate);
-    Some(Probe { site, start, end, work, needs: Needs::Replayed(Box::new(relay)) })
+    Some(Probe { site, timed: [start, end], work, needs: Needs::Replayed(Box::new(relay)) })
+}
+
+/// Where the work begins, or after the last call that runs anyway, which must not be timed as waste.
+fn start_of_timing(finder: &Finder, candidate: &Candidate, work: &[Instr]) -> Option<Instr> {
+    let end = candidate.end;
+    let instrs =
+        candidate.blocks.iter().flat_map(|block| block.first_ordinary().onwards().take_while(|&instr| instr != end));
+    let instrs: Vec<Instr> = instrs.collect();
+    let is_other_work = |&instr: &Instr| {
+        instr.is_call()
+            && instr.intrinsic().is_none()
+            && !work.contains(&instr)
+            && cost_of(finder.program, instr) >= LEAST_WORK
+    };
+    let later = instrs.rsplit(is_other_work).next()?.iter().copied();
+    let runs_once = |&instr: &Instr| {
+        finder.body.precedes(instr, end) && finder.body.cycle_apart_from(instr.block(), end.block()).is_none()
+    };
+    Some(later.filter(runs_once).find(|instr| work.contains(instr) || instr.is_terminator()).unwrap_or(end))
 }
 
 fn handing_on(outputs: Vec<Value>, end: Instr) -> Slice {
