@@ -7,7 +7,7 @@ LINT_PACKAGES := $(BUILD_PACKAGES) clang-format-$(LLVM) shellcheck eslint node-t
 
 NEEDFUL_EXECUTABLE := $(or $(CARGO_TARGET_DIR),$(CURDIR)/target)/release/needful
 
-.PHONY: build demo test bench lint install
+.PHONY: build demo test fuzz bench lint install
 .NOTPARALLEL:
 
 build:
@@ -20,6 +20,9 @@ demo: build
 test:
 	@scripts/install-packages $(TEST_PACKAGES)
 	cargo test --locked --workspace
+
+fuzz: build
+	cargo run --locked --release -p needful-fuzz -- "$(NEEDFUL_EXECUTABLE)" $(ARGS)
 
 bench: build
 	@scripts/install-packages valgrind

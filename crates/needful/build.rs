@@ -14,7 +14,7 @@ use anyhow::{Context, Result, ensure};
 /// Newest first.
 const SUPPORTED_LLVM: &[u32] = &[22];
 
-const CRATES_OUTSIDE_THE_PLUGIN: &[&str] = &["needful", "needful-bench"];
+const CRATES_OUTSIDE_THE_PLUGIN: &[&str] = &["needful", "needful-bench", "needful-fuzz"];
 
 /// Prefixes of the variables that describe this build. In the nested one they would turn clippy on, or make it start
 /// afresh whenever the profile changes.
