@@ -4,7 +4,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use needful_llvm::{Function, Instr, SourceLocation};
-use needful_profile::{Counts, Site, SourceFile, Status};
+use needful_profile::{Counts, Site, SourceFile, Status, ends_of};
 use needful_settings::Strategy;
 
 use crate::library::users_name;
@@ -78,6 +78,8 @@ impl Program<'_> {
     }
 
     fn source(&self, path: &Path) -> Option<Rc<SourceFile>> {
-        self.sources.get_or(path.to_owned(), || SourceFile::read(path).map(Rc::new))
+        // `-ffile-prefix-map` gives paths that do not exist.
+        let read = || SourceFile::read(path).or_else(|| ends_of(path).find_map(|end| SourceFile::read(&end)));
+        self.sources.get_or(path.to_owned(), || read().map(Rc::new))
     }
 }

@@ -4,6 +4,7 @@
 //! a profiler.
 
 mod cases;
+mod crates;
 mod folders;
 mod measure;
 mod process;
@@ -17,7 +18,7 @@ use std::process::{Command, ExitCode};
 use anyhow::{Context, Result};
 use clap::{Parser, Subcommand};
 
-/// Measures needful against the stock compiler. With no command, runs both parts with their defaults.
+/// Measures needful against the stock compiler. With no command, runs `cases` and `projects` with their defaults.
 ///
 /// The environment variable NEEDFUL names the executable to measure (default: needful).
 #[derive(Parser)]
@@ -30,6 +31,8 @@ struct Arguments {
 enum Part {
     /// What needful gains: small wasteful programs, against their hand fixes
     Cases(cases::Options),
+    /// What needful gains on published crates, against their authors' own fixes
+    Crates,
     /// What needful costs: Lua, SQLite and zstd
     Projects(projects::Options),
 }
@@ -51,6 +54,7 @@ fn run(arguments: Arguments) -> Result<()> {
         .context("needful does not run: use `make bench`, or set NEEDFUL to the executable")?;
     match arguments.part {
         Some(Part::Cases(options)) => cases::run(&needful, &options),
+        Some(Part::Crates) => crates::run(&needful),
         Some(Part::Projects(options)) => projects::run(&needful, &options),
         None => {
             let cases = cases::run(&needful, &Parser::parse_from(["cases"]));

@@ -22,6 +22,7 @@ pub enum TypeKind {
 // SAFETY: the signatures are those of llvm-c and the shim; the wrappers check each type's kind.
 unsafe extern "C" {
     safe fn LLVMGetTypeKind(ty: Type) -> u32;
+    safe fn LLVMIsPackedStruct(ty: Type) -> Bool;
     safe fn LLVMGetIntTypeWidth(ty: Type) -> u32;
     safe fn LLVMGetElementType(ty: Type) -> Type;
     safe fn LLVMGetArrayLength2(ty: Type) -> u64;
@@ -75,6 +76,10 @@ impl Type {
     /// The width of an integer type.
     pub fn bits(self) -> Option<u32> {
         (self.kind() == TypeKind::Integer).then(|| LLVMGetIntTypeWidth(self))
+    }
+
+    pub fn is_packed(self) -> bool {
+        self.kind() == TypeKind::Struct && LLVMIsPackedStruct(self).holds()
     }
 
     pub fn struct_name(self) -> &'static str {

@@ -4,6 +4,7 @@
 // count is written twice, and those of a child that ends in _exit() are written by its parent.
 #define _GNU_SOURCE
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <pthread.h>
 #include <stdbool.h>
@@ -129,7 +130,7 @@ static void find_folder(void) {
   const char *chosen = secure_getenv("NEEDFUL_PROFILE_DIR");
   chosen = chosen && *chosen ? chosen : "needful-profile";
   // The program may change its folder before it exits.
-  size_t length = *chosen != '/' && getcwd(folder, sizeof folder) ? strlen(folder) : 0;
+  size_t length = *chosen != '/' && realpath(".", folder) ? strlen(folder) : 0;
   snprintf(folder + length, sizeof folder - length, "%s%s", length ? "/" : "", chosen);
 }
 
@@ -187,8 +188,8 @@ static unsigned long long start_time(void) {
 }
 
 static void print_counts(FILE *file) {
-  fprintf(file, "{\"format\":\"needful-profile\",\"version\":1,\"process\":\"%d-%llu\",\"run_ns\":%lu}\n", getpid(),
-          start_time(), read_clock(CLOCK_PROCESS_CPUTIME_ID) - inherited_ns);
+  fprintf(file, "{\"format\":\"needful-profile\",\"version\":1,\"process\":\"%d-%llu\",", getpid(), start_time());
+  fprintf(file, "\"start_ns\":%lu,\"end_ns\":%lu}\n", inherited_ns, read_clock(CLOCK_PROCESS_CPUTIME_ID));
   size_t printed = 0;
   const char *description = __needful_sites;
   for (size_t site = 0; site < site_count; site++) {
@@ -208,9 +209,9 @@ static void print_counts(FILE *file) {
 static void make_folders(void) {
   for (char *slash = folder; (slash = strchr(slash + 1, '/')); *slash = '/') {
     *slash = '\0';
-    mkdir(folder, 0777);
+    mkdirat(AT_FDCWD, folder, 0777);
   }
-  mkdir(folder, 0777);
+  mkdirat(AT_FDCWD, folder, 0777);
 }
 
 // The file is hidden until it is whole.
@@ -228,7 +229,7 @@ static bool write_file(void) {
   if (fclose(file) == 0 && is_whole && rename(hidden, visible) == 0)
     return true;
   int cause = errno;
-  unlink(hidden);
+  remove(hidden);
   errno = cause;
   return false;
 }

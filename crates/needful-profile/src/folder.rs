@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::{fmt, fs, io};
 
-use crate::format::{File, Record};
+use crate::format::{File, Record, Run};
 use crate::site::LineKey;
 use crate::{Counts, Flaw, Site};
 
@@ -14,8 +15,8 @@ pub const DEFAULT_FOLDER: &str = "needful-profile";
 #[derive(Default)]
 pub struct Profile {
     lines: BTreeMap<LineKey, Vec<Entry>>,
-    /// The processor time of each process, in nanoseconds.
-    processes: BTreeMap<String, u64>,
+    /// The processor time of each process, in nanoseconds. A library may be loaded for only some of it.
+    processes: BTreeMap<String, Range<u64>>,
     /// The files that were left out.
     pub problems: Vec<Problem>,
 }
@@ -49,8 +50,9 @@ impl Profile {
     }
 
     fn add(&mut self, file: File, path: &Path) {
-        let time = self.processes.entry(file.run.process).or_default();
-        *time = file.run.run_ns.max(*time);
+        let Run { process, start_ns, end_ns } = file.run;
+        let time = self.processes.entry(process).or_insert(start_ns..end_ns);
+        *time = time.start.min(start_ns)..time.end.max(end_ns);
         for Record { counts, site } in file.records {
             let entries = self.lines.entry(site.line_key()).or_default();
             let is_same = |entry: &mut Entry| entry.site.host == site.host && entry.site.offset() == site.offset();
@@ -77,7 +79,7 @@ impl Profile {
     }
 
     pub fn run_ns(&self) -> f64 {
-        self.processes.values().map(|&time| time as f64).sum()
+        self.processes.values().map(|time| time.end.saturating_sub(time.start) as f64).sum()
     }
 }
 

@@ -31,7 +31,9 @@ pub(crate) struct File {
 pub(crate) struct Run {
     /// The same in all files that one process writes.
     pub process: String,
-    pub run_ns: u64,
+    /// The processor time that the process had used when the counting began, and when it ended.
+    pub start_ns: u64,
+    pub end_ns: u64,
 }
 
 #[derive(Debug, PartialEq, Deserialize)]
@@ -138,7 +140,7 @@ mod tests {
     fn reads_version_1_however_its_lines_end() {
         let file = File::parse(VERSION_1.as_bytes()).unwrap();
         assert_eq!(file.records[0].counts, Counts { computed: 1000, needed: 10, timed: 16, timed_ns: 4800 });
-        assert_eq!((file.run.run_ns, file.records[0].site.line), (600_000, 12));
+        assert_eq!((file.run.end_ns, file.records[0].site.line), (700_000, 12));
         assert_eq!(File::parse(format!("\u{feff}{}", VERSION_1.replace('\n', "\r\n")).as_bytes()), Ok(file));
     }
 

@@ -11,4 +11,4 @@ mod source;
 pub use folder::{DEFAULT_FOLDER, Problem, Profile, files_in, fingerprint};
 pub use format::{Counts, EXTENSION, Flaw};
 pub use site::{Site, Status};
-pub use source::SourceFile;
+pub use source::{SourceFile, ends_of};

@@ -4,6 +4,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::source::code_in;
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Site {
     /// In the code that wrote the value. Empty if the compiler knew no line.
@@ -66,7 +68,7 @@ impl Site {
     }
 
     pub(crate) fn line_key(&self) -> LineKey {
-        let (file_name, text) = (self.file_name().to_owned(), self.text.trim().to_owned());
+        let (file_name, text) = (self.file_name().to_owned(), code_in(&self.text).collect());
         LineKey { file_name, scope: self.scope.clone(), text, repeat: self.repeat }
     }
 }

@@ -1,7 +1,7 @@
 //! Source files, as people save them.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub struct SourceFile {
     lines: Vec<String>,
@@ -27,9 +27,9 @@ impl SourceFile {
         self.lines.get((number as usize).checked_sub(1)?).map(String::as_str)
     }
 
-    /// The numbers of the lines that hold this text, however they are indented.
+    /// The numbers of the lines that hold the same code as this one.
     pub fn lines_like(&self, text: &str) -> impl Iterator<Item = u32> {
-        self.lines.iter().zip(1..).filter(move |(line, _)| line.trim() == text.trim()).map(|(_, number)| number)
+        self.lines.iter().zip(1..).filter(move |(line, _)| code_in(line).eq(code_in(text))).map(|(_, number)| number)
     }
 
     /// A column in characters, from one in bytes.
@@ -37,6 +37,18 @@ impl SourceFile {
         let before = self.line(line).filter(|_| self.is_utf8).and_then(|text| text.get(..column as usize));
         before.map_or(column, |text| text.chars().count() as u32)
     }
+}
+
+/// What is left of a line without its spaces and a comment at its end.
+pub(crate) fn code_in(line: &str) -> impl Iterator<Item = char> {
+    let is_outside_strings = |&(index, _): &(usize, &str)| line[..index].matches('"').count().is_multiple_of(2);
+    let end = line.match_indices("//").find(is_outside_strings).map_or(line.len(), |(index, _)| index);
+    line[..end].chars().filter(|letter| !letter.is_whitespace())
+}
+
+/// The shorter and shorter ends of a path, under which a file that has moved may be found from another folder.
+pub fn ends_of(path: &Path) -> impl Iterator<Item = PathBuf> {
+    (1..path.iter().count()).map(|skipped| path.iter().skip(skipped).collect())
 }
 
 #[cfg(test)]
@@ -49,7 +61,7 @@ mod tests {
             let file = SourceFile::decode(bytes);
             assert_eq!([0, 1, 2, 3].map(|line| file.line(line)), [None, Some("a"), Some("\té = f();"), None]);
             assert_eq!(file.column_of_byte(2, column), 6);
-            assert_eq!(file.lines_like("  é = f();").collect::<Vec<_>>(), [2]);
+            assert_eq!(file.lines_like("  é=f(); // \"why\"").collect::<Vec<_>>(), [2]);
         }
     }
 }

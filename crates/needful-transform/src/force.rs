@@ -113,8 +113,7 @@ impl Forcer<'_> {
                 let edge = self.editor.split_edge(instr.block(), to);
                 let point = edge.terminator();
                 self.force(point, step.state, work_calls);
-                let from_edge = |at: &Use| at.user.incoming_block(at.index) == point.block();
-                to.phis().for_each(|phi| self.supply(self.lazy_operands(phi).into_iter().filter(from_edge), point));
+                self.supply_phis(to, point);
             }
             (Need::Arm { test, when }, _) if step.state != State::Done => {
                 let test = Use { user: instr, ..test };
@@ -131,6 +130,9 @@ impl Forcer<'_> {
             _ => {
                 self.force(instr, step.state, work_calls);
                 self.supply(self.lazy_operands(instr), instr);
+                // The edge to a landing pad has no room for code, so what its phis need is made before the invoke.
+                let pads = instr.block().successors().filter(|to| instr.is_terminator() && to.is_landing_pad());
+                pads.for_each(|pad| self.supply_phis(pad, instr));
             }
         }
     }
@@ -189,6 +191,12 @@ impl Forcer<'_> {
         for at in operands {
             self.editor.set_operand(at, self.make(at.value(), point, &mut made));
         }
+    }
+
+    /// For the edge from the block of `point`.
+    fn supply_phis(&self, to: Block, point: Instr) {
+        let from_edge = |at: &Use| at.user.incoming_block(at.index) == point.block();
+        to.phis().for_each(|phi| self.supply(self.lazy_operands(phi).into_iter().filter(from_edge), point));
     }
 
     fn supply_if_needed(

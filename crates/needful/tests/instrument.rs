@@ -83,6 +83,25 @@ fn a_need_that_only_a_callee_can_find_is_counted_there() {
 }
 
 #[test]
+fn a_value_that_some_turns_of_a_loop_need_counts_once() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "loop.c",
+        "unsigned table[64]; volatile unsigned sink, turns = 5;
+         int main(int argc, char **argv) {
+           table[argc] = 1;
+           for (unsigned round = 0; round < 1000; round++) {
+             unsigned hash = round;
+             for (int i = 0; i < 64; i++) hash = hash * 33 + table[i];
+             for (unsigned turn = 0; turn < turns; turn++) if ((round + turn) % 100 < 2) sink = hash;
+           }
+         }",
+    );
+    sandbox.succeed("needful --instrument cc -O2 loop.c && ./a.out");
+    assert_eq!(counts(&sandbox, "main"), (1000, 60));
+}
+
+#[test]
 fn cargo_counts_in_a_dependency() {
     let sandbox = Sandbox::new();
     let package = |name: &str| format!("[package]\nname = '{name}'\nedition = '2021'\n");

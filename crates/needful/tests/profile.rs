@@ -20,6 +20,9 @@ fn defers(sandbox: &Sandbox, settings: &str) -> bool {
 fn a_value_that_is_always_needed_is_dropped_even_after_edits_and_in_another_folder() {
     let sandbox = trained_at(100);
     assert!(defers(&sandbox, "") && !defers(&sandbox, "--profile=needful-profile"));
+    let remapped =
+        format!("needful --profile=needful-profile {REMARKS} \"-ffile-prefix-map=$PWD=/build\" \"$PWD/orders.c\"");
+    assert!(sandbox.messages(&remapped).contains("needed 100% of the time"));
     sandbox.write("needful.toml", "profile = 'needful-profile'\n");
     sandbox.succeed(
         "mkdir other && sed 's/^  char text.*/\\n\\n&/; s/^  snprintf/\\t&/' orders.c > other/orders.c && rm orders.c",

@@ -1,13 +1,14 @@
 //! What library functions do, as data: one table for each library. [`syntax`] has the language.
 
 mod format;
+mod layout;
 mod syntax;
 
-use std::ops::Range;
 use std::sync::LazyLock;
 
 pub use format::has_plain_format;
-use needful_llvm::{Function, Instr, Linkage, Module, Type};
+pub use layout::{owns_its_pointers, small_buffers};
+use needful_llvm::{Function, Instr, Linkage};
 pub use syntax::{Entry, Fact, Failure, Path, Root, Turn};
 
 use self::syntax::Table;
@@ -49,21 +50,6 @@ pub fn entry_for_place(panic: Instr) -> Option<&'static Entry> {
 /// Whether it is one of the Rust library's functions of which the table says more than the body does.
 pub fn is_known_by_name(function: Function) -> bool {
     function.has_rust_name() && entry_for(function).is_some_and(|entry| !entry.has(&Fact::Dangling))
-}
-
-/// The small buffer of the `std::string` that is at this offset in a type, if the offset is within that buffer.
-pub fn small_buffer(module: Module, ty: Type, offset: i64) -> Option<Range<i64>> {
-    if ty.struct_name().starts_with("class.std::__cxx11::basic_string") && module.size_of(ty) == Some(32) {
-        return (16..32).contains(&offset).then_some(16..32);
-    }
-    // A union's type shows only one of its members.
-    if ty.struct_name().starts_with("union.") && !ty.struct_name().starts_with("union.std::_Optional_payload_base") {
-        return None;
-    }
-    let members = (0..ty.member_count().min(256)).map(|index| module.member(ty, index));
-    let (start, member) = members.take_while(|&(start, _)| start as i64 <= offset).last()?;
-    let inner = small_buffer(module, member, offset - start as i64)?;
-    Some(inner.start + start as i64..inner.end + start as i64)
 }
 
 /// A function's name as tables spell it.

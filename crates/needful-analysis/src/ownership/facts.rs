@@ -6,7 +6,7 @@ use super::lower::{Lowering, Scope};
 use super::offsets::Offsets;
 use super::step::{Lanes, Notes, Step, Target};
 use crate::flow::reach;
-use crate::library::{Entry, Fact, Failure, Path, Root, Turn};
+use crate::library::{Entry, Fact, Failure, Path, Root, Turn, owns_its_pointers};
 use crate::obstacle::Cause;
 
 const POINTER: Option<u64> = Some(8);
@@ -75,12 +75,14 @@ impl Lowering<'_> {
     }
 
     /// An object that it returns may hold new memory or part of an argument's: that may be freed with the object, and
-    /// never written. A bare pointer, or one in a C struct, may be anyone's.
+    /// never written. A bare pointer, in a struct or not, may be anyone's.
     pub(super) fn lower_promise(&mut self, call: Instr, arguments: &[Lanes], result: Lanes) {
         let fills_slot = !arguments.is_empty() && call.has_attribute(Slot::Parameter(0), "sret");
-        let has_destructors =
-            call.callee().is_some_and(|callee| callee.has_rust_name() || callee.name().starts_with("_Z"));
-        let is_object = (fills_slot && has_destructors) || call.has_attribute(Slot::Result, "noalias");
+        let is_owner = || {
+            let slot = call.operand(0).as_instr().and_then(Instr::slot_type);
+            self.function.has_rust_name() || slot.is_some_and(|ty| owns_its_pointers(self.function.module(), ty))
+        };
+        let is_object = (fills_slot && is_owner()) || call.has_attribute(Slot::Result, "noalias");
         let held = self.solver.new_lanes(1);
         self.point_to(call, held.clone(), if is_object { Target::Lent } else { Target::World });
         self.mix(call, result, held.clone(), Offsets::ZERO);

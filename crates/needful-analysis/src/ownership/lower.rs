@@ -48,6 +48,7 @@ impl<'a> Lowering<'a> {
     pub fn new(program: &'a Program, function: Function) -> Self {
         let has = |fact: &Fact| program.library_entry(function).is_some_and(|entry| entry.has(fact));
         let mut solver = Solver::new(program);
+        solver.lends_deeply = function.has_rust_name();
         let result = solver.new_lanes(lane_count(function.module(), function.result_type()));
         Self {
             solver,

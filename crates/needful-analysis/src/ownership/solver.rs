@@ -68,6 +68,8 @@ pub struct Solver<'a> {
     pub(super) sprawling: Set<Kind>,
     /// One was found on the way, so it is quicker to start again than to go on.
     pub(super) has_new_sprawl: bool,
+    /// In Rust, what is freed by way of a lent object was its own. A C++ vector may hold anyone's pointers.
+    pub(super) lends_deeply: bool,
 }
 
 /// Building the problem.
@@ -89,6 +91,7 @@ impl<'a> Solver<'a> {
             effort: 0,
             sprawling: Set::default(),
             has_new_sprawl: false,
+            lends_deeply: false,
         }
     }
 
@@ -259,7 +262,8 @@ impl Solver<'_> {
         self.touch(to, grew);
         match kind {
             _ if self.objects[object].has_escaped => self.point(to, Kind::World, Offsets::ZERO),
-            Kind::World | Kind::Lent => self.point(to, kind, Offsets::ZERO),
+            Kind::Lent if self.lends_deeply => self.point(to, Kind::Lent, Offsets::ZERO),
+            Kind::World | Kind::Lent => self.point(to, Kind::World, Offsets::ZERO),
             Kind::Constant(global) => {
                 for &(offset, pointer) in self.program.pointers_in(global).iter() {
                     if extent.overlaps(Extent::of_range(offset..offset + 8)) {
@@ -344,7 +348,7 @@ impl Solver<'_> {
         let Kind::Stack(slot) = self.kind(object) else { return extent };
         let module = self.program.host.module;
         let buffer = slot.slot_type().filter(|_| is_text && !extent.is_bounded());
-        buffer.and_then(|ty| library::small_buffer(module, ty, extent.at.start())).map_or(extent, Extent::of_range)
+        buffer.and_then(|ty| library::small_buffers(module, ty, extent.at.start())).map_or(extent, Extent::of_range)
     }
 
     fn call(&mut self, index: usize, target: ObjectId) {

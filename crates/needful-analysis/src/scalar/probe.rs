@@ -23,6 +23,7 @@ pub fn plan(finder: &Finder, candidate: &Candidate, attempt: Attempt) -> Option<
     work.extend(outputs.iter().filter_map(|output| output.as_instr()));
 
     let mut scheduler = Scheduler::new(program, &[]);
+    scheduler.only_counts = true;
     let schedule = scheduler.place(&Frame::root(body, end), &outputs)?.schedule;
     let site = candidate.site_for(&schedule);
     (!site.is_some_and(is_in_library)).then_some(())?;

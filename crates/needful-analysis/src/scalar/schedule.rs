@@ -47,6 +47,8 @@ pub struct Scheduler<'a> {
     /// The work's instructions whose memory may change on the way.
     pub clobbered: Set<Instr>,
     pub depth: usize,
+    /// Whether the work is only a count, which may wait inside a loop as well as anywhere.
+    pub only_counts: bool,
     steps_left: usize,
 }
 
@@ -99,7 +101,17 @@ impl Span<'_> {
 impl<'a> Scheduler<'a> {
     pub fn new(program: &'a Program, reads: &'a [(Instr, Place)]) -> Self {
         let (clones, reusable, clobbered) = Default::default();
-        Self { program, reads, clones, reusable, obstacle: None, clobbered, depth: 0, steps_left: MOST_STEPS }
+        Self {
+            program,
+            reads,
+            clones,
+            reusable,
+            obstacle: None,
+            clobbered,
+            depth: 0,
+            only_counts: false,
+            steps_left: MOST_STEPS,
+        }
     }
 
     /// Nothing if the work would run on every path.
@@ -130,7 +142,9 @@ impl<'a> Scheduler<'a> {
             let chance = chance_of_running(&span, &decisions);
             let is_passed = span.uses.needs.iter().any(|need| matches!(need, Need::Call(_)));
             let (schedule, overhead) = assemble(span, decisions);
-            Placement { schedule, chance, overhead, is_notable: !is_routine && (is_passed || chance < 0.7) }
+            // A profile is there to find out what only seems to be needed.
+            let is_rare = chance < 0.7 || self.program.settings.instrument;
+            Placement { schedule, chance, overhead, is_notable: !is_routine && (is_passed || is_rare) }
         })
     }
 
@@ -146,7 +160,7 @@ impl<'a> Scheduler<'a> {
             let latches = body.predecessors(cycle.header()).iter().filter(|&&from| cycle.contains(from));
             let is_occasional =
                 !matches!(need, Need::At(_)) || !latches.into_iter().all(|&latch| body.dominates(block, latch));
-            if frame.outputs.is_some() && is_occasional {
+            if (frame.outputs.is_some() || self.only_counts) && is_occasional {
                 continue;
             }
             lifted.push((need.instr(), is_occasional));

@@ -5,7 +5,7 @@ use std::env;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use needful_profile::{Counts, Profile, Site, SourceFile, Status};
+use needful_profile::{Counts, Profile, Site, SourceFile, Status, ends_of};
 use serde::Serialize;
 
 use super::advice;
@@ -66,9 +66,9 @@ type Copy<'a> = (&'a Site, Counts, &'a Path);
 
 /// Most waste first.
 pub fn gather(profile: &Profile, folder: &Path) -> Vec<Finding> {
-    let mut lines: BTreeMap<(&str, &str, u32), Vec<Vec<Copy>>> = BTreeMap::new();
+    let mut lines: BTreeMap<(&str, u32), Vec<Vec<Copy>>> = BTreeMap::new();
     for copy @ (site, ..) in profile.sites() {
-        let values = lines.entry((&site.scope, site.text.trim(), site.repeat)).or_default();
+        let values = lines.entry((&site.scope, site.repeat)).or_default();
         match values.iter_mut().find(|copies| copies[0].0.is_same_value_as(site)) {
             Some(copies) => copies.push(copy),
             None => values.push(vec![copy]),
@@ -126,8 +126,7 @@ fn describe(copies: &[Copy], run_ns: f64, folder: &Path) -> Finding {
 /// Where it was compiled, or else at the longest end of that path under this folder or beside the profile.
 fn find_source(site: &Site, profile: &Path) -> Option<(PathBuf, SourceFile)> {
     let recorded = Path::new(&site.file);
-    let ends = (1..recorded.iter().count()).map(|skipped| recorded.iter().skip(skipped).collect::<PathBuf>());
-    let moved = ends.flat_map(|end| [end.clone(), profile.with_file_name("").join(end)]);
+    let moved = ends_of(recorded).flat_map(|end| [end.clone(), profile.with_file_name("").join(end)]);
     let read = |path: PathBuf| SourceFile::read(&path).map(|file| (path, file));
     // A file that only has the same name must also have the line.
     read(recorded.to_owned()).or_else(|| moved.filter_map(read).find(|(_, file)| current_line(site, file).is_some()))

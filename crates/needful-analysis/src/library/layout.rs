@@ -1,0 +1,58 @@
+//! What the types of libstdc++'s classes tell of the objects that hold them.
+
+use std::ops::Range;
+
+use needful_llvm::{Module, Type, TypeKind};
+
+const STRING: &str = "class.std::__cxx11::basic_string";
+const SMALL_BUFFER: Range<i64> = 16..32;
+/// Larger types are not looked into.
+const MOST_MEMBERS: u64 = 256;
+
+/// The bytes that hold the small buffers of a type's strings, if text at this offset can be nowhere else.
+///
+/// LLVM folds `array[n - 1]` into an offset that lies before the array. So the offset proves nothing in a type that
+/// has any other array, and does not tell one string from another.
+pub fn small_buffers(module: Module, ty: Type, offset: i64) -> Option<Range<i64>> {
+    let mut buffers = Vec::new();
+    find_buffers(module, ty, 0, &mut buffers)?;
+    buffers.iter().any(|buffer| buffer.contains(&offset)).then_some(buffers.first()?.start..buffers.last()?.end)
+}
+
+fn find_buffers(module: Module, ty: Type, start: i64, buffers: &mut Vec<Range<i64>>) -> Option<()> {
+    let name = ty.struct_name();
+    if is_named(ty, STRING) && module.size_of(ty) == Some(32) {
+        buffers.push(start + SMALL_BUFFER.start..start + SMALL_BUFFER.end);
+        return Some(());
+    }
+    // A union's type shows only one of its members.
+    let is_union = name.starts_with("union.") && !name.starts_with("union.std::_Optional_payload_base");
+    (!is_union && ty.kind() != TypeKind::Array && ty.member_count() <= MOST_MEMBERS).then_some(())?;
+    members(module, ty).try_for_each(|(offset, member)| find_buffers(module, member, start + offset as i64, buffers))
+}
+
+/// Whether each pointer in an object of the type is to memory that it frees itself.
+pub fn owns_its_pointers(module: Module, ty: Type) -> bool {
+    match ty.kind() {
+        TypeKind::Struct if is_named(ty, STRING) || is_named(ty, "class.std::vector") => true,
+        TypeKind::Struct => members(module, ty).all(|(_, member)| owns_its_pointers(module, member)),
+        kind => matches!(kind, TypeKind::Integer | TypeKind::Float),
+    }
+}
+
+/// LLVM numbers the instances of a template.
+fn is_named(ty: Type, name: &str) -> bool {
+    ty.struct_name().strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
+/// Less the padding, with which clang ends a packed type.
+fn members(module: Module, ty: Type) -> impl Iterator<Item = (u64, Type)> {
+    let is_padding = move |index: u64, member: Type| {
+        ty.is_packed()
+            && index + 1 == ty.member_count()
+            && member.kind() == TypeKind::Array
+            && module.size_of(member) < Some(8)
+    };
+    (0..ty.member_count())
+        .filter_map(move |index| Some(module.member(ty, index)).filter(|&(_, member)| !is_padding(index, member)))
+}
