@@ -15,11 +15,11 @@ const HEADINGS: [&str; 4] = ["program", "speed-up, by hand", "speed-up, needful"
 
 pub fn run(needful: &Path) -> Result<()> {
     println!("Speed-ups are in instructions, over plain cargo's release build, with `errors=lazy`.\n");
-    let table = Table::start(HEADINGS, PROGRAMS.into_iter());
+    let table = Table::start(HEADINGS, PROGRAMS);
     for name in PROGRAMS {
         // A copy, since cargo writes its lock file beside the manifest.
         let (source, folder) = (folders::input("crates").join(name), folders::scratch(&format!("crates/{name}"))?);
-        fs::create_dir(folder.join("src"))?;
+        fs::create_dir_all(folder.join("src"))?;
         for file in ["Cargo.toml", "src/main.rs"] {
             fs::copy(source.join(file), folder.join(file))?;
         }
