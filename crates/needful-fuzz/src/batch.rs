@@ -62,7 +62,7 @@ impl Batch {
     /// One in four is C++, which takes several times as long to compile.
     pub fn number(number: u64) -> Self {
         let language = if number % 4 == 3 { Language::Cxx } else { Language::C };
-        Self { seeds: number * SIZE..(number + 1) * SIZE, language, may_fail: number % 3 == 0 }
+        Self { seeds: number * SIZE..(number + 1) * SIZE, language, may_fail: number.is_multiple_of(3) }
     }
 
     pub fn extension(&self) -> &'static str {
