@@ -16,6 +16,10 @@ const LARGE_FUNCTION: usize = 1_000;
 /// Each change is followed by a fresh analysis, so their number times the function's size is bounded.
 const EFFORT: usize = 500_000;
 const MOST_CHANGES: usize = 200;
+/// Nearly every instruction is a candidate under `mode=naive`. Past this many changes, or once the function has doubled
+/// in size, the rest of it is treated as under `auto`.
+const MOST_NAIVE_CHANGES: usize = 24;
+const FREE_NAIVE_GROWTH: usize = 400;
 
 pub struct Planner<'a> {
     program: &'a Program<'a>,
@@ -24,7 +28,9 @@ pub struct Planner<'a> {
     stage: Stage,
     lap: Lap,
     has_changed_in_lap: bool,
-    changes_left: usize,
+    changes: usize,
+    most_changes: usize,
+    first_size: usize,
     pub is_large: bool,
     refusals: Vec<Refusal>,
 }
@@ -61,7 +67,9 @@ impl<'a> Planner<'a> {
             stage: if can_change(function) { Stage::Objects } else { Stage::Done },
             lap: Lap::new(explains),
             has_changed_in_lap: false,
-            changes_left: if size > LARGEST_FUNCTION { 0 } else { (EFFORT / size).min(MOST_CHANGES) },
+            changes: 0,
+            first_size: size,
+            most_changes: if size > LARGEST_FUNCTION { 0 } else { (EFFORT / size).min(MOST_CHANGES) },
             is_large: size > LARGE_FUNCTION,
             refusals: Vec::new(),
         }
@@ -69,14 +77,17 @@ impl<'a> Planner<'a> {
 
     /// What to do next, which must be done or given up before this is called again.
     pub fn next_plan(&mut self) -> Option<Plan> {
-        while self.stage != Stage::Done && self.changes_left > 0 {
+        while self.stage != Stage::Done && self.changes < self.most_changes {
             let (program, body) = (self.program, self.program.body(self.function));
+            program.allow_naivety(
+                self.changes < MOST_NAIVE_CHANGES && body.size < 2 * self.first_size + FREE_NAIVE_GROWTH,
+            );
             let plan = match self.stage {
                 Stage::Objects => object::plan(program, &body, &mut self.lap),
                 _ => scalar::plan(program, &body, &mut self.lap),
             };
             if plan.is_some() {
-                (self.has_changed_in_lap, self.changes_left) = (true, self.changes_left - 1);
+                (self.has_changed_in_lap, self.changes) = (true, self.changes + 1);
                 return plan;
             }
             let finished = std::mem::replace(&mut self.lap, Lap::new(self.explains));

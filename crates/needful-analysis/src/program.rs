@@ -34,6 +34,7 @@ pub struct Program<'a> {
     pub(crate) watches_floats: bool,
     /// How many more steps the search for objects may take in the function at hand.
     effort_left: Cell<usize>,
+    may_be_naive: Cell<bool>,
     constants: Cache<Value, Rc<[(i64, Value)]>>,
     bodies: Cache<Function, Rc<Body>>,
     entries: Cache<Function, Option<&'static Entry>>,
@@ -94,6 +95,7 @@ impl<'a> Program<'a> {
             ownership: ownership::Summaries::default(),
             vain_exposures: RefCell::default(),
             effort_left: Cell::default(),
+            may_be_naive: Cell::new(true),
 
             constants: Cache::default(),
             costs: Cache::default(),
@@ -154,7 +156,11 @@ impl<'a> Program<'a> {
     }
 
     pub(crate) fn is_naive(&self) -> bool {
-        self.settings.mode == Mode::Naive
+        self.settings.mode == Mode::Naive && self.may_be_naive.get()
+    }
+
+    pub(crate) fn allow_naivety(&self, is_allowed: bool) {
+        self.may_be_naive.set(is_allowed);
     }
 
     pub(crate) fn errors_may_wait(&self) -> bool {

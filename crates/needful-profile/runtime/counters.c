@@ -17,7 +17,6 @@
 #include <time.h>
 #include <unistd.h>
 
-#pragma clang diagnostic ignored "-Wprio-ctor-dtor"
 #define PROBE __attribute__((noinline)) void
 #define LOAD(word) __atomic_load_n(&(word), __ATOMIC_RELAXED)
 

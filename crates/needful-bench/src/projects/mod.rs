@@ -27,6 +27,9 @@ pub struct Options {
     /// Kinds of link, separated by commas
     #[arg(long, value_delimiter = ',', default_value = "per-file")]
     links: Vec<Link>,
+    /// Leave out the builds that count the sites, which take half of the time
+    #[arg(long)]
+    no_sites: bool,
     /// The optimisation level of every build
     #[arg(short = 'O', default_value = "3", value_parser = ["0", "1", "2", "3", "s", "z"])]
     level: String,
@@ -46,7 +49,7 @@ pub fn run(needful: &Path, options: &Options) -> Result<()> {
         let sources = fetch::sources(recipe)?;
         for &link in &options.links {
             let build = Build { recipe, sources: &sources, link, level: &options.level };
-            all_agree &= compare(&build, needful, &options.modes, &table)?;
+            all_agree &= compare(&build, needful, options, &table)?;
         }
     }
     ensure!(all_agree, "needful changed what a project does: the programs named above show it");
@@ -54,9 +57,11 @@ pub fn run(needful: &Path, options: &Options) -> Result<()> {
 }
 
 /// Prints a row for each mode, and says whether all of them behave as clang's build does.
-fn compare(build: &Build, needful: &Path, modes: &[String], table: &Table<{ HEADINGS.len() }>) -> Result<bool> {
+fn compare(build: &Build, needful: &Path, options: &Options, table: &Table<{ HEADINGS.len() }>) -> Result<bool> {
     // Asking for remarks makes clang track source lines, which takes time, so sites are counted in another build.
-    let ours = modes.iter().flat_map(|mode| [false, true].map(|remarks| Compiler::Needful { needful, mode, remarks }));
+    let kinds = if options.no_sites { &[false][..] } else { &[false, true] };
+    let ours =
+        options.modes.iter().flat_map(|mode| kinds.iter().map(|&remarks| Compiler::Needful { needful, mode, remarks }));
     let builds = side_by_side(build, iter::once(Compiler::Stock).chain(ours))?;
     let (stock, ours) = builds.split_first().expect("the stock build is first");
 
@@ -67,7 +72,8 @@ fn compare(build: &Build, needful: &Path, modes: &[String], table: &Table<{ HEAD
     let stock_size = measure::code_size(&stock.executable)?;
 
     let mut all_agree = true;
-    for (mode, [timed, with_remarks]) in iter::zip(modes, ours.as_chunks().0) {
+    for (mode, builds) in iter::zip(&options.modes, ours.chunks(kinds.len())) {
+        let (timed, with_remarks) = (&builds[0], builds.get(1));
         timed.compilation.show_warnings();
         let agrees = output(timed).inspect_err(|error| eprintln!("{error:#}")).is_ok_and(|output| output == expected);
         let instructions = if agrees {
@@ -80,7 +86,7 @@ fn compare(build: &Build, needful: &Path, modes: &[String], table: &Table<{ HEAD
             build.recipe.name,
             &build.link.to_string(),
             mode,
-            &with_remarks.sites_deferred().to_string(),
+            &with_remarks.map_or(String::new(), |built| built.sites_deferred().to_string()),
             &instructions,
             &format!("{:.3}", timed.compilation.cpu_time.div_duration_f64(stock.compilation.cpu_time)),
             &format!("{:.4}", measure::code_size(&timed.executable)? / stock_size),
