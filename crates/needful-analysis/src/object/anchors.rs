@@ -9,7 +9,7 @@ use crate::effects::{effects_of, is_hint};
 use crate::flow::Body;
 use crate::need::{Absent, guard_for};
 use crate::obstacle::Cause;
-use crate::ownership::{opacity, written_arguments};
+use crate::ownership::{only_visits, opacity, written_arguments};
 use crate::program::Callee;
 use crate::{DEFERRED_MARK, Program, Set};
 
@@ -52,7 +52,7 @@ impl<'a> Anchors<'a> {
             && !instr.has_metadata(DEFERRED_MARK)
             && !self.body.is_dead_end(instr.block())
             && !self.is_plainly_needed(instr)
-            && (!instr.is_call() || !self.has_sure_effect(instr) || is_worth_explaining())
+            && (!instr.is_call() || !self.is_hopeless(instr) || is_worth_explaining())
     }
 
     /// Whether the call is the first to be handed the stack object that is its first argument.
@@ -64,8 +64,10 @@ impl<'a> Anchors<'a> {
             || call.arguments().next().and_then(Value::stack_slot).is_some_and(is_first)
     }
 
-    fn has_sure_effect(&self, call: Instr) -> bool {
-        opacity(self.program, call).is_some() || written_arguments(self.program, call).into_iter().any(is_foreign)
+    fn is_hopeless(&self, call: Instr) -> bool {
+        opacity(self.program, call).is_some()
+            || written_arguments(self.program, call).into_iter().any(is_foreign)
+            || only_visits(self.program, call)
     }
 
     fn is_maker(&self, call: Instr) -> bool {
@@ -88,7 +90,7 @@ impl<'a> Anchors<'a> {
         let facts = self.slots.get(slot);
         let start = facts.markers.iter().copied().find(|&marker| self.body.precedes(marker, writer)).unwrap_or(slot);
         let is_in_loop = |instr: Instr| self.body.cycle_apart_from(instr.block(), start.block()).is_some();
-        let is_first = !facts.users.iter().any(|&user| user != writer && self.body.precedes(user, writer));
+        let is_first = || !facts.users.iter().any(|&user| user != writer && self.body.precedes(user, writer));
         let is_handed_on = || {
             let may_ignore = |call: Instr| {
                 let positions =
@@ -120,7 +122,7 @@ impl<'a> Anchors<'a> {
             };
             since.iter().any(|block| is_in_loop(block.first())) || since.iter().map(weight).sum::<f64>() >= LEAST_WORK
         };
-        is_first && (is_in_loop(writer) || (is_handed_on() && (self.program.is_naive() || is_costly())))
+        is_first() && (is_in_loop(writer) || (is_handed_on() && (self.program.is_naive() || is_costly())))
     }
 
     /// A loop that may fail is beyond the scalar strategies, but under `errors=lazy` it may be skipped.

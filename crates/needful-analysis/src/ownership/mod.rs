@@ -26,4 +26,4 @@ pub use lower::{Lowering, Scope};
 pub use objects::{Kind, ObjectId};
 pub use offsets::Extent;
 pub use solver::Write;
-pub use summary::{Summaries, opacity, written_arguments};
+pub use summary::{Summaries, only_visits, opacity, written_arguments};

@@ -13,7 +13,7 @@ use super::claims::Claims;
 use super::export::{Export, Writer};
 use super::lower::{Lowering, Scope};
 use super::solver::Solver;
-use super::step::{Lanes, Notes, Step, Var};
+use super::step::{Lanes, Notes, Step, Target, Var};
 use crate::effects::{Base, effects_of};
 use crate::flow::reach;
 use crate::obstacle::Cause;
@@ -152,6 +152,14 @@ pub fn opacity(program: &Program, call: Instr) -> Option<Obstacle> {
         Callee::Promised | Callee::Indirect => None,
         Callee::Library(..) | Callee::Declared(_) => effects_of(program, call).barrier,
     }
+}
+
+/// Whether the callee makes nothing, and calls functions that it is handed, as a walk over a tree does.
+pub fn only_visits(program: &Program, call: Instr) -> bool {
+    let Callee::Body(callee) = program.callee(call) else { return false };
+    let steps = &resolve(program, callee).steps;
+    steps.iter().any(|step| matches!(step, Step::Call { .. }))
+        && !steps.iter().any(|step| matches!(step, Step::Point { target: Target::Fresh(_), .. }))
 }
 
 /// The arguments through which a call may write or free memory.
