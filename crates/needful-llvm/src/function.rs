@@ -191,7 +191,8 @@ impl Function {
     }
 
     pub fn has_same_body_as(self, other: Function) -> bool {
-        self.has_body() && other.has_body() && needful_same_body(self, other)
+        // LLVM's comparison takes a pointer and an integer of its width for the same.
+        self.signature() == other.signature() && self.has_body() && other.has_body() && needful_same_body(self, other)
     }
 
     /// Runs LLVM's verifier, which prints its findings if asked to explain.
