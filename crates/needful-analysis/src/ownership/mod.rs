@@ -10,6 +10,7 @@
 //! function cannot know stay in the summary, for the caller that put the pointer there to resolve.
 
 mod addresses;
+mod answer;
 mod claims;
 mod export;
 mod facts;
@@ -22,8 +23,8 @@ mod step;
 mod summary;
 
 pub use addresses::pointers_in;
+pub use answer::Write;
 pub use lower::{Lowering, Scope};
 pub use objects::{Kind, ObjectId};
 pub use offsets::Extent;
-pub use solver::Write;
 pub use summary::{Summaries, only_visits, opacity, written_arguments};

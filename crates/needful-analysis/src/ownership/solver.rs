@@ -3,14 +3,13 @@
 //! Each variable holds objects, with the offsets into each; each object holds cells, which are what was stored where.
 //! Sets only grow, and offsets are widened, so a step is run again whenever an input has grown since it last ran.
 
-use needful_llvm::{Function, Instr, SourceLocation, Value, ValueKind};
+use needful_llvm::{Function, Instr, Value, ValueKind};
 
 use super::objects::{Cell, Contents, Kind, LENT, ObjectId, Pointees, WORLD};
 use super::offsets::{Extent, Offsets};
 use super::step::{Lanes, Notes, Site, Step, Target, Var, shift};
 use super::summary::{Summary, resolve};
 use crate::flow::reach;
-use crate::library::Fact;
 use crate::obstacle::Cause;
 use crate::{Map, Obstacle, Program, Set, library};
 
@@ -40,15 +39,6 @@ pub struct Origin {
     ran_at: usize,
 }
 
-/// A write or a free by one of the instructions being solved, or by anything that it calls.
-#[derive(Clone, Copy)]
-pub struct Write {
-    pub object: ObjectId,
-    pub extent: Extent,
-    pub is_free: bool,
-    pub line: Option<SourceLocation>,
-}
-
 pub struct Solver<'a> {
     pub(super) program: &'a Program<'a>,
     pub(super) steps: Vec<(Step, Origin)>,
@@ -58,7 +48,7 @@ pub struct Solver<'a> {
     pub(super) unresolved: Set<(usize, ObjectId)>,
     instances: Vec<Instance>,
     resolved: Set<(usize, ObjectId)>,
-    notes: Map<Instr, Notes>,
+    pub(super) notes: Map<Instr, Notes>,
     /// Counts the changes. By variable: when it last grew.
     clock: usize,
     grown_at: Vec<usize>,
@@ -409,85 +399,6 @@ impl Solver<'_> {
         let obstacle = origin.instr.callee().map_or(obstacle, |callee| obstacle.inside(callee));
         self.note(origin.instr, Notes { opaque: Some(obstacle), ..Notes::default() });
         result.for_each(|var| self.point(var, Kind::World, Offsets::ZERO));
-    }
-}
-
-/// Reading the answer.
-impl Solver<'_> {
-    pub fn kind(&self, object: ObjectId) -> Kind {
-        *self.objects.get_index(object).expect("objects are never removed").0
-    }
-
-    pub(super) fn is_sealed(&self, object: ObjectId) -> bool {
-        match self.kind(object) {
-            Kind::Stack(slot) => {
-                self.program.library_entry(slot.function()).is_some_and(|entry| entry.has(&Fact::Sealed))
-            }
-            kind => matches!(kind, Kind::Fresh(_, site) if site.is_sealed),
-        }
-    }
-
-    pub fn notes(&self, instr: Instr) -> Notes {
-        self.notes.get(&instr).copied().unwrap_or_default()
-    }
-
-    pub(super) fn all_notes(&self) -> Notes {
-        let mut all = Notes::default();
-        self.notes.values().for_each(|&notes| all.add(notes));
-        all
-    }
-
-    pub(super) fn depends_on_caller(&self, status: Var) -> bool {
-        self.vars[status].objects().any(|object| self.kind(object).is_outside())
-    }
-
-    /// The instructions of which only a caller can tell whether they fail.
-    pub(super) fn awaiting_caller(&self) -> Set<Instr> {
-        let is_open = |step: &Step| matches!(*step, Step::FailIf { status, .. } if self.depends_on_caller(status));
-        let checks = self.steps.iter().filter(|(step, _)| is_open(step));
-        checks
-            .chain(self.unresolved.iter().map(|&(step, _)| &self.steps[step]))
-            .map(|(_, origin)| origin.instr)
-            .collect()
-    }
-
-    /// What each instruction writes. Making an object counts as writing all of it.
-    pub fn writes(&self) -> Map<Instr, Vec<Write>> {
-        let mut writes: Map<Instr, Vec<Write>> = Map::default();
-        for (step, origin) in &self.steps {
-            let mut add = |write: Write| match self.kind(write.object) {
-                Kind::Constant(_) => {}
-                // A string frees its buffer only if that is not the small one inside it.
-                Kind::Stack(_) if write.is_free => {}
-                _ => writes.entry(origin.instr).or_default().push(write),
-            };
-            let whole = |object, is_free, line| Write { object, extent: Extent::WHOLE, is_free, line };
-            match *step {
-                Step::Point { target: Target::Fresh(site), .. } => {
-                    self.objects
-                        .get_index_of(&Kind::Fresh(origin.instr, site))
-                        .into_iter()
-                        .for_each(|object| add(whole(object, false, None)));
-                }
-                // Whoever is lent memory may have been given it to free.
-                Step::Point { target: Target::Lent, .. } => add(whole(LENT, true, None)),
-                Step::Free { at, line } => {
-                    self.vars[at].0.iter().for_each(|&(object, _)| add(whole(object, true, line)))
-                }
-                Step::Store { at, size, is_text, line, .. } => {
-                    for &(object, at) in &self.vars[at].0 {
-                        add(Write {
-                            object,
-                            extent: self.confine(object, Extent { at, size }, is_text),
-                            is_free: false,
-                            line,
-                        });
-                    }
-                }
-                _ => {}
-            }
-        }
-        writes
     }
 }
 
