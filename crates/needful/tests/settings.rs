@@ -13,7 +13,7 @@ fn flags_beat_the_environment_which_beats_the_nearest_file() {
     let printed = sandbox.succeed(
         "cd project/src && NEEDFUL_MODE=auto NEEDFUL_ERRORS=lazy NEEDFUL_STRATEGIES= needful --mode=naive print settings",
     );
-    let expected = ["mode = \"naive\"", "errors = \"lazy\"", "strategies = \"thunk\"", "pure = \"none\""];
+    let expected = ["mode = \"naive\"", "errors = \"lazy\"", "strategies = \"thunk\"", "instrument = \"off\""];
     assert_eq!(printed.lines().take(expected.len()).collect::<Vec<_>>(), expected);
 }
 
