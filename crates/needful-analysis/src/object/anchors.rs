@@ -57,11 +57,12 @@ impl<'a> Anchors<'a> {
 
     /// Whether the call is the first to be handed the stack object that is its first argument.
     fn constructs(&self, call: Instr) -> bool {
-        let is_first = |slot: Instr| {
-            !self.slots.get(slot).users.iter().any(|&user| user != call && self.body.precedes(user, call))
-        };
         call.has_attribute(Slot::Parameter(0), "sret")
-            || call.arguments().next().and_then(Value::stack_slot).is_some_and(is_first)
+            || call.arguments().next().and_then(Value::stack_slot).is_some_and(|slot| self.is_first_user(call, slot))
+    }
+
+    fn is_first_user(&self, instr: Instr, slot: Instr) -> bool {
+        !self.slots.get(slot).users.iter().any(|&user| user != instr && self.body.precedes(user, instr))
     }
 
     fn is_hopeless(&self, call: Instr) -> bool {
@@ -90,7 +91,6 @@ impl<'a> Anchors<'a> {
         let facts = self.slots.get(slot);
         let start = facts.markers.iter().copied().find(|&marker| self.body.precedes(marker, writer)).unwrap_or(slot);
         let is_in_loop = |instr: Instr| self.body.cycle_apart_from(instr.block(), start.block()).is_some();
-        let is_first = || !facts.users.iter().any(|&user| user != writer && self.body.precedes(user, writer));
         let is_handed_on = || {
             let may_ignore = |call: Instr| {
                 let positions =
@@ -122,7 +122,8 @@ impl<'a> Anchors<'a> {
             };
             since.iter().any(|block| is_in_loop(block.first())) || since.iter().map(weight).sum::<f64>() >= LEAST_WORK
         };
-        is_first() && (is_in_loop(writer) || (is_handed_on() && (self.program.is_naive() || is_costly())))
+        self.is_first_user(writer, slot)
+            && (is_in_loop(writer) || (is_handed_on() && (self.program.is_naive() || is_costly())))
     }
 
     /// A loop that may fail is beyond the scalar strategies, but under `errors=lazy` it may be skipped.
