@@ -7,13 +7,13 @@ use std::rc::Rc;
 
 use needful_llvm::{Function, Host, Instr, Linkage, Opcode, Slot, Value};
 use needful_profile::{Profile, SourceFile};
-use needful_settings::{Errors, Mode, Settings};
+use needful_settings::{Errors, Mode, Rule, Sabotage, Settings};
 
 use crate::effects::Effects;
 use crate::flow::{Body, Summaries};
 use crate::library::{self, Entry, Fact, Failure};
 use crate::need::{Input, Strictness, Test, always_needs};
-use crate::{Map, PURE_ATTRIBUTE, Set, cost, object, ownership, scalar};
+use crate::{Map, Obstacle, PURE_ATTRIBUTE, Set, cost, object, ownership, scalar};
 
 pub struct Program<'a> {
     pub(crate) host: &'a Host,
@@ -119,7 +119,7 @@ impl<'a> Program<'a> {
     pub fn is_promising(&self, function: Function) -> bool {
         let may_skip = |index: usize| function.parameter(index).is_used() && !always_needs(self, function, &[index]);
         function.linkage() != Linkage::Local
-            && has_final_body(function)
+            && self.trusts_body(function)
             && scalar::copy_obstacle(function).is_none()
             && (function.is_variadic() || (0..function.parameter_count()).any(may_skip))
     }
@@ -163,6 +163,16 @@ impl<'a> Program<'a> {
         self.may_be_naive.set(is_allowed);
     }
 
+    /// Always, but in the tests that show what each rule is for.
+    pub(crate) fn obeys(&self, rule: Rule) -> bool {
+        self.settings.sabotage != Some(Sabotage::Without(rule))
+    }
+
+    /// The first of these obstacles, each given with the rule that makes it one.
+    pub(crate) fn first_obstacle<const N: usize>(&self, by_rule: [(Rule, Option<Obstacle>); N]) -> Option<Obstacle> {
+        by_rule.into_iter().find_map(|(rule, obstacle)| obstacle.filter(|_| self.obeys(rule)))
+    }
+
     pub(crate) fn errors_may_wait(&self) -> bool {
         self.settings.errors == Errors::Lazy
     }
@@ -188,9 +198,16 @@ impl<'a> Program<'a> {
                 Callee::Library(function, library::entry_for_place(call).unwrap_or(entry))
             }
             Some(entry) if self.entry_applies(entry, call, function) => Callee::Library(function, entry),
-            _ if has_final_body(function) => Callee::Body(function),
+            _ if self.trusts_body(function) => Callee::Body(function),
             _ => Callee::Declared(function),
         }
+    }
+
+    /// Whether a call is sure to run this body, or one made from the same source.
+    pub(crate) fn trusts_body(&self, function: Function) -> bool {
+        let is_bound = function.is_dso_local() || function.linkage() != Linkage::Other;
+        let is_final = (is_bound && !function.is_interposable()) || !self.obeys(Rule::BodyIsFinal);
+        function.has_body() && is_final && !function.has_attribute(Slot::Function, "naked")
     }
 
     /// Whether the instruction is a call that the library knows is never made.
@@ -216,12 +233,6 @@ impl<'a> Program<'a> {
             && entry.facts.iter().all(holds)
             && (is_reserved || self.host.keeps_library_meaning(call.function(), function))
     }
-}
-
-/// Whether a call is sure to run this body, or one made from the same source.
-pub(crate) fn has_final_body(function: Function) -> bool {
-    let is_bound = function.is_dso_local() || function.linkage() != Linkage::Other;
-    function.has_body() && is_bound && !function.is_interposable() && !function.has_attribute(Slot::Function, "naked")
 }
 
 /// Whether the function's blocks may be split and copied, and its work moved.

@@ -44,6 +44,7 @@ unsafe extern "C" {
 
 impl Editor {
     pub fn before(&self, instr: Instr) -> Builder {
+        self.count_edit();
         let builder = Builder(LLVMCreateBuilderInContext(LLVMGetModuleContext(self.module)));
         needful_position_before(builder.0, instr);
         builder

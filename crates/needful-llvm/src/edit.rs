@@ -1,5 +1,6 @@
 //! Changing what exists.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::iter::successors;
 
@@ -11,6 +12,7 @@ use crate::{Block, Builder, Function, Instr, Module, RawHost, Slot, Type, Use, V
 pub struct Editor {
     host: RawHost,
     pub module: Module,
+    edits_until_panic: Cell<Option<usize>>,
 }
 
 /// From originals to their copies. What was not copied stands for itself.
@@ -90,7 +92,17 @@ impl Mapping {
 /// Instructions.
 impl Editor {
     pub(crate) fn new(host: RawHost, module: Module) -> Self {
-        Self { host, module }
+        Self { host, module, edits_until_panic: Cell::new(None) }
+    }
+
+    /// For tests of recovery: panics, once, after this many edits that add or erase an instruction.
+    pub fn panic_after(&self, edits: usize) {
+        self.edits_until_panic.set(Some(edits));
+    }
+
+    pub(crate) fn count_edit(&self) {
+        let left = self.edits_until_panic.take();
+        self.edits_until_panic.set(left.map(|left| left.checked_sub(1).expect("sabotage")));
     }
 
     pub fn set_operand(&self, at: Use, value: Value) {
@@ -105,6 +117,7 @@ impl Editor {
 
     /// Any uses that are left become poison.
     pub fn erase(&self, instr: Instr) {
+        self.count_edit();
         needful_erase(instr);
     }
 

@@ -2,6 +2,7 @@
 
 mod defer;
 mod imports;
+mod notice;
 mod profile;
 mod promises;
 mod remarks;
@@ -10,7 +11,7 @@ mod shield;
 use std::ffi::CStr;
 
 use needful_llvm::{Editor, Hook, Host, Phase, Plugin};
-use needful_settings::{Mode, Settings};
+use needful_settings::{Mode, Sabotage, Settings};
 
 struct Needful;
 
@@ -33,6 +34,12 @@ impl Plugin for Needful {
                 return false;
             }
         };
+        if let Some(sabotage) = settings.sabotage {
+            notice::once("note: NEEDFUL_SABOTAGE is set, so the program may be wrong; unset it".into());
+            if let Sabotage::PanicAfter(edits) = sabotage {
+                editor.panic_after(edits);
+            }
+        }
         shield::catch(|| run_at(host, editor, &settings, hook, phase)).unwrap_or_else(|message| {
             host.warn(&format!("needful: stopped early after an internal error ({message}); please report this"));
             true

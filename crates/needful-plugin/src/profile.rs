@@ -1,16 +1,11 @@
-//! Reading the profile, and saying what is wrong with it.
-//!
-//! These messages go straight to the standard error. As diagnostics they would stop a build that has `-Werror`, and no
-//! profile is worth that.
-
-use std::collections::BTreeSet;
-use std::io::{self, Write};
-use std::sync::Mutex;
+//! Reading the profile, and saying what is wrong with it. No profile is worth stopping a build for.
 
 use needful_analysis::Program;
 use needful_llvm::Function;
 use needful_profile::Profile;
 use needful_settings::Settings;
+
+use crate::notice;
 
 pub fn load(settings: &Settings) -> Option<Profile> {
     let folder = settings.profile.as_ref()?;
@@ -35,10 +30,6 @@ pub fn mention_stale_sites(program: &Program, function: Function) {
     }
 }
 
-/// Once in a process, though the pass may run many times in it.
 fn warn(message: String) {
-    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    if SAID.lock().is_ok_and(|mut said| said.insert(message.clone())) {
-        _ = writeln!(io::stderr(), "needful: warning: {message}");
-    }
+    notice::once(format!("warning: {message}"));
 }

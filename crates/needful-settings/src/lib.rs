@@ -5,11 +5,13 @@
 
 mod error;
 mod names;
+mod sabotage;
 mod sources;
 mod table;
 mod values;
 
 pub use error::{Error, closest};
+pub use sabotage::{Rule, Sabotage};
 pub use sources::{FILE_NAME, Origin, Resolved, nearest_file};
 pub use table::{SETTINGS, Setting};
 pub use values::{Errors, Mode, Strategies, Strategy};
@@ -33,6 +35,9 @@ pub struct Settings {
     pub pure: Vec<String>,
     /// The major version of clang to drive; the newest found if `None`.
     pub llvm: Option<u32>,
+    /// Whether each change is verified by the checker.
+    pub check: bool,
+    pub sabotage: Option<Sabotage>,
 }
 
 impl Settings {

@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::expected_one_of;
 use crate::table::VARIABLE_PREFIX;
-use crate::{Error, SETTINGS, Setting, Settings};
+use crate::{Error, SETTINGS, Sabotage, Setting, Settings, sabotage};
 
 pub const FILE_NAME: &str = "needful.toml";
 
@@ -63,6 +63,7 @@ impl Resolved {
         resolved.apply(variables, Origin::Environment)?;
         resolved.apply(flags.iter().map(|flag| split_flag(flag)), Origin::CommandLine)?;
         resolved.anchor_profile();
+        resolved.settings.sabotage = read_sabotage()?;
         Ok(resolved)
     }
 
@@ -112,7 +113,16 @@ fn environment() -> Vec<Assignment> {
 
 /// `NEEDFUL_PROFILE_DIR` and `NEEDFUL_LATE_*` are addressed to compiled programs, not to the compiler.
 fn is_meant_as_setting(variable: &str) -> bool {
-    variable.strip_prefix(VARIABLE_PREFIX).is_some_and(|rest| rest != "PROFILE_DIR" && !rest.starts_with("LATE_"))
+    variable != sabotage::VARIABLE
+        && variable
+            .strip_prefix(VARIABLE_PREFIX)
+            .is_some_and(|rest| rest != "PROFILE_DIR" && !rest.starts_with("LATE_"))
+}
+
+fn read_sabotage() -> Result<Option<Sabotage>, Error> {
+    let Some(value) = env::var(sabotage::VARIABLE).ok().filter(|value| !value.is_empty()) else { return Ok(None) };
+    let (name, origin) = (sabotage::VARIABLE.to_owned(), Origin::Environment);
+    value.parse().map(Some).map_err(|advice| Error::InvalidValue { name, value, origin, advice })
 }
 
 pub fn nearest_file() -> Option<PathBuf> {
@@ -167,6 +177,8 @@ mod tests {
             profile: Some("my runs/été".into()),
             threshold: Some(0.4),
             llvm: Some(22),
+            check: true,
+            sabotage: None,
         }
     }
 
@@ -181,7 +193,7 @@ mod tests {
     fn a_file_may_have_a_byte_order_mark_and_crlf() {
         let text = "\u{feff}mode = 'naive'\r\nerrors = 'lazy'\r\nstrategies = ['thunk', 'sink']\r\nllvm = 22\r\n\
                     pure = ['map<*', '*>::find', 'f(int, int)']\r\n\
-                    instrument = true\r\nprofile = 'my runs/été'\r\nthreshold = 0.4\r\n";
+                    instrument = true\r\ncheck = 'on'\r\nprofile = 'my runs/été'\r\nthreshold = 0.4\r\n";
         assert_eq!(resolve(parse_file(text).unwrap(), Origin::File(FILE_NAME.into())), Ok(unusual()));
     }
 

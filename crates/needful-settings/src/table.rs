@@ -44,15 +44,8 @@ pub const SETTINGS: &[Setting] = &[
         name: "instrument",
         values: "off|on",
         help: "Make the program write a profile into needful-profile/, or NEEDFUL_PROFILE_DIR",
-        read: |settings, text| {
-            settings.instrument = match text {
-                "" | "on" | "true" | "1" => true,
-                "off" | "false" | "0" => false,
-                _ => return Err(expected_one_of(text, &["off", "on"])),
-            };
-            Ok(())
-        },
-        write: |settings| if settings.instrument { "on" } else { "off" }.into(),
+        read: |settings, text| read_switch(text).map(|is_on| settings.instrument = is_on),
+        write: |settings| write_switch(settings.instrument),
     },
     Setting {
         name: "profile",
@@ -87,6 +80,13 @@ pub const SETTINGS: &[Setting] = &[
         write: |settings| if settings.pure.is_empty() { "none".into() } else { settings.pure.join("\n") },
     },
     Setting {
+        name: "check",
+        values: "off|on",
+        help: "Verify each change with an independent checker, and undo those that fail",
+        read: |settings, text| read_switch(text).map(|is_on| settings.check = is_on),
+        write: |settings| write_switch(settings.check),
+    },
+    Setting {
         name: "llvm",
         values: "newest|MAJOR",
         help: "Which version of clang to drive",
@@ -100,6 +100,19 @@ pub const SETTINGS: &[Setting] = &[
         write: |settings| settings.llvm.map_or("newest".into(), |major| major.to_string()),
     },
 ];
+
+/// A flag without a value turns it on.
+fn read_switch(text: &str) -> Result<bool, String> {
+    match text {
+        "" | "on" | "true" | "1" => Ok(true),
+        "off" | "false" | "0" => Ok(false),
+        _ => Err(expected_one_of(text, &["off", "on"])),
+    }
+}
+
+fn write_switch(is_on: bool) -> String {
+    if is_on { "on" } else { "off" }.into()
+}
 
 impl Setting {
     /// The spelling on the command line, before `=value`.

@@ -3,8 +3,6 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::error::expected_one_of;
-
 /// Declares an enum whose variants are each spelled as one word.
 macro_rules! keywords {
     ($(#[$attribute:meta])* $name:ident { $($(#[$variant_attribute:meta])* $variant:ident = $word:literal,)* }) => {
@@ -18,8 +16,8 @@ macro_rules! keywords {
             pub const ALL: &[$name] = &[$($name::$variant),*];
         }
 
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
                 f.pad(match self {
                     $($name::$variant => $word,)*
                 })
@@ -32,12 +30,13 @@ macro_rules! keywords {
             fn from_str(word: &str) -> Result<Self, String> {
                 match word {
                     $($word => Ok($name::$variant),)*
-                    _ => Err(expected_one_of(word, &[$($word),*])),
+                    _ => Err($crate::error::expected_one_of(word, &[$($word),*])),
                 }
             }
         }
     };
 }
+pub(crate) use keywords;
 
 keywords! {
     /// How much to defer.

@@ -1,6 +1,7 @@
 //! The two questions that every strategy asks: may this instruction wait, and may it wait past that one?
 
 use needful_llvm::{Instr, Opcode, Slot};
+use needful_settings::Rule;
 
 use super::{Base, Effects, Place, effects_of};
 use crate::obstacle::Cause;
@@ -34,7 +35,16 @@ pub fn movement_obstacle(program: &Program, instr: Instr) -> Option<Obstacle> {
     let anchor = effects.anchor.map(|it| if it.cause == Cause::MayFail { Obstacle { cause, ..it } } else { it });
     let is_fixed = matches!(instr.opcode(), Opcode::Alloca | Opcode::LandingPad) || instr.is_must_tail_call();
     let fixed = (is_fixed || instr.has_attribute(Slot::Function, "noreturn")).then(|| Cause::Unmovable.at(instr));
-    effects.barrier.or(effects.observes).or(write).or(anchor).or(errno).or(failure).or(fixed)
+    let by_rule = [
+        (Rule::WorkIsKnown, effects.barrier),
+        (Rule::WorkObservesNothing, effects.observes),
+        (Rule::WorkWritesNothing, write),
+        (Rule::WorkCannotFail, anchor),
+        (Rule::ErrnoStays, errno),
+        // What may do anything may fail too, which says nothing more.
+        (Rule::WorkCannotFail, failure.filter(|_| effects.barrier.is_none())),
+    ];
+    program.first_obstacle(by_rule).or(fixed)
 }
 
 /// Whether `instr` may change, free or publish any of the `reads`.
@@ -55,7 +65,7 @@ pub fn may_clobber(program: &Program, instr: Instr, calls: &[Instr], reads: &[Pl
     let function = outermost.function();
     reads.iter().any(|&read| {
         let spared_by_llvm = || read.location().is_some_and(|at| !program.host.may_modify(outermost, at));
-        if barrier.is_some() {
+        if barrier.is_some() && program.obeys(Rule::UnknownCodeWrites) {
             // LLVM overlooks synchronisation in callees, so it is believed only about memory that no thread shares.
             return !(read.is_out_of_reach(program, function) && spared_by_llvm());
         }

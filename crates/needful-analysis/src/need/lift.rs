@@ -7,6 +7,7 @@
 use std::collections::BTreeSet;
 
 use needful_llvm::{Block, Instr, Opcode, Value};
+use needful_settings::Rule;
 
 use super::condition::Operation;
 use super::{Condition, Need, Term};
@@ -91,7 +92,7 @@ impl<'a, C: Course> Lifter<'a, C> {
 
     fn give_up(&mut self) -> Condition {
         self.is_exact = false;
-        Condition::Always
+        if self.program.obeys(Rule::UnknownTestHolds) { Condition::Always } else { Condition::Never }
     }
 
     fn follow(&mut self, start: Instr, mut path: Path) -> Condition {
@@ -300,6 +301,7 @@ impl<'a, C: Course> Lifter<'a, C> {
             let is_written = |&writer: &Instr| may_clobber(self.program, writer, &[], &[read]);
             !moment.has_synchronised && !path.writers[..moment.writers].iter().any(is_written)
         };
-        (!moment.is_in_doubt || operation.is_harmless()) && operation.reads.is_none_or(is_stable)
+        (!moment.is_in_doubt || operation.is_harmless() || !self.program.obeys(Rule::TestIsSafe))
+            && (operation.reads.is_none_or(is_stable) || !self.program.obeys(Rule::TestIsStable))
     }
 }

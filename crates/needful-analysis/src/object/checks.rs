@@ -4,6 +4,7 @@
 //! something that the work made. Any other may be all that protects code that stays.
 
 use needful_llvm::{Block, Instr, Opcode, Slot, Value};
+use needful_settings::Rule;
 
 use super::anchors::destination;
 use super::region::Region;
@@ -103,7 +104,7 @@ pub fn must_stay(sweep: &Sweep, whole: &Sweep) -> Vec<Kept> {
         };
         Some(Kept { branch: from.terminator(), obstacle })
     };
-    dropped.filter_map(judge).collect()
+    dropped.filter(|_| program.obeys(Rule::ChecksStay)).filter_map(judge).collect()
 }
 
 fn judge(sweep: &Sweep, whole: &Sweep, from: Block, to: Block, how: Failure) -> Verdict {

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use needful_llvm::{Block, Instr, Opcode, Slot, Use, Value};
+use needful_settings::Rule;
 
 use super::anchors::destination;
 use super::checks;
@@ -119,17 +120,17 @@ impl<'a> Marker<'a> {
         let check = notes.failure.filter(|_| !instr.is_used() && writes.iter().all(is_private));
         let Some(useful) = self.rules.useful else {
             // On the paths to a need, pointers get mixed up with the world's in ways that the cuts will undo.
-            return notes
-                .opaque
-                .or(never_returns)
-                .or(check)
-                .or(write.filter(|_| !writes.iter().any(|write| kind(write).is_owned())));
+            let write = write.filter(|_| !writes.iter().any(|write| kind(write).is_owned()));
+            let known = program.first_obstacle([(Rule::ObjectIsKnown, notes.opaque)]);
+            return known.or(never_returns).or(check).or(program.first_obstacle([(Rule::ObjectOwnsWrites, write)]));
         };
         // An error may wait only if it comes from computing some value, and is not what the code is there for.
         let may_wait =
             program.errors_may_wait() && useful.is_live(instr) && !checks::ends_program_on_failure(program, instr);
         let errno = notes.errno.filter(|_| !may_wait || self.scope.region.body.reads_errno());
-        notes.barrier().or(write).or(never_returns).or(check).or(notes.failure.filter(|_| !may_wait)).or(errno)
+        let effect = program.first_obstacle([(Rule::ObjectIsKnown, notes.barrier()), (Rule::ObjectOwnsWrites, write)]);
+        let error = [(Rule::FailureStays, notes.failure.filter(|_| !may_wait)), (Rule::ErrnoStays, errno)];
+        effect.or(never_returns).or(check).or(program.first_obstacle(error))
     }
 
     /// Marks what decides how the region is left, and what the code after it may use.
@@ -156,6 +157,7 @@ impl<'a> Marker<'a> {
         }
         for object in self.writers.keys().copied().collect::<Vec<_>>() {
             if let Kind::Stack(slot) = self.heap.solver.kind(object)
+                && region.program.obeys(Rule::ObjectOutlivesRegion)
                 && exits.iter().any(|&exit| region.slots.is_live_into(slot, exit))
             {
                 // It is not exposed: what happens after the region cannot change what happens in it.
@@ -194,7 +196,7 @@ impl<'a> Marker<'a> {
     }
 
     fn expose_pointees(&mut self, value: Value, user: Instr) {
-        for (object, _) in self.heap.pointees(value) {
+        for (object, _) in self.heap.pointees(value).filter(|_| self.scope.region.program.obeys(Rule::ObjectEscapes)) {
             self.exposed.extend(self.heap.solver.kind(object).is_owned().then_some(object));
             self.depend_on(object, Extent::WHOLE, user);
         }

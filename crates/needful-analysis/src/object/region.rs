@@ -3,6 +3,7 @@
 //! Any region is safe, since whatever may be used beyond it counts as live. A well-chosen one is small and holds it all.
 
 use needful_llvm::{Block, Instr, Opcode, Value};
+use needful_settings::Rule;
 
 use super::anchors::is_plain_effect;
 use super::slots::Slots;
@@ -63,7 +64,7 @@ impl<'a> Region<'a> {
     }
 
     pub fn owns(&self, slot: Instr) -> bool {
-        self.fresh.get_or(slot, || self.slots.is_fresh_at(slot, self.start))
+        self.fresh.get_or(slot, || self.slots.is_fresh_at(slot, self.start) || !self.program.obeys(Rule::SlotIsFresh))
     }
 
     /// Extends the region over the live ranges of what these instructions lead to, in values and in stack slots.

@@ -5,6 +5,7 @@
 //! still lie ahead are lifted and made there; past that point no need can be reached.
 
 use needful_llvm::{Block, Instr, Value};
+use needful_settings::Rule;
 
 use super::cuts::Cuts;
 use super::sweep::Sweep;
@@ -100,7 +101,8 @@ impl<'a> Version<'a> {
             sweep.writes_of(instr).iter().any(|write| !matches!(sweep.heap.solver.kind(write.object), Kind::Stack(_)))
         };
         let is_need = || self.needs.iter().any(|need| !matches!(need, Need::Edge(..)) && need.instr() == instr);
-        sweep.is_live(instr) && (sweep.has_lasting_effect(instr) || writes_heap() || is_need())
+        let lasts = || sweep.has_lasting_effect(instr) || writes_heap();
+        sweep.is_live(instr) && ((sweep.region.program.obeys(Rule::RestartBeforeEffect) && lasts()) || is_need())
     }
 
     /// Nothing if a need follows an exception, when it is too late to start again.

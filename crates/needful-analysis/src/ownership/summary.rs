@@ -17,7 +17,7 @@ use super::step::{Lanes, Notes, Step, Target, Var};
 use crate::effects::{Base, effects_of};
 use crate::flow::reach;
 use crate::obstacle::Cause;
-use crate::program::{Cache, Callee, has_final_body};
+use crate::program::{Cache, Callee};
 use crate::{Map, Obstacle, PURE_ATTRIBUTE, Program, Set};
 
 const DEEPEST_CALLS: usize = 48;
@@ -204,7 +204,7 @@ impl Scope for WholeFunction {
 
 /// A summary that still lacks its steps, and the claims for them.
 fn summarise(program: &Program, function: Function) -> Result<(Summary, Claims), Obstacle> {
-    if !has_final_body(function) || function.has_attribute(Slot::Function, PURE_ATTRIBUTE) {
+    if !program.trusts_body(function) || function.has_attribute(Slot::Function, PURE_ATTRIBUTE) {
         return Err(Cause::UnknownCallee(function).into());
     }
     let body = program.body(function);

@@ -1,6 +1,7 @@
 //! Whether a callee can be replaced by a copy.
 
 use needful_llvm::{Function, Instr, Opcode, Slot};
+use needful_settings::Rule;
 
 use crate::effects::depends_on_frame;
 use crate::obstacle::Cause;
@@ -34,7 +35,7 @@ pub fn can_copy(instr: Instr) -> bool {
 pub fn is_in_tail_chain(program: &Program, call: Instr) -> bool {
     let home = call.function();
     let mut reached: Set<Function> = Set::default();
-    let mut calls = Vec::from_iter(is_in_tail_position(call).then_some(call));
+    let mut calls = Vec::from_iter((is_in_tail_position(call) && program.obeys(Rule::TailCallsStay)).then_some(call));
     while let Some(call) = calls.pop() {
         match program.callee(call) {
             Callee::Body(callee) if callee == home => return true,

@@ -5,7 +5,7 @@
 //! hands them to a callee leaves them pending if the callee's test can be made here, or if a clone can take a thunk.
 
 use needful_llvm::{Block, Instr, Value};
-use needful_settings::Strategy;
+use needful_settings::{Rule, Strategy};
 
 use crate::cost::{MEMO_TEST, NEW_BRANCH};
 use crate::effects::{Place, may_clobber};
@@ -141,7 +141,7 @@ impl<'a> Scheduler<'a> {
         can_escape.then(|| {
             let chance = chance_of_running(&span, &decisions);
             let is_passed = span.uses.needs.iter().any(|need| matches!(need, Need::Call(_)));
-            let (schedule, overhead) = assemble(span, decisions);
+            let (schedule, overhead) = assemble(self.program, span, decisions);
             // A profile is there to find out what only seems to be needed.
             let is_rare = chance < 0.7 || self.program.settings.instrument;
             Placement { schedule, chance, overhead, is_notable: !is_routine && (is_passed || is_rare) }
@@ -223,7 +223,9 @@ impl<'a> Scheduler<'a> {
         let Some(calls) = frame.calls.as_deref().filter(|_| instr.writes_memory() || instr.is_call()) else {
             return Vec::new();
         };
-        let hurt = self.reads.iter().filter(|(_, place)| may_clobber(self.program, instr, calls, &[*place]));
+        let rule = if calls.is_empty() { Rule::StableUntilNeed } else { Rule::StableInCallee };
+        let is_hurt = |place: Place| self.program.obeys(rule) && may_clobber(self.program, instr, calls, &[place]);
+        let hurt = self.reads.iter().filter(|&&(_, place)| is_hurt(place));
         hurt.map(|&(reader, _)| reader).collect()
     }
 
@@ -313,7 +315,7 @@ fn chance_of_running(span: &Span, decisions: &Map<Need, Decision>) -> f64 {
 }
 
 /// Finds which needs another may come before, and so which must consult the memo. Also sums the overhead.
-fn assemble(span: Span, mut decisions: Map<Need, Decision>) -> (Schedule, f64) {
+fn assemble(program: &Program, span: Span, mut decisions: Map<Need, Decision>) -> (Schedule, f64) {
     let just_after = decisions.keys().flat_map(|&need| match need {
         Need::Edge(_, to) => vec![to],
         other => other.instr().block().successors().collect(),
@@ -329,8 +331,9 @@ fn assemble(span: Span, mut decisions: Map<Need, Decision>) -> (Schedule, f64) {
         let on_edges = block.successors().filter_map(|to| span.edge_need(block, to));
         for need in span.instrs(block).filter_map(on_instr).chain(on_edges).collect::<Set<Need>>() {
             let (state, decision) = match decisions.swap_remove(&need) {
-                Some(decision) => (if may_be_done { State::Unknown } else { State::Pending }, decision),
-                None => (State::Done, Decision::FORCE),
+                Some(decision) if !may_be_done || !program.obeys(Rule::RunOnce) => (State::Pending, decision),
+                Some(decision) if program.obeys(Rule::ForceWhenUnsure) => (State::Unknown, decision),
+                _ => (State::Done, Decision::FORCE),
             };
             overhead += decision.overhead + if state == State::Unknown { MEMO_TEST } else { 0.0 };
             may_be_done |= !matches!(need, Need::Edge(..));

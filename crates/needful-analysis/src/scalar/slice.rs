@@ -5,6 +5,7 @@
 //! the eager values, which it captures. A loop is wholly one or the other.
 
 use needful_llvm::{Block, Instr, Opcode, Use, Value};
+use needful_settings::Rule;
 
 use super::candidates::{Candidate, Finder};
 use crate::cost::cost_of;
@@ -52,7 +53,9 @@ pub fn cut(finder: &Finder, candidate: &Candidate, outputs: &[Value], captured: 
         }
         let reads = region.reads(&work);
         let mut stuck = region.in_eager_loops(&work, &eager);
-        for (reader, writer) in region.overwritten(&reads, &eager) {
+        stuck.retain(|_| finder.program.obeys(Rule::LoopsStayWhole));
+        let overwritten = region.overwritten(&reads, &eager);
+        for (reader, writer) in overwritten.into_iter().filter(|_| finder.program.obeys(Rule::StableDuringWork)) {
             obstacle.get_or_insert(Cause::InputMayChange.at(writer));
             stuck.push(reader);
         }
@@ -100,7 +103,8 @@ impl<'a> Region<'a> {
         let mut replay = Liveness::new(&self.replayed);
         outputs.iter().for_each(|&output| replay.mark(output, None));
         replay.settle(|_, operand| self.instrs.contains(&operand) && !eager.contains(operand));
-        self.instrs.iter().copied().filter(|&instr| replay.contains(instr)).collect()
+        let decides = |instr: Instr| !instr.is_terminator() || self.finder.program.obeys(Rule::ControlDependence);
+        self.instrs.iter().copied().filter(|&instr| replay.contains(instr) && decides(instr)).collect()
     }
 
     fn reads(&self, work: &Set<Instr>) -> Vec<(Instr, Place)> {
