@@ -9,8 +9,11 @@ const SOURCE: &str = "../needful-profile/runtime/counters.c";
 fn main() {
     println!("cargo::rerun-if-env-changed=LLVM_CONFIG");
     println!("cargo::rerun-if-changed={SOURCE}");
-    let llvm_config = env::var("LLVM_CONFIG").unwrap_or_else(|_| "llvm-config-22".to_owned());
-    let programs = Command::new(llvm_config).arg("--bindir").output().expect("llvm-config runs: install llvm-22-dev");
+    let named = env::var("LLVM_CONFIG").unwrap_or_default();
+    let programs = [named.as_str(), "llvm-config-22", "llvm-config-19", "llvm-config"]
+        .into_iter()
+        .find_map(|llvm_config| Command::new(llvm_config).arg("--bindir").output().ok())
+        .expect("llvm-config runs: install llvm-22-dev");
     let clang = Path::new(String::from_utf8_lossy(&programs.stdout).trim()).join("clang");
     let bitcode = Path::new(&env::var_os("OUT_DIR").expect("cargo sets it")).join("counters.bc");
     let status = Command::new(&clang).args(["-O2", "-fPIC", "-emit-llvm", "-c", SOURCE, "-o"]).arg(bitcode).status();

@@ -87,7 +87,8 @@ double needful_edge_probability(Flow *Facts, BasicBlock *From, BasicBlock *To) {
 int64_t needful_instruction_cost(Host *H, Instruction *I) {
   InstructionCost Cost = H->FAM.getResult<TargetIRAnalysis>(*I->getFunction())
                              .getInstructionCost(I, TargetTransformInfo::TCK_SizeAndLatency);
-  return Cost.isValid() ? Cost.getValue() : 1;
+  // LLVM 19 gives an optional already.
+  return Cost.isValid() ? *std::optional<int64_t>(Cost.getValue()) : 1;
 }
 
 bool needful_may_alias(Host *H, Function *F, Location A, Location B) {
@@ -108,7 +109,13 @@ bool needful_types_may_alias(Host *H, Function *F, MDNode *A, MDNode *B) {
                                                  Query, nullptr) != AliasResult::NoAlias;
 }
 
-bool needful_may_be_captured(Value *Pointer) { return PointerMayBeCaptured(Pointer, true); }
+bool needful_may_be_captured(Value *Pointer) {
+#if LLVM_VERSION_MAJOR >= 22
+  return PointerMayBeCaptured(Pointer, /*ReturnCaptures=*/true);
+#else
+  return PointerMayBeCaptured(Pointer, /*ReturnCaptures=*/true, /*StoreCaptures=*/true);
+#endif
+}
 
 // Whether the name still means what the C library says it does: the prototype fits, and no -fno-builtin applies.
 bool needful_keeps_library_meaning(Host *H, Function *Caller, Function *Callee) {

@@ -1,18 +1,23 @@
 // The plugin's place in the pass manager, and what it says to the user.
+#include "phases.h"
 #include "shim.h"
 
 #include "llvm/Analysis/GlobalsModRef.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/DiagnosticInfo.h"
+#include "llvm/IR/DiagnosticPrinter.h"
 #include "llvm/IR/Module.h"
 #include "llvm/IR/Verifier.h"
 #include "llvm/Passes/PassBuilder.h"
-#include "llvm/Plugins/PassPlugin.h"
 #include "llvm/Remarks/RemarkStreamer.h"
 
-using namespace llvm;
+#if LLVM_VERSION_MAJOR >= 22
+#include "llvm/Plugins/PassPlugin.h"
+#else
+#include "llvm/Passes/PassPlugin.h"
+#endif
 
-enum class Hook : uint32_t { Named, EarlySimplification, OptimizerEarly, OptimizerLast, FullLinkEarly };
+using namespace llvm;
 
 extern "C" bool needful_run(Host *, Module *, Hook, ThinOrFullLTOPhase);
 extern "C" Text needful_tidy_pipeline();
@@ -21,19 +26,31 @@ namespace {
 
 constexpr const char *PassName = "needful";
 
+struct Complaint : DiagnosticInfo {
+  StringRef Message;
+
+  Complaint(StringRef Message, DiagnosticSeverity Severity) : DiagnosticInfo(kind(), Severity), Message(Message) {}
+  void print(DiagnosticPrinter &Out) const override { Out << Message; }
+
+  static int kind() {
+    static const int Kind = getNextAvailablePluginDiagnosticKind();
+    return Kind;
+  }
+};
+
 struct NeedfulPass : PassInfoMixin<NeedfulPass> {
   Hook Where;
-  ThinOrFullLTOPhase Phase;
+  std::optional<ThinOrFullLTOPhase> Phase;
   FunctionPassManager Tidy;
 
-  NeedfulPass(PassBuilder &PB, Hook Where, ThinOrFullLTOPhase Phase) : Where(Where), Phase(Phase) {
+  NeedfulPass(PassBuilder &PB, Hook Where, std::optional<ThinOrFullLTOPhase> Phase) : Where(Where), Phase(Phase) {
     cantFail(PB.parsePassPipeline(Tidy, needful_tidy_pipeline().ref()));
   }
 
   PreservedAnalyses run(Module &M, ModuleAnalysisManager &MAM) {
     bool KnewGlobals = MAM.getCachedResult<GlobalsAA>(M);
     Host H{M, MAM, MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager(), Tidy};
-    if (!needful_run(&H, &M, Where, Phase))
+    if (!needful_run(&H, &M, Where, Phase.value_or(PhaseTracker::ofCompilation(M))))
       return PreservedAnalyses::all();
     // Later passes count on this analysis, and nothing else would bring it back.
     MAM.invalidate(M, PreservedAnalyses::none());
@@ -44,13 +61,16 @@ struct NeedfulPass : PassInfoMixin<NeedfulPass> {
 };
 
 void registerCallbacks(PassBuilder &PB) {
-  auto At = [&PB](Hook Where) {
-    return [&PB, Where](ModulePassManager &MPM, OptimizationLevel Level,
-                        ThinOrFullLTOPhase Phase = ThinOrFullLTOPhase::FullLTOPostLink) {
+  auto Tracker = std::make_shared<PhaseTracker>();
+  auto At = [&PB, Tracker](Hook Where) {
+    return [&PB, Tracker, Where](ModulePassManager &MPM, OptimizationLevel Level,
+                                 std::optional<ThinOrFullLTOPhase> Told = std::nullopt) {
+      auto Inferred = Tracker->reach(Where);
       if (Level != OptimizationLevel::O0)
-        MPM.addPass(NeedfulPass(PB, Where, Phase));
+        MPM.addPass(NeedfulPass(PB, Where, Told ? Told : Inferred));
     };
   };
+  PB.registerPipelineStartEPCallback([Tracker](ModulePassManager &, OptimizationLevel) { Tracker->start(); });
   PB.registerPipelineEarlySimplificationEPCallback(At(Hook::EarlySimplification));
   PB.registerOptimizerEarlyEPCallback(At(Hook::OptimizerEarly));
   PB.registerOptimizerLastEPCallback(At(Hook::OptimizerLast));
@@ -89,7 +109,7 @@ void needful_remark(Function *F, DILocation *At, bool Passed, Text Message) {
 }
 
 void needful_diagnose(Host *H, bool IsError, Text Message) {
-  H->M.getContext().diagnose(DiagnosticInfoGeneric(Message.ref(), IsError ? DS_Error : DS_Warning));
+  H->M.getContext().diagnose(Complaint(Message.ref(), IsError ? DS_Error : DS_Warning));
 }
 
 void needful_forget_analyses(Host *H, Function *F) {

@@ -4,6 +4,7 @@
 #include "llvm/Analysis/ConstantFolding.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/Demangle/Demangle.h"
+#include "llvm/IR/AttributeMask.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/IntrinsicInst.h"
@@ -22,6 +23,25 @@ struct Displacement {
   bool Ascends;
 };
 
+namespace {
+
+#if LLVM_VERSION_MAJOR >= 22
+using ScaledIndices = SmallMapVector<Value *, APInt, 4>;
+
+bool hasUBImplyingAttrs(Instruction *I) { return I->hasUBImplyingAttrs(); }
+#else
+using ScaledIndices = MapVector<Value *, APInt>;
+
+bool hasUBImplyingAttrs(Instruction *I) {
+  auto *Call = dyn_cast<CallBase>(I);
+  return Call && any_of(Call->getAttributes(), [&](AttributeSet Set) {
+           return AttrBuilder(I->getContext(), Set).overlaps(AttributeFuncs::getUBImplyingAttributes());
+         });
+}
+#endif
+
+} // namespace
+
 extern "C" {
 
 Text needful_name(Value *V) { return Text::of(V->getName()); }
@@ -36,7 +56,7 @@ bool needful_reads_memory(Instruction *I) { return I->mayReadFromMemory(); }
 bool needful_writes_memory(Instruction *I) { return I->mayWriteToMemory(); }
 bool needful_may_unwind(CallBase *Call) { return !Call->doesNotThrow(); }
 bool needful_is_volatile_or_atomic(Instruction *I) { return I->isVolatile() || I->isAtomic(); }
-bool needful_is_speculatable(Instruction *I) { return isSafeToSpeculativelyExecute(I) && !I->hasUBImplyingAttrs(); }
+bool needful_is_speculatable(Instruction *I) { return isSafeToSpeculativelyExecute(I) && !hasUBImplyingAttrs(I); }
 bool needful_can_create_poison(Instruction *I) { return canCreateUndefOrPoison(cast<Operator>(I)); }
 bool needful_only_accesses_arguments(CallBase *Call) { return Call->onlyAccessesArgMemory(); }
 bool needful_has_bundles(CallBase *Call) { return Call->hasOperandBundles(); }
@@ -130,7 +150,7 @@ Value *needful_strip_offsets(Module *M, Value *Pointer, int64_t *Bytes) {
 Displacement needful_displacement(Module *M, GEPOperator *Address) {
   const DataLayout &Layout = M->getDataLayout();
   unsigned Width = Layout.getIndexTypeSizeInBits(Address->getType());
-  SmallMapVector<Value *, APInt, 4> Scaled;
+  ScaledIndices Scaled;
   APInt Fixed(Width, 0);
   if (Address->getType()->isVectorTy() || !Address->collectOffset(Layout, Width, Scaled, Fixed))
     return {0, 1, false};

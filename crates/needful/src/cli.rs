@@ -12,7 +12,7 @@ use needful_settings::{Resolved, SETTINGS, closest};
 
 use crate::driver::Driver;
 use crate::plugin::Plugin;
-use crate::toolchain::Language;
+use crate::toolchain::{Language, Toolchain};
 use crate::{cargo, demo, doctor, report, rustc, tune};
 
 struct Subcommand {
@@ -144,7 +144,11 @@ fn print_help() -> Result<()> {
 
 fn print(resolved: Resolved, arguments: &[OsString]) -> Result<()> {
     let settings = resolved.settings;
-    let unpack = || Plugin::candidates(settings.llvm)?[0].unpack();
+    // The plugin that the drivers use. Without a clang there may still be an `opt` to load it.
+    let unpack = || match Toolchain::find(settings.llvm) {
+        Ok(toolchain) => toolchain.plugin.unpack(),
+        Err(_) => Plugin::candidates(settings.llvm)?[0].unpack(),
+    };
     let text: OsString = match arguments {
         [what] if what == "plugin" => unpack()?.library.into(),
         [what] if what == "include" => unpack()?.include.into(),

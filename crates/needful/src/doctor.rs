@@ -8,7 +8,8 @@ use needful_settings::{Mode, Resolved, SETTINGS, Settings};
 use crate::cxx_link;
 use crate::driver::Driver;
 use crate::example::Example;
-use crate::rustc::{Caller, RustDriver, Rustc};
+use crate::plugin::Plugin;
+use crate::rustc::{Caller, LeftOut, RustDriver, Rustc};
 use crate::toolchain::{Language, Toolchain, how_to_install, on_path};
 
 pub fn run(resolved: &Resolved) -> Result<()> {
@@ -26,26 +27,42 @@ pub fn run(resolved: &Resolved) -> Result<()> {
     Ok(())
 }
 
-/// Leaves out the checks that depend on one that failed.
+/// Tries each clang that the `llvm` setting allows. One is enough.
 fn check_compilers(report: &mut Report, llvm: Option<u32>) -> Result<()> {
-    let toolchain = match Toolchain::find(llvm) {
-        Ok(toolchain) => toolchain,
+    let chosen = match Toolchain::find(llvm) {
+        Ok(toolchain) => toolchain.plugin.llvm,
         Err(error) => return report.check("clang", Err(error)).map(drop),
     };
+    for &Plugin { llvm, .. } in Plugin::candidates(llvm)? {
+        let subject = format!("LLVM {llvm}");
+        match Toolchain::find(Some(llvm)) {
+            Ok(toolchain) => {
+                let role = if llvm == chosen { "in use".into() } else { format!("in use with --llvm={llvm}") };
+                report.line("", &subject, &role)?;
+                check_toolchain(report, &toolchain)?;
+            }
+            Err(error) => report.line("none", &subject, &error.to_string())?,
+        }
+    }
+    Ok(())
+}
+
+/// Leaves out the checks that depend on one that failed.
+fn check_toolchain(report: &mut Report, toolchain: &Toolchain) -> Result<()> {
+    let llvm = toolchain.plugin.llvm;
     report.check("clang", Ok(toolchain.compiler(Language::C).display().to_string()))?;
     if !report.check("plugin", toolchain.plugin.unpack().map(|files| files.library.display().to_string()))? {
         return Ok(());
     }
 
     // The tools are on trial, not the user's settings, under which there may be nothing to defer.
-    let driver = Driver::new(Settings { mode: Mode::Naive, llvm, ..Settings::default() })?;
+    let driver = Driver::new(Settings { mode: Mode::Naive, llvm: Some(llvm), ..Settings::default() })?;
     let example = Example::new()?;
     let try_build = |language, options: &[&str], packages: &str| {
         let advice = || format!("{}, then build and install Needful again", how_to_install(packages));
         expect_deferral(&example.build_with_needful(&driver, language, options, "door").with_context(advice)?)
     };
 
-    let llvm = toolchain.plugin.llvm;
     if !report.check("C", try_build(Language::C, &[], &format!("clang-{llvm} llvm-{llvm}-dev libc6-dev")))? {
         return Ok(());
     }
@@ -63,7 +80,11 @@ fn check_rust(report: &mut Report) -> Result<()> {
         return report.line("none", "rustc", "not on PATH; only Rust programs need it");
     };
     let rustc = Rustc::on_path(None);
-    if report.check("rustc", rustc.installation().map(|_| path.display().to_string()))? {
+    let found = rustc.installation().map(|found| format!("{}, with LLVM {}", path.display(), found.plugin.llvm));
+    if let Some(left_out) = found.as_ref().err().and_then(|error| error.downcast_ref::<LeftOut>()) {
+        return report.line("none", "rustc", &left_out.to_string());
+    }
+    if report.check("rustc", found)? {
         let settings = Settings { mode: Mode::Naive, ..Settings::default() };
         let remarks = Example::new()?.build_in_rust(&RustDriver { rustc, settings, caller: Caller::User });
         let remarks = remarks.with_context(|| format!("rustc links through `cc`; {}", how_to_install("gcc")));

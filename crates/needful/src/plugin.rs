@@ -17,6 +17,8 @@ pub struct Plugin {
 
 /// Newest first, and never empty.
 const PLUGINS: &[Plugin] = include!(concat!(env!("OUT_DIR"), "/plugins.rs"));
+/// The versions that a build of Needful can have a plugin for.
+const SUPPORTED: &[u32] = include!(concat!(env!("OUT_DIR"), "/supported.rs"));
 const HEADER: &[u8] = include_bytes!("../include/needful.h");
 
 /// Where clang can find a plugin and `needful.h`.
@@ -31,8 +33,26 @@ impl Plugin {
         let Some(llvm) = llvm else { return Ok(PLUGINS) };
         match PLUGINS.iter().find(|plugin| plugin.llvm == llvm) {
             Some(plugin) => Ok(slice::from_ref(plugin)),
-            None => bail!("there is no plugin for LLVM {llvm}; set `llvm` to {}, or leave it unset", PLUGINS[0].llvm),
+            None if Plugin::was_left_out(llvm) => bail!("{}", Plugin::how_to_add(llvm)),
+            None => {
+                bail!("there is no plugin for LLVM {llvm}; set `llvm` to {}, or leave it unset", Plugin::versions())
+            }
         }
+    }
+
+    /// Such as `22 or 19`.
+    pub fn versions() -> String {
+        PLUGINS.iter().map(|plugin| plugin.llvm.to_string()).collect::<Vec<_>>().join(" or ")
+    }
+
+    /// Whether Needful supports this LLVM, but was built without it.
+    pub fn was_left_out(llvm: u32) -> bool {
+        SUPPORTED.contains(&llvm) && PLUGINS.iter().all(|plugin| plugin.llvm != llvm)
+    }
+
+    pub fn how_to_add(llvm: u32) -> String {
+        let all: Vec<String> = SUPPORTED.iter().map(u32::to_string).collect();
+        format!("Needful was built without LLVM {llvm}; add it with `make install LLVM_VERSIONS='{}'`", all.join(" "))
     }
 
     pub fn unpack(&self) -> Result<Unpacked> {

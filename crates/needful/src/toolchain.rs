@@ -37,8 +37,9 @@ impl Toolchain {
                 };
             }
         }
-        let (llvm, mismatch) = (plugins[0].llvm, mismatch.unwrap_or_default());
-        bail!("clang {llvm} is not on PATH{mismatch}; {}", how_to_install(&format!("clang-{llvm}")))
+        let wanted = llvm.map_or_else(Plugin::versions, |llvm| llvm.to_string());
+        let advice = how_to_install(&format!("clang-{}", plugins[0].llvm));
+        bail!("clang {wanted} is not on PATH{}; {advice}", mismatch.unwrap_or_default())
     }
 
     pub fn compiler(&self, language: Language) -> PathBuf {

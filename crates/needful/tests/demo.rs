@@ -2,7 +2,7 @@
 
 mod sandbox;
 
-use sandbox::Sandbox;
+use sandbox::{Sandbox, llvm};
 
 #[test]
 fn the_demo_defers_agrees_and_leaves_nothing_behind() {
@@ -21,7 +21,9 @@ fn the_demo_admits_when_nothing_was_deferred() {
 
 #[test]
 fn the_doctor_tries_every_kind_of_build_whatever_the_mode() {
-    let printed = Sandbox::new().succeed("NEEDFUL_MODE=off needful doctor");
+    let printed = Sandbox::new().succeed("NEEDFUL_MODE=off NEEDFUL_LLVM=newest needful doctor");
     assert!(printed.contains("off, in the environment"), "{printed}");
-    assert_eq!(printed.matches("builds and defers").count(), 5, "{printed}");
+    assert!(llvm::built().all(|version| printed.contains(&format!("llvm{version}.so"))), "{printed}");
+    let rust = usize::from(llvm::has_rust());
+    assert_eq!(printed.matches("builds and defers").count(), 4 * llvm::built().count() + rust, "{printed}");
 }

@@ -46,7 +46,8 @@ fn streams_and_status_are_clangs() {
         "-Werror -O2 -flto=thin -o dashes -- hello.c && ./dashes",
         "-c hello.c -Wl,--unused",
     ] {
-        let [stock, ours] = ["clang-22", "needful-cc"].map(|compiler| sandbox.run(&format!("{compiler} {arguments}")));
+        let [stock, ours] =
+            ["clang-$LLVM", "needful-cc"].map(|compiler| sandbox.run(&format!("{compiler} {arguments}")));
         assert_eq!(ours, stock, "{arguments}");
     }
 }
@@ -61,7 +62,7 @@ fn the_header_works_with_and_without_a_driver() {
     let sandbox = Sandbox::new();
     sandbox.write("pure.c", "#include <needful.h>\nNEEDFUL_PURE int f(void);\n");
     assert!(sandbox.succeed("needful-cc -E -P pure.c").contains("annotate(\"needful.pure\")"));
-    assert_eq!(sandbox.succeed("clang-22 -I \"$(needful print include)\" -E -P pure.c").trim(), "int f(void);");
+    assert_eq!(sandbox.succeed("clang-$LLVM -I \"$(needful print include)\" -E -P pure.c").trim(), "int f(void);");
     sandbox.succeed("needful --mode=off cc -std=c89 -pedantic -Weverything -Werror -fsyntax-only pure.c");
 }
 
@@ -96,7 +97,8 @@ fn other_links_keep_their_linker() {
     let sandbox = Sandbox::new();
     sandbox.succeed("needful-cc -O2 -c hello.c");
     for arguments in ["hello.o", "-flto -fno-lto hello.o", "-fuse-ld=bfd hello.o"] {
-        let [stock, ours] = ["clang-22", "needful-cc"].map(|cc| sandbox.run(&format!("{cc} -Werror -### {arguments}")));
+        let [stock, ours] =
+            ["clang-$LLVM", "needful-cc"].map(|cc| sandbox.run(&format!("{cc} -Werror -### {arguments}")));
         assert_eq!(ours, stock);
     }
 }
@@ -112,6 +114,6 @@ fn mode_off_loads_no_plugin() {
 
 #[test]
 fn the_plugin_loads_without_a_driver() {
-    let build = "clang-22 -O2 -fpass-plugin=\"$(needful print plugin)\" hello.c && ./a.out";
+    let build = "clang-$LLVM -O2 -fpass-plugin=\"$(needful print plugin)\" hello.c && ./a.out";
     assert_eq!(Sandbox::new().succeed(build), "hello\n");
 }

@@ -4,30 +4,53 @@ mod sandbox;
 
 use std::path::Path;
 
-use sandbox::Sandbox;
+use sandbox::{Sandbox, llvm};
 
 #[test]
 fn a_missing_or_mismatched_clang_is_an_error_with_the_mend() {
     let sandbox = Sandbox::new();
-    sandbox.fail("PATH=$PWD/bin $NEEDFUL cc hello.c", "apt-get install clang-22");
-    sandbox.fake("clang", "echo 19.1.7");
-    sandbox.fail("PATH=$PWD/bin $NEEDFUL cc hello.c", "clang is version 19");
+    let mend = format!("apt-get install clang-{}", llvm::version());
+    sandbox.fail("PATH=$PWD/bin $NEEDFUL cc hello.c", &mend);
+    sandbox.fake("clang", "echo 18.1.8");
+    sandbox.fail("PATH=$PWD/bin $NEEDFUL cc hello.c", "clang is version 18");
 
     let doctor = sandbox.run("PATH=$PWD/bin $NEEDFUL doctor");
-    assert!(doctor.status == Some(1) && doctor.stdout.contains("apt-get install clang-22"), "{doctor:#?}");
+    assert!(doctor.status == Some(1) && doctor.stdout.contains(&mend), "{doctor:#?}");
+}
+
+#[test]
+fn the_setting_chooses_a_clang_and_its_plugin() {
+    let sandbox = Sandbox::new();
+    for version in llvm::built() {
+        assert!(sandbox.succeed(&format!("needful --llvm={version} cc -dumpversion")).starts_with(version));
+        assert!(
+            sandbox.succeed(&format!("needful --llvm={version} print plugin")).contains(&format!("llvm{version}.so"))
+        );
+    }
+}
+
+#[test]
+fn without_the_setting_the_newest_clang_on_path_is_used() {
+    let sandbox = Sandbox::new();
+    for version in llvm::built().collect::<Vec<_>>().into_iter().rev() {
+        sandbox.fake(&format!("clang-{version}"), &format!("echo {version}.1.0"));
+        let ask = |words| sandbox.succeed(&format!("unset NEEDFUL_LLVM; PATH=$PWD/bin $NEEDFUL {words}"));
+        assert!(ask("cc -dumpversion").starts_with(version));
+        assert!(ask("print plugin").contains(&format!("llvm{version}.so")));
+    }
 }
 
 #[test]
 fn a_missing_lld_matters_only_to_link_time_optimisation() {
     let sandbox = Sandbox::new();
-    sandbox.fake("clang-22", "echo 22.1.0");
+    sandbox.fake("clang", "echo $LLVM.1.0");
     sandbox.succeed("PATH=$PWD/bin $NEEDFUL cc -flto -c hello.c");
-    sandbox.fail("PATH=$PWD/bin $NEEDFUL cc -flto hello.o", "apt-get install lld-22");
+    sandbox.fail("PATH=$PWD/bin $NEEDFUL cc -flto hello.o", &format!("apt-get install lld-{}", llvm::version()));
 }
 
 #[test]
 fn a_driver_linked_as_clang_does_not_run_itself() {
-    let build = "mkdir bin && ln -s \"$NEEDFUL-cc\" bin/clang-22 && timeout 60 clang-22 hello.c && ./a.out";
+    let build = "mkdir bin && ln -s \"$NEEDFUL-cc\" bin/clang-$LLVM && timeout 60 clang-$LLVM hello.c && ./a.out";
     assert_eq!(Sandbox::new().succeed(build), "hello\n");
 }
 

@@ -15,8 +15,9 @@ fn counts(sandbox: &Sandbox, function: &str) -> (u64, u64) {
 fn values_are_counted_once_whether_or_not_they_can_be_deferred_and_however_they_are_linked() {
     for link in ["", "-flto", "-flto=thin", "-g -static"] {
         let sandbox = Sandbox::new().with("orders.c");
-        sandbox
-            .succeed(&format!("clang-22 -O2 orders.c -o plain && needful --instrument cc -O2 -Werror {link} orders.c"));
+        sandbox.succeed(&format!(
+            "clang-$LLVM -O2 orders.c -o plain && needful --instrument cc -O2 -Werror {link} orders.c"
+        ));
         assert_eq!(sandbox.succeed("./a.out 3"), sandbox.succeed("./plain 3"));
         assert_eq!([counts(&sandbox, "ship"), counts(&sandbox, "bill")], [(20_000, 600); 2], "{link}");
     }
@@ -45,7 +46,7 @@ fn counts_survive_threads_forks_and_exits_in_a_shared_library() {
     sandbox.succeed(
         "needful --instrument cc -O2 -DLIBRARY -fPIC -fno-semantic-interposition -shared orders.c -o liborders.so",
     );
-    sandbox.succeed("clang++-22 -O2 processes.cpp ./liborders.so && ./a.out");
+    sandbox.succeed("clang++-$LLVM -O2 processes.cpp ./liborders.so && ./a.out");
     assert_eq!(counts(&sandbox, "ship"), (7000, 70));
 }
 

@@ -70,17 +70,17 @@ fn a_value_that_only_seemed_needed_is_taken() {
     assert!(!defers(&sandbox, "") && defers(&sandbox, "--profile=needful-profile"));
     assert_eq!(
         sandbox.succeed("needful --profile=needful-profile cc -O2 orders.c && ./a.out"),
-        sandbox.succeed("clang-22 orders.c && ./a.out")
+        sandbox.succeed("clang-$LLVM orders.c && ./a.out")
     );
 }
 
 #[test]
 fn llvms_own_profile_is_used() {
     let sandbox = Sandbox::new().with("orders.c");
-    sandbox.succeed("clang-22 -O2 -fprofile-generate orders.c");
+    sandbox.succeed("clang-$LLVM -O2 -fprofile-generate orders.c");
     for (percent, is_deferred) in [(1, true), (100, false)] {
         sandbox.succeed(&format!(
-            "LLVM_PROFILE_FILE=run{percent} ./a.out {percent} && llvm-profdata-22 merge run{percent} -o data"
+            "LLVM_PROFILE_FILE=run{percent} ./a.out {percent} && llvm-profdata-$LLVM merge run{percent} -o data"
         ));
         let messages = sandbox.messages(&format!("needful {REMARKS} -fprofile-use=data orders.c"));
         assert_eq!(messages.contains("deferred by guard"), is_deferred, "{messages}");
@@ -104,7 +104,7 @@ fn a_bad_file_is_named_with_its_cause_and_fails_no_build() {
         let messages = sandbox.messages(command);
         assert!(expected.iter().all(|words| messages.matches(words).count() == 1), "{messages}");
     }
-    assert_eq!(sandbox.succeed("./a.out 2"), sandbox.succeed("clang-22 orders.c && ./a.out 2"));
+    assert_eq!(sandbox.succeed("./a.out 2"), sandbox.succeed("clang-$LLVM orders.c && ./a.out 2"));
     assert!(sandbox.messages("needful --profile=nowhere cc -O2 -Werror orders.c").contains("there is no profile in"));
 }
 

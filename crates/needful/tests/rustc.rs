@@ -60,7 +60,7 @@ fn the_documented_dump_shows_code_that_is_not_yet_vectorised() {
 #[test]
 fn another_linker_gives_way_to_lld() {
     let sandbox = sandbox();
-    for linker in ["-Clink-arg=-fuse-ld=bfd", "-Clinker=clang-22 -Clink-arg=--ld-path=/bin/false"] {
+    for linker in ["-Clink-arg=-fuse-ld=bfd", "-Clinker=clang-$LLVM -Clink-arg=--ld-path=/bin/false"] {
         let build = format!("needful --mode=naive rustc -O -g -Cremark=needful {linker} {LIBRARY}");
         assert!(sandbox.messages(&build).contains("deferred by"), "{linker}");
     }

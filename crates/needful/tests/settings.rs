@@ -2,7 +2,7 @@
 
 mod sandbox;
 
-use sandbox::Sandbox;
+use sandbox::{Sandbox, llvm};
 
 #[test]
 fn flags_beat_the_environment_which_beats_the_nearest_file() {
@@ -21,7 +21,10 @@ fn flags_beat_the_environment_which_beats_the_nearest_file() {
 fn clang_inherits_the_resolved_settings() {
     let sandbox = Sandbox::new();
     sandbox.write("needful.toml", "errors = 'lazy'\npure = ['Table<int, 2>::find', 'hash_*']\n");
-    sandbox.fake("clang-22", "[ \"$1\" = -dumpversion ] && echo 22.1.0 || { cd / && needful print settings; }");
+    sandbox.fake(
+        &format!("clang-{}", llvm::version()),
+        "[ \"$1\" = -dumpversion ] && echo $LLVM.1.0 || { cd / && needful print settings; }",
+    );
     let resolved = sandbox.succeed("needful --mode=naive print settings");
     assert!(resolved.contains("Table<int, 2>::find"));
     assert_eq!(sandbox.succeed("needful --mode=naive cc"), resolved);
@@ -35,7 +38,7 @@ fn mistakes_stop_the_build_with_advice() {
         ("needful --mode=niave cc hello.c", "did you mean `naive`?"),
         ("needful --mode naive cc hello.c", "write `--mode=VALUE`"),
         ("NEEDFUL_ERROR=lazy needful-cc hello.c", "in the environment; did you mean `NEEDFUL_ERRORS`?"),
-        ("needful --llvm=7 cc hello.c", "no plugin for LLVM 7; set `llvm` to 22"),
+        ("needful --llvm=7 cc hello.c", "no plugin for LLVM 7; set `llvm` to "),
         ("needful -O2 cc hello.c", "as in `needful cc -O2`"),
         ("needful docter", "did you mean `doctor`?"),
         ("needful demo --mode=off", "settings go before it"),

@@ -45,7 +45,7 @@ fn it_leaves_a_profile_that_later_builds_use() {
 fn each_failure_has_its_mend_and_loses_nothing() {
     for (build, run, message) in [
         ("make", "./orders 1", "rebuilt nothing"),
-        ("make -B CC=clang-22", "./orders 1", "CC=needful-cc"),
+        ("make -B CC=clang-$LLVM", "./orders 1", "CC=needful-cc"),
         ("make -B CFLAGS=", "./orders 1", "add `-O2`"),
         ("make -B missing", "./orders 1", "the build ended with"),
         ("make -B", "./orders 1; false", "it must succeed"),

@@ -73,7 +73,8 @@ impl Slot {
             for Use { user, index } in address.uses().filter(|at| body.is_reachable(at.user.block())) {
                 if user.opcode() == Opcode::GetElementPtr {
                     addresses.push(user);
-                } else if is_lifetime_marker(user) {
+                } else if is_lifetime_marker(user) && address == slot {
+                    // LLVM 19 allows a marker on a part of the slot, which counts as a use.
                     facts.markers.insert(user);
                 } else {
                     let only_accesses = matches!(

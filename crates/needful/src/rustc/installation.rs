@@ -1,10 +1,11 @@
 //! Asks a rustc which LLVM it has, and finds the plugin and the lld that fit.
 
 use std::ffi::OsString;
+use std::fmt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use crate::plugin::Plugin;
 use crate::toolchain::{Toolchain, how_to_install};
@@ -15,6 +16,19 @@ pub struct Rustc(pub Vec<OsString>);
 pub struct Installation {
     pub plugin: &'static Plugin,
     pub lld: PathBuf,
+}
+
+/// The error for a rustc whose LLVM this build of Needful could have had a plugin for.
+#[derive(Debug)]
+pub struct LeftOut {
+    rustc: String,
+    llvm: u32,
+}
+
+impl fmt::Display for LeftOut {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{} has LLVM {}, and {}", self.rustc, self.llvm, Plugin::how_to_add(self.llvm))
+    }
 }
 
 impl Rustc {
@@ -34,9 +48,13 @@ impl Rustc {
         let name = format!("rustc {}", field("release: "));
         let llvm = field("LLVM version: ").split('.').next().unwrap_or_default();
 
+        // The `llvm` setting chooses a clang, and has no say here.
         let plugins = Plugin::candidates(None)?;
+        if let Some(llvm) = llvm.parse().ok().filter(|&llvm| Plugin::was_left_out(llvm)) {
+            bail!(LeftOut { rustc: name, llvm });
+        }
         let plugin = plugins.iter().find(|plugin| plugin.llvm.to_string() == llvm).with_context(|| {
-            let (wanted, release) = (plugins[0].llvm, env!("CARGO_PKG_RUST_VERSION"));
+            let (wanted, release) = (Plugin::versions(), env!("CARGO_PKG_RUST_VERSION"));
             format!(
                 "{name} has LLVM {llvm}, and Needful's plugin is for LLVM {wanted}; \
                  run `rustup toolchain install {release}`, then build with `RUSTUP_TOOLCHAIN={release}` set"

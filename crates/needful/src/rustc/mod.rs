@@ -12,7 +12,7 @@ use anyhow::{Context, Result};
 use needful_settings::{Mode, Settings};
 
 pub use self::arguments::RustcArguments;
-pub use self::installation::{Rustc, check_target};
+pub use self::installation::{LeftOut, Rustc, check_target};
 use crate::journal;
 
 /// Who wrote rustc's arguments.

@@ -41,13 +41,12 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn stock(&self, executable: &Path) -> Command {
-        let (program, linker): (_, &[&str]) = match self.language {
+        let (mut command, linker): (_, &[&str]) = match self.language {
             // The test's flags may ask for LTO, which the system's linker need not support.
-            Language::C => ("clang-22", &["-fuse-ld=lld"]),
-            Language::Cxx => ("clang++-22", &["-fuse-ld=lld"]),
-            Language::Rust => ("rustc", &[]),
+            Language::C => (process::llvm_tool("clang"), &["-fuse-ld=lld"]),
+            Language::Cxx => (process::llvm_tool("clang++"), &["-fuse-ld=lld"]),
+            Language::Rust => (process::command("rustc"), &[]),
         };
-        let mut command = process::command(program);
         command.args(linker);
         self.add_arguments(&mut command, Extra::Nothing, executable);
         command

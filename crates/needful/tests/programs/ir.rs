@@ -10,10 +10,10 @@ use anyhow::{Context, Result};
 use crate::process::{self, NEEDFUL, run_tool};
 
 pub fn check(path: &Path) -> Result<()> {
-    let plugin = run_tool(process::command(NEEDFUL).args(["--llvm=22", "print", "plugin"]))?.stdout;
+    let plugin = run_tool(process::command(NEEDFUL).args(["print", "plugin"]))?.stdout;
     let optimised = tempfile::NamedTempFile::new()?;
 
-    let mut opt = process::command("opt-22");
+    let mut opt = process::llvm_tool("opt");
     opt.arg("-load-pass-plugin").arg(OsStr::from_bytes(plugin.trim_ascii_end()));
     opt.args(["-passes=needful", "-S"]).arg(path).arg("-o").arg(optimised.path());
     let text = fs::read_to_string(path)?;
@@ -24,7 +24,7 @@ pub fn check(path: &Path) -> Result<()> {
     run_tool(&mut opt)?;
 
     // FileCheck refuses a script with no check in it.
-    run_tool(process::command("FileCheck-22").arg(path).arg("--input-file").arg(optimised.path()))?;
+    run_tool(process::llvm_tool("FileCheck").arg(path).arg("--input-file").arg(optimised.path()))?;
     Ok(())
 }
 

@@ -29,11 +29,15 @@
 //!
 //! A `.ll` file goes through `opt -passes=needful`, with its `; settings:`, and is its own FileCheck script.
 //!
-//! To run some of the tests: `cargo test -p needful --test programs -- hazards/`.
+//! To run some of the tests: `cargo test -p needful --test programs -- hazards/`. `NEEDFUL_LLVM=19` chooses the
+//! version of clang and `opt`; Rust programs run only with the version that rustc has.
 
 mod comments;
 mod compiler;
 mod ir;
+#[allow(dead_code, reason = "shared with the other tests")]
+#[path = "../sandbox/llvm.rs"]
+mod llvm;
 mod process;
 mod program;
 mod remarks;
@@ -55,7 +59,9 @@ fn main() -> Result<ExitCode> {
         let path = entry?.into_path();
         let name = path.strip_prefix(&root)?.display().to_string();
         if path.is_file() && path.extension().is_none_or(|extension| extension != "h") {
-            trials.push(Trial::test(name, move || check(&path).map_err(|error| format!("{error:#}").into())));
+            let is_for_other_llvm = name.ends_with(".rs") && llvm::version() != llvm::of_rustc();
+            let trial = Trial::test(name, move || check(&path).map_err(|error| format!("{error:#}").into()));
+            trials.push(trial.with_ignored_flag(is_for_other_llvm));
         }
     }
     ensure!(!trials.is_empty(), "no tests under {}", root.display());

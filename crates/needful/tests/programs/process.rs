@@ -6,18 +6,26 @@ use std::process::{Command, Output};
 
 use anyhow::{Context, Result, ensure};
 
+use crate::llvm;
+
 pub const NEEDFUL: &str = env!("CARGO_BIN_EXE_needful");
 
 /// How a warning starts: from the pass in clang, from the pass when rustc quotes lld, and from a driver.
 const WARNINGS: [&str; 3] = ["warning: needful", "lld: needful", "needful: warning"];
 
-/// A command that does not inherit the developer's own settings.
+/// A command that does not inherit the developer's own settings, but for the version of LLVM.
 pub fn command(program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new(program);
     for (name, _) in env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"NEEDFUL_")) {
         command.env_remove(name);
     }
+    command.env("NEEDFUL_LLVM", llvm::version());
     command
+}
+
+/// One of LLVM's tools, in the version under test.
+pub fn llvm_tool(name: &str) -> Command {
+    command(format!("{name}-{}", llvm::version()))
 }
 
 /// Runs a command, whatever its exit status.

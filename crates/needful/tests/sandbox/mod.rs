@@ -3,6 +3,8 @@
 // Each test executable uses its own share of this module.
 #![allow(dead_code)]
 
+pub mod llvm;
+
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, iter};
@@ -60,7 +62,8 @@ impl Sandbox {
         self.succeed(&format!("mkdir -p bin && install script bin/{name}"));
     }
 
-    /// Runs a line of shell, with the drivers on `PATH` and the path of `needful` in `$NEEDFUL`.
+    /// Runs a line of shell, with the drivers on `PATH`, the path of `needful` in `$NEEDFUL`, and the version of
+    /// LLVM that they use in `$LLVM`.
     pub fn run(&self, line: &str) -> Outcome {
         let needful = Path::new(env!("CARGO_BIN_EXE_needful"));
         let inherited = env::var_os("PATH").unwrap();
@@ -74,6 +77,7 @@ impl Sandbox {
             .env_clear()
             .env("PATH", env::join_paths(path).unwrap())
             .envs([("HOME", self.folder.path()), ("TMPDIR", self.folder.path()), ("NEEDFUL", needful)])
+            .envs([("LLVM", llvm::version()), ("NEEDFUL_LLVM", llvm::version())])
             .output()
             .unwrap();
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
