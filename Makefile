@@ -1,9 +1,19 @@
 # Each target first installs the system packages that it needs and that are missing.
 
-LLVM := 22
-BUILD_PACKAGES := clang-$(LLVM) lld-$(LLVM) llvm-$(LLVM)-dev g++
-TEST_PACKAGES := $(BUILD_PACKAGES) libclang-rt-$(LLVM)-dev valgrind chromium
-LINT_PACKAGES := $(BUILD_PACKAGES) clang-format-$(LLVM) shellcheck eslint node-typescript
+# Users get a plugin for each LLVM that they have, or else for the newest; checks and packages cover all.
+# To choose: make test LLVM_VERSIONS=22
+SUPPORTED := 22 19
+NEWEST := $(firstword $(SUPPORTED))
+PRESENT := $(foreach llvm,$(SUPPORTED),$(if $(shell command -v llvm-config-$(llvm)),$(llvm)))
+test lint dist: export LLVM_VERSIONS := $(or $(LLVM_VERSIONS),$(SUPPORTED))
+export LLVM_VERSIONS := $(or $(LLVM_VERSIONS),$(strip $(PRESENT)),$(NEWEST))
+
+BUILD_PACKAGES = $(foreach llvm,$(LLVM_VERSIONS),clang-$(llvm) lld-$(llvm) llvm-$(llvm)-dev) g++
+TEST_PACKAGES = $(BUILD_PACKAGES) $(LLVM_VERSIONS:%=libclang-rt-%-dev) valgrind chromium
+LINT_PACKAGES = $(BUILD_PACKAGES) clang-format-$(firstword $(LLVM_VERSIONS)) shellcheck eslint node-typescript
+
+# The tests that drive clang, which run for the older versions too. Rust has the newest.
+CLANG_TESTS := programs drivers installation instrument profile settings
 
 NEEDFUL_EXECUTABLE := $(or $(CARGO_TARGET_DIR),$(CURDIR)/target)/release/needful
 
@@ -19,7 +29,10 @@ demo: build
 
 test:
 	@scripts/install-packages $(TEST_PACKAGES)
-	cargo test --locked --workspace
+	$(if $(filter $(NEWEST),$(LLVM_VERSIONS)),cargo test --locked --workspace)
+	for llvm in $(filter-out $(NEWEST),$(LLVM_VERSIONS)); do \
+	    NEEDFUL_LLVM=$$llvm cargo test --locked --workspace $(CLANG_TESTS:%=--test %) -- --skip cargo_ || exit; \
+	done
 
 fuzz: build
 	cargo run --locked --release -p needful-fuzz -- "$(NEEDFUL_EXECUTABLE)" $(ARGS)
@@ -30,7 +43,7 @@ bench: build
 
 lint:
 	@scripts/install-packages $(LINT_PACKAGES)
-	scripts/lint $(LLVM)
+	scripts/lint $(LLVM_VERSIONS)
 
 install:
 	@scripts/install-packages $(BUILD_PACKAGES)

@@ -104,6 +104,26 @@ fn other_links_keep_their_linker() {
 }
 
 #[test]
+fn the_pass_knows_which_kind_of_link_is_to_come() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "phases.c",
+        "int promised(int x) { return x * x; }
+         __attribute__((noinline)) int receiver(int level, int value) { return level ? value + puts(0) : 0; }",
+    );
+    // A promise is held until the last optimisation, and `noinline` is hidden only from ThinLTO's imports.
+    for (link, is_held, is_hidden) in [("", false, false), ("-flto", true, false), ("-flto=thin", true, true)] {
+        let ir = sandbox
+            .succeed(&format!("needful --pure=promised cc -O2 -w -include stdio.h {link} -S -emit-llvm phases.c -o -"));
+        assert_eq!(
+            (ir.contains("needful-held"), ir.contains("needful-noinline")),
+            (is_held, is_hidden),
+            "{link}\n{ir}"
+        );
+    }
+}
+
+#[test]
 fn mode_off_loads_no_plugin() {
     let sandbox = Sandbox::new();
     let loads = |mode| {

@@ -2,7 +2,7 @@
 
 mod sandbox;
 
-use sandbox::Sandbox;
+use sandbox::{Sandbox, llvm};
 
 const LIBRARY: &str = "--crate-type=cdylib -Cpanic=abort door.rs";
 
@@ -94,4 +94,15 @@ fn an_unfit_compiler_or_target_is_an_error_with_the_mend() {
     sandbox.fail("needful rustc -O door.rs", "rustc 1.80.0 has LLVM 18");
     let doctor = sandbox.run("PATH=$PWD/bin $NEEDFUL doctor");
     assert!(doctor.stdout.contains("rustup toolchain install"), "{doctor:#?}");
+}
+
+#[test]
+fn rust_gets_the_plugin_for_its_own_llvm_whatever_the_setting() {
+    let sandbox = Sandbox::new();
+    let version = "echo 'release: 1.95.0'; echo \"LLVM version: $OWN.1.0\"";
+    sandbox.fake("rustc", &format!("case $1 in -vV) {version} ;; *) echo \"$@\" ;; esac"));
+    for (own, setting) in llvm::built().flat_map(|own| llvm::built().map(move |setting| (own, setting))) {
+        let arguments = sandbox.succeed(&format!("OWN={own} needful --llvm={setting} rustc -O door.rs"));
+        assert!(arguments.contains(&format!("needful-llvm{own}.so")), "{arguments}");
+    }
 }

@@ -1,7 +1,7 @@
 // A constructor has no result, so a promise that it is pure means nothing.
 #include <cstdio>
 #define PURE __attribute__((annotate("needful.pure")))
-struct Square { long area; PURE [[gnu::noinline]] Square(long side) : area(side * side) {} };
+struct Square { long area; [[gnu::noinline]] PURE Square(long side) : area(side * side) {} };
 long total;
 [[gnu::noinline]] void step(int i) {
   char text[64];

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use crate::llvm;
+
 const STRATEGIES: [&str; 3] = ["sink", "guard", "thunk"];
 
 /// A source line. The file has no folder, because each compiler spells that differently.
@@ -96,6 +98,10 @@ impl Test {
     }
 
     fn read_expectations(&mut self, comments: &str, location: &Location) -> Result<()> {
+        let version = |comment: &str| Some(comment.trim().strip_prefix("LLVM ")?.strip_suffix(" only")?.to_owned());
+        if comments.split("//").filter_map(version).any(|version| version != llvm::version()) {
+            return Ok(());
+        }
         for comment in comments.split("//") {
             self.expectations.extend(expectation(comment)?.map(|expectation| (location.clone(), expectation)));
         }

@@ -14,6 +14,7 @@
 //! | `// refused: some words` | a refusal on this line that contains these words, and no deferral |
 //! | `// obstacle` | such a refusal that names this line as `FILE:LINE` |
 //! | `// eager` | no deferral on this line |
+//! | `// LLVM 19 only` | what the line's other comments say only with this version |
 //!
 //! One line can carry several: `// refused: may write // obstacle`. On a line of its own:
 //!
