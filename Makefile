@@ -9,15 +9,18 @@ test lint dist: export LLVM_VERSIONS := $(or $(LLVM_VERSIONS),$(SUPPORTED))
 export LLVM_VERSIONS := $(or $(LLVM_VERSIONS),$(strip $(PRESENT)),$(NEWEST))
 
 BUILD_PACKAGES = $(foreach llvm,$(LLVM_VERSIONS),clang-$(llvm) lld-$(llvm) llvm-$(llvm)-dev) g++
-TEST_PACKAGES = $(BUILD_PACKAGES) $(LLVM_VERSIONS:%=libclang-rt-%-dev) valgrind chromium
+DIST_PACKAGES = dpkg-dev binutils
+TEST_PACKAGES = $(BUILD_PACKAGES) $(LLVM_VERSIONS:%=libclang-rt-%-dev) $(DIST_PACKAGES) \
+    valgrind chromium zsh fish mandoc
 LINT_PACKAGES = $(BUILD_PACKAGES) clang-format-$(firstword $(LLVM_VERSIONS)) shellcheck eslint node-typescript
 
 # The tests that drive clang, which run for the older versions too. Rust has the newest.
 CLANG_TESTS := programs drivers installation instrument profile settings
 
-NEEDFUL_EXECUTABLE := $(or $(CARGO_TARGET_DIR),$(CURDIR)/target)/release/needful
+TARGET := $(or $(CARGO_TARGET_DIR),$(CURDIR)/target)
+NEEDFUL_EXECUTABLE := $(TARGET)/release/needful
 
-.PHONY: build demo test fuzz bench lint install
+.PHONY: build demo test fuzz bench lint install dist
 .NOTPARALLEL:
 
 build:
@@ -44,6 +47,10 @@ bench: build
 lint:
 	@scripts/install-packages $(LINT_PACKAGES)
 	scripts/lint $(LLVM_VERSIONS)
+
+dist: build
+	@scripts/install-packages $(DIST_PACKAGES)
+	scripts/dist "$(TARGET)/release" "$(TARGET)/dist" $(LLVM_VERSIONS)
 
 install:
 	@scripts/install-packages $(BUILD_PACKAGES)

@@ -5,80 +5,95 @@
 
 use std::ffi::OsString;
 use std::io::{self, Write};
-use std::os::unix::ffi::OsStrExt;
 
 use anyhow::{Result, bail, ensure};
 use needful_settings::{Resolved, SETTINGS, closest};
 
 use crate::driver::Driver;
-use crate::plugin::Plugin;
-use crate::toolchain::{Language, Toolchain};
-use crate::{cargo, demo, doctor, report, rustc, tune};
+use crate::toolchain::Language;
+use crate::{cargo, demo, doctor, print, report, rustc, tune};
 
-struct Subcommand {
-    name: &'static str,
+pub struct Subcommand {
+    pub name: &'static str,
     /// Empty if it takes none.
     arguments: &'static str,
-    help: &'static str,
+    /// The line that it prints itself, if it has options of its own.
+    pub usage: Option<&'static str>,
+    pub help: &'static str,
     run: fn(Resolved, &[OsString]) -> Result<()>,
 }
 
-const PRINTABLE: &str = "plugin|include|settings";
+impl Subcommand {
+    /// All that may follow its name.
+    pub fn synopsis(&self) -> &'static str {
+        let after_name = self.usage.and_then(|usage| usage.split_once(self.name));
+        after_name.map_or(self.arguments, |(_, rest)| rest.trim_start())
+    }
+}
 
-const SUBCOMMANDS: &[Subcommand] = &[
+pub const SUBCOMMANDS: &[Subcommand] = &[
     Subcommand {
         name: "cc",
         arguments: "ARGUMENTS...",
+        usage: None,
         help: "Run clang with Needful; as one word, needful-cc",
         run: |resolved, arguments| Driver::new(resolved.settings)?.exec(Language::C, arguments),
     },
     Subcommand {
         name: "c++",
         arguments: "ARGUMENTS...",
+        usage: None,
         help: "Run clang++ with Needful; as one word, needful-c++",
         run: |resolved, arguments| Driver::new(resolved.settings)?.exec(Language::Cxx, arguments),
     },
     Subcommand {
         name: "rustc",
         arguments: "ARGUMENTS...",
+        usage: None,
         help: "Run rustc with Needful",
         run: |resolved, arguments| rustc::run(resolved.settings, arguments),
     },
     Subcommand {
         name: "cargo",
         arguments: "ARGUMENTS...",
+        usage: None,
         help: "Run cargo with Needful; the same as cargo needful [SETTINGS] ARGUMENTS...",
         run: |resolved, arguments| cargo::run(resolved.settings, arguments),
     },
     Subcommand {
         name: "tune",
         arguments: "--build CMD --run CMD",
+        usage: Some(tune::USAGE),
         help: "Instrument, train, rebuild and compare; for cargo, cargo needful tune -- ARGUMENTS...",
         run: |resolved, arguments| tune::run(resolved.settings, arguments),
     },
     Subcommand {
         name: "report",
         arguments: "[FOLDER]",
+        usage: Some(report::USAGE),
         help: "Show the waste that a profile recorded; also as --json or --html FILE",
         run: |resolved, arguments| report::run(&resolved.settings, arguments),
     },
     Subcommand {
         name: "demo",
         arguments: "",
+        usage: None,
         help: "Build an example with and without Needful, and compare them",
         run: |resolved, _| demo::run(resolved.settings),
     },
     Subcommand {
         name: "doctor",
         arguments: "",
+        usage: None,
         help: "Check what works here, and say how to mend what does not",
         run: |resolved, _| doctor::run(&resolved),
     },
     Subcommand {
         name: "print",
-        arguments: PRINTABLE,
-        help: "Print the plugin's path, the folder of needful.h, or the settings in force",
-        run: print,
+        arguments: "WHAT",
+        usage: Some(print::USAGE),
+        help: "Print the path of the plugin or include folder, the settings, the man page, or a shell's completions",
+        run: |resolved, arguments| print::run(&resolved.settings, arguments),
     },
 ];
 
@@ -140,28 +155,4 @@ fn print_help() -> Result<()> {
          In Rust, -Cremark=needful shows both."
     )?;
     Ok(())
-}
-
-fn print(resolved: Resolved, arguments: &[OsString]) -> Result<()> {
-    let settings = resolved.settings;
-    // The plugin that the drivers use. Without a clang there may still be an `opt` to load it.
-    let unpack = || match Toolchain::find(settings.llvm) {
-        Ok(toolchain) => toolchain.plugin.unpack(),
-        Err(_) => Plugin::candidates(settings.llvm)?[0].unpack(),
-    };
-    let text: OsString = match arguments {
-        [what] if what == "plugin" => unpack()?.library.into(),
-        [what] if what == "include" => unpack()?.include.into(),
-        [what] if what == "settings" => {
-            let lines = SETTINGS.iter().map(|setting| format!("{} = {:?}", setting.name, setting.show(&settings)));
-            // A compiler cache must see when the profile changes.
-            let contents = settings
-                .profile
-                .iter()
-                .map(|folder| format!("# profile {:016x}", needful_profile::fingerprint(folder)));
-            lines.chain(contents).collect::<Vec<_>>().join("\n").into()
-        }
-        _ => bail!("say what to print: `needful print {PRINTABLE}`"),
-    };
-    Ok(io::stdout().write_all(&[text.as_bytes(), b"\n"].concat())?)
 }

@@ -11,6 +11,7 @@ mod driver;
 mod example;
 mod journal;
 mod plugin;
+mod print;
 mod report;
 mod response_file;
 mod rustc;

@@ -28,6 +28,11 @@ pub struct Unpacked {
 }
 
 impl Plugin {
+    /// Newest first.
+    pub fn all() -> &'static [Plugin] {
+        PLUGINS
+    }
+
     /// The plugins that the `llvm` setting allows, newest first; at least one.
     pub fn candidates(llvm: Option<u32>) -> Result<&'static [Plugin]> {
         let Some(llvm) = llvm else { return Ok(PLUGINS) };

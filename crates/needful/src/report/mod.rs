@@ -18,7 +18,7 @@ use serde::Serialize;
 
 use self::finding::Finding;
 
-const USAGE: &str = "usage: needful report [FOLDER] [--all | --json | --html FILE]";
+pub const USAGE: &str = "usage: needful report [FOLDER] [--all | --json | --html FILE]";
 const HOW_TO_RECORD: &str = "build with `needful --instrument` and run the program, or use `needful tune`; \
     a run records nothing if it meets no value that may be wasted";
 

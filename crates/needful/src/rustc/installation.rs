@@ -49,11 +49,10 @@ impl Rustc {
         let llvm = field("LLVM version: ").split('.').next().unwrap_or_default();
 
         // The `llvm` setting chooses a clang, and has no say here.
-        let plugins = Plugin::candidates(None)?;
         if let Some(llvm) = llvm.parse().ok().filter(|&llvm| Plugin::was_left_out(llvm)) {
             bail!(LeftOut { rustc: name, llvm });
         }
-        let plugin = plugins.iter().find(|plugin| plugin.llvm.to_string() == llvm).with_context(|| {
+        let plugin = Plugin::all().iter().find(|plugin| plugin.llvm.to_string() == llvm).with_context(|| {
             let (wanted, release) = (Plugin::versions(), env!("CARGO_PKG_RUST_VERSION"));
             format!(
                 "{name} has LLVM {llvm}, and Needful's plugin is for LLVM {wanted}; \

@@ -22,7 +22,7 @@ use tempfile::TempDir;
 use self::project::{Cargo, Project, Shell};
 use self::statistics::SpeedUp;
 
-const USAGE: &str = "usage: needful tune --build COMMAND --run COMMAND [--runs N]";
+pub const USAGE: &str = "usage: needful tune --build COMMAND --run COMMAND [--runs N]";
 const CARGO_USAGE: &str = "usage: cargo needful tune [--runs N] [OPTIONS OF cargo build] [-- ARGUMENTS...]";
 const DEFAULT_RUNS: usize = 10;
 
