@@ -84,8 +84,10 @@ fn link(shim: &[PathBuf], pass: &Path, library: &Path) -> Result<()> {
 }
 
 fn run(command: &mut Command) -> Result<()> {
-    let status = command.status().with_context(|| format!("cannot run {}", command.get_program().display()))?;
-    ensure!(status.success(), "{command:?} failed ({status})");
+    // Not the whole command, whose environment has no place in a log.
+    let program = command.get_program().display().to_string();
+    let status = command.status().with_context(|| format!("cannot run {program}"))?;
+    ensure!(status.success(), "the plugin did not build: {program} failed ({status}), with the messages above");
     Ok(())
 }
 
