@@ -1,8 +1,8 @@
 // Changes to the IR.
 #include "shim.h"
 
+#include "llvm/BinaryFormat/Dwarf.h"
 #include "llvm/IR/AttributeMask.h"
-#include "llvm/IR/DIBuilder.h"
 #include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/MDBuilder.h"
@@ -112,33 +112,6 @@ Function *needful_new_function(Function *Like, Text Name, FunctionType *Signatur
         }))
       F->addFnAttr(A);
   return F;
-}
-
-// Moves the locations of code that was copied out of `Origin` into a subprogram of `F`'s own.
-void needful_adopt_locations(Function *F, Function *Origin) {
-  DISubprogram *Old = Origin->getSubprogram();
-  if (!Old) {
-    stripDebugInfo(*F);
-    return;
-  }
-  DIBuilder Builder(*F->getParent(), false, Old->getUnit());
-  DISubprogram *New = Builder.createFunction(
-      Old->getFile(), F->getName(), F->getName(), Old->getFile(), Old->getLine(),
-      Builder.createSubroutineType(Builder.getOrCreateTypeArray({})), Old->getLine(), DINode::FlagArtificial,
-      DISubprogram::SPFlagDefinition | DISubprogram::SPFlagOptimized | DISubprogram::SPFlagLocalToUnit);
-  F->setSubprogram(New);
-  Builder.finalizeSubprogram(New);
-  DenseMap<const MDNode *, MDNode *> Cache;
-  auto Adopt = [&](DILocation *At) { return DebugLoc::replaceInlinedAtSubprogram(At, *New, F->getContext(), Cache); };
-  for (BasicBlock &B : *F)
-    for (Instruction &I : B) {
-      I.dropDbgRecords();
-      I.setDebugLoc(I.getDebugLoc() ? Adopt(I.getDebugLoc()) : DebugLoc(DILocation::get(F->getContext(), 0, 0, New)));
-      updateLoopMetadataDebugLocations(I, [&](Metadata *Node) -> Metadata * {
-        auto *At = dyn_cast_or_null<DILocation>(Node);
-        return At ? Adopt(At).get() : Node;
-      });
-    }
 }
 
 // An internal copy without the `Dropped` parameters and with `Extra` ones at the end. A placeholder for each dropped

@@ -255,7 +255,7 @@ impl Editor {
         needful_new_function(like, name.into(), signature, inherited.as_slice().into())
     }
 
-    /// Gives code that was copied out of `origin` debug locations that are valid where it now is.
+    /// Gives code that was copied out of `origin` debug locations and variables that are valid where it now is.
     pub fn adopt_locations(&self, function: Function, origin: Function) {
         needful_adopt_locations(function, origin);
     }
