@@ -11,11 +11,11 @@ export LLVM_VERSIONS := $(or $(LLVM_VERSIONS),$(strip $(PRESENT)),$(NEWEST))
 BUILD_PACKAGES = $(foreach llvm,$(LLVM_VERSIONS),clang-$(llvm) lld-$(llvm) llvm-$(llvm)-dev) g++
 DIST_PACKAGES = dpkg-dev binutils
 TEST_PACKAGES = $(BUILD_PACKAGES) $(LLVM_VERSIONS:%=libclang-rt-%-dev) $(DIST_PACKAGES) \
-    valgrind chromium zsh fish mandoc
+    valgrind chromium zsh fish mandoc gdb ccache qemu-user libstdc++-12-dev-arm64-cross
 LINT_PACKAGES = $(BUILD_PACKAGES) clang-format-$(firstword $(LLVM_VERSIONS)) shellcheck eslint node-typescript
 
 # The tests that drive clang, which run for the older versions too. Rust has the newest.
-CLANG_TESTS := programs drivers installation instrument profile settings
+CLANG_TESTS := programs drivers installation instrument profile settings tools
 
 TARGET := $(or $(CARGO_TARGET_DIR),$(CURDIR)/target)
 NEEDFUL_EXECUTABLE := $(TARGET)/release/needful
