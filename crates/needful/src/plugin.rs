@@ -15,8 +15,8 @@ pub struct Plugin {
     library: &'static [u8],
 }
 
-/// Newest first, and never empty.
-const PLUGINS: &[Plugin] = include!(concat!(env!("OUT_DIR"), "/plugins.rs"));
+/// Newest first, and never empty. A `const` would be copied, libraries and all, into each codegen unit that uses it.
+static PLUGINS: &[Plugin] = include!(concat!(env!("OUT_DIR"), "/plugins.rs"));
 /// The versions that a build of Needful can have a plugin for.
 const SUPPORTED: &[u32] = include!(concat!(env!("OUT_DIR"), "/supported.rs"));
 const HEADER: &[u8] = include_bytes!("../include/needful.h");
