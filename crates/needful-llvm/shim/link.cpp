@@ -35,9 +35,11 @@ bool needful_link(Module *M, Slice<char> Bitcode) {
   return !Linker::linkModules(*M, std::move(*Library));
 }
 
+// ThinLTO may have exported what an earlier run hid, and other modules then need it by that name.
 void needful_hide(Module *M, Text Prefix) {
   for (GlobalValue &G : M->global_values())
-    if (!G.isDeclaration() && !G.hasLocalLinkage() && G.getName().starts_with(Prefix.ref())) {
+    if (!G.isDeclaration() && !G.hasLocalLinkage() && G.getName().starts_with(Prefix.ref()) &&
+        !G.getName().contains(".own")) {
       G.setLinkage(GlobalValue::InternalLinkage);
       G.setName(G.getName() + ".own");
     }

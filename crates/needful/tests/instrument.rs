@@ -24,6 +24,28 @@ fn values_are_counted_once_whether_or_not_they_can_be_deferred_and_however_they_
 }
 
 #[test]
+fn a_function_that_thinlto_imports_counts_in_the_module_that_it_came_from() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "handle.c",
+        "volatile unsigned shown; int verbose;
+         static __attribute__((noinline)) void trace(unsigned sum) { if (verbose) shown = sum; }
+         void handle(const char *bytes, int count) {
+           unsigned sum = 0;
+           for (int i = 0; i < count; i++) sum = sum * 31 + bytes[i];
+           trace(sum);
+         }",
+    );
+    sandbox.write(
+        "main.c",
+        "extern int verbose; void handle(const char *, int);
+         int main(int argc, char **argv) { for (int i = 0; i < 50; i++) verbose = i < 5, handle(*argv, argc); }",
+    );
+    sandbox.succeed("needful --instrument cc -O3 -flto=thin handle.c main.c && ./a.out");
+    assert_eq!(counts(&sandbox, "handle"), (50, 5));
+}
+
+#[test]
 fn runs_add_up_in_the_folder_that_the_environment_names() {
     let sandbox = Sandbox::new().with("orders.c");
     sandbox.succeed(
