@@ -2,6 +2,9 @@
 //!
 //! The pass is compiled once, as a static library that names no version, and linked with one shim for each LLVM.
 
+#[allow(dead_code, reason = "shared with the executables")]
+#[path = "../src/aliases.rs"]
+mod aliases;
 mod llvm;
 mod pass;
 mod shim;
@@ -10,7 +13,6 @@ use std::env;
 use std::fmt::Write;
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -30,8 +32,8 @@ fn main() -> Result<()> {
     let profile = out.ancestors().nth(2).filter(|folder| folder.ends_with("build")).and_then(Path::parent);
     let shared = profile.and_then(Path::parent).unwrap_or(&out).join("plugins");
     if let Some(profile) = profile {
-        // If this fails the link exists already, or the first run makes it.
-        let _ = symlink("needful-cc", profile.join("needful-c++"));
+        // If this fails the first run makes them.
+        let _ = aliases::make(profile);
     }
     fs::create_dir_all(&shared)?;
     let lock = File::create(shared.join("lock"))?;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use anyhow::{Context, Result, ensure};
 use needful_settings::{Mode, Resolved, SETTINGS, Settings};
 
-use crate::cxx_link;
+use crate::aliases;
 use crate::driver::Driver;
 use crate::example::Example;
 use crate::plugin::Plugin;
@@ -20,7 +20,7 @@ pub fn run(resolved: &Resolved) -> Result<()> {
             report.line("set", setting.name, &format!("{value}, {origin}"))?;
         }
     }
-    report.check("needful-c++", cxx_link::ensure().map(|link| link.display().to_string()))?;
+    report.check("needful-c++", aliases::ensure().map(|link| link.display().to_string()))?;
     check_compilers(&mut report, resolved.settings.llvm)?;
     check_rust(&mut report)?;
     ensure!(report.failures == 0, "{} of the checks failed; each says what to do", report.failures);

@@ -1,10 +1,11 @@
 //! Needful's command line: the compiler drivers, `tune`, `report`, `doctor` and `demo`.
 
+mod aliases;
+mod archiver;
 mod cache;
 mod cargo;
 mod clang_arguments;
 mod cli;
-mod cxx_link;
 mod demo;
 mod doctor;
 mod driver;
@@ -25,13 +26,21 @@ use std::process::ExitCode;
 /// Runs `needful ARGUMENTS...`.
 pub fn main(arguments: impl Iterator<Item = OsString>) -> ExitCode {
     // A failure here must not stop a compilation; `doctor` reports it.
-    let _ = cxx_link::ensure();
+    let _ = aliases::ensure();
 
-    let outcome = if cargo::wrapper::is_this_process() {
+    finish(if cargo::wrapper::is_this_process() {
         cargo::wrapper::run()
     } else {
         cli::run(&arguments.collect::<Vec<_>>())
-    };
+    })
+}
+
+/// Runs the `ar` or `ranlib` that goes with the drivers' clang.
+pub fn archive(tool: &str, arguments: impl Iterator<Item = OsString>) -> ExitCode {
+    finish(archiver::exec(tool, arguments))
+}
+
+fn finish(outcome: anyhow::Result<()>) -> ExitCode {
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     let reader_left = error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe);
     if !reader_left {

@@ -53,11 +53,16 @@ impl Toolchain {
         }
     }
 
+    /// Another of LLVM's programs, in clang's version.
+    pub fn tool(&self, name: &str) -> Option<PathBuf> {
+        let beside = Some(self.real_clang.with_file_name(name)).filter(|tool| tool.is_file());
+        beside.or_else(|| on_path(format!("{name}-{}", self.plugin.llvm)).next())
+    }
+
     /// The plugin loads only into an lld of its own version.
     pub fn lld(&self) -> Result<PathBuf> {
         let llvm = self.plugin.llvm;
-        let beside = Some(self.real_clang.with_file_name("ld.lld")).filter(|lld| lld.is_file());
-        beside.or_else(|| on_path(format!("ld.lld-{llvm}")).next()).with_context(|| {
+        self.tool("ld.lld").with_context(|| {
             format!("link-time optimisation needs lld {llvm}; {}", how_to_install(&format!("lld-{llvm}")))
         })
     }

@@ -78,6 +78,6 @@ fn the_deb_works_and_names_what_it_needs() {
     for package in [&any("clang"), "libc6 (>= ", "libstdc++6 (>= "] {
         assert!(depends.contains(package), "{depends}");
     }
-    assert_eq!(field("Recommends").trim_end(), any("lld"));
+    assert_eq!(field("Recommends").trim_end(), format!("{}, {}", any("lld"), any("llvm")));
     sandbox.succeed(&format!("touch control && dpkg-checkbuilddeps -I -d '{}' control", depends.trim_end()));
 }
