@@ -1,140 +1,124 @@
 //! Several programs in one file, which spreads the cost of starting the compilers.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
-use crate::generate::{self, Language};
+use crate::expand::Program;
+use crate::language::Language;
+use crate::recipe::{Compiler, Recipe};
+use crate::tools::{EXECUTABLE, Tools, spelled, succeed};
 
-pub const SIZE: u64 = 20;
+/// How the harness ends the line of a program that neither crashed nor misused the heap.
+const CLEAN: &str = " clean";
+/// In milliseconds of processor time. An optimised build has far longer than the oracle, so that chance plays no part.
+const ORACLE_PATIENCE: u32 = 100;
+const PATIENCE: u32 = 1000;
 
-const PRELUDE: &str = include_str!("../support/prelude.h");
-const HARNESS: &str = include_str!("../support/harness.cpp");
-
-const BUILDS: [&[&str]; 7] = [
-    &["--mode=naive"],
-    &["--mode=auto"],
-    &["--mode=naive", "--strategies=sink"],
-    &["--mode=naive", "--strategies=guard"],
-    &["--mode=naive", "--strategies=thunk"],
-    &["--mode=naive", "--errors=lazy"],
-    &["--instrument"],
-];
-
-pub struct Batch {
-    pub seeds: Range<u64>,
+pub struct Batch<'a> {
+    tools: &'a Tools,
     language: Language,
-    may_fail: bool,
+    pub programs: Vec<Program>,
 }
 
-pub struct Tools {
-    needful: PathBuf,
-    harness: PathBuf,
+/// What the harness printed for each seed.
+pub type Behaviour = BTreeMap<u64, String>;
+
+pub struct Built {
+    pub behaviour: Behaviour,
+    /// The seeds of the programs on whose lines there was a remark.
+    pub deferring: BTreeSet<u64>,
 }
 
-#[derive(Default)]
-pub struct Outcome {
-    /// How many of the programs had something deferred.
-    pub deferring: usize,
-    pub differences: Vec<Difference>,
-}
-
-pub struct Difference {
-    pub seed: u64,
-    pub settings: String,
-    pub detail: String,
-}
-
-impl Tools {
-    pub fn new(needful: PathBuf, folder: &Path) -> Result<Self> {
-        let (source, harness) = (folder.join("harness.cpp"), folder.join("harness.o"));
-        fs::write(&source, HARNESS)?;
-        succeed(Command::new("clang++-22").args(["-O1", "-fno-builtin", "-c"]).arg(source).arg("-o").arg(&harness))?;
-        Ok(Self { needful, harness })
-    }
-}
-
-impl Batch {
-    /// One in four is C++, which takes several times as long to compile.
-    pub fn number(number: u64) -> Self {
-        let language = if number % 4 == 3 { Language::Cxx } else { Language::C };
-        Self { seeds: number * SIZE..(number + 1) * SIZE, language, may_fail: number.is_multiple_of(3) }
+impl<'a> Batch<'a> {
+    pub fn new(tools: &'a Tools, language: Language, seeds: Range<u64>) -> Result<Self> {
+        Ok(Self { tools, language, programs: language.programs(seeds, tools.scratch.path())? })
     }
 
-    pub fn extension(&self) -> &'static str {
-        if self.language == Language::C { "c" } else { "cpp" }
-    }
-
-    /// A file to link with the harness, and the line on which each program starts.
-    pub fn source(&self, seeds: Range<u64>) -> (String, Vec<usize>) {
-        let (mut text, mut starts) = (PRELUDE.to_owned(), Vec::new());
-        for seed in seeds.clone() {
-            starts.push(text.lines().count() + 1);
-            text += &generate::program(seed, self.language, self.may_fail);
+    /// What the programs ought to do. There is no answer for one of csmith's that runs for long.
+    pub fn expected(&self) -> Result<Option<Behaviour>> {
+        let expected = self.build(&Recipe::ORACLE).with_context(|| format!("in {}", self.file_name()))?.behaviour;
+        match expected.iter().find(|(_, line)| !line.ends_with(CLEAN)) {
+            None => Ok(Some(expected)),
+            Some(_) if self.language == Language::Csmith => Ok(None),
+            Some((seed, line)) => bail!("{} program {seed} is itself at fault: {line}", self.language),
         }
-        text += match self.language {
-            Language::C => "void forget_strings(void) {}\n",
-            Language::Cxx => {
-                "extern \"C\" void forget_strings() { out_text(kept.c_str()), std::string().swap(kept); }\n"
-            }
+    }
+
+    /// Builds and runs them. Fails if the compiler does, or warns of an internal error.
+    pub fn build(&self, recipe: &Recipe) -> Result<Built> {
+        let (folder, mut messages) = (tempfile::tempdir_in(&self.tools.scratch)?, String::new());
+        self.write(folder.path(), "")?;
+        for mut command in self.tools.commands(self.language, recipe, &self.file_name()) {
+            let output = succeed(command.current_dir(&folder))?;
+            messages += &String::from_utf8_lossy(&[output.stdout, output.stderr].concat());
+        }
+        let failures: Vec<&str> = messages.lines().filter(|line| line.contains("internal error")).collect();
+        ensure!(failures.is_empty() || matches!(recipe.compiler, Compiler::Sabotaged(_)), "{}", failures.join("\n"));
+
+        let patience =
+            if recipe.level == '0' && self.language == Language::Csmith { ORACLE_PATIENCE } else { PATIENCE };
+        let mut run = Command::new(folder.path().join(EXECUTABLE));
+        run.current_dir(&folder).env("PATIENCE_MS", patience.to_string()).env_remove("NEEDFUL_PROFILE_DIR");
+        let printed = String::from_utf8(succeed(&mut run)?.stdout)?;
+        let entry = |line: &str| line.split_once(' ').and_then(|(seed, rest)| Some((seed.parse().ok()?, rest.into())));
+        let behaviour: Behaviour = printed.lines().filter_map(entry).collect();
+        ensure!(behaviour.len() == self.programs.len(), "the harness did not report on every program");
+        Ok(Built { behaviour, deferring: self.remarked_on(&messages) })
+    }
+
+    /// The seeds of the programs that did what the recipe does not allow.
+    pub fn wrong(&self, recipe: &Recipe, expected: &Behaviour, actual: &Behaviour) -> Vec<u64> {
+        let is_wrong = |program: &&Program| match &actual[&program.seed] {
+            line if program.has_failing_work && recipe.lets_errors_wait() => !line.ends_with(CLEAN),
+            line => *line != expected[&program.seed],
         };
-        let runs: String = seeds.map(|seed| format!("  run({seed}, program{seed});\n")).collect();
-        (format!("{text}int main(void) {{\n{runs}}}\n"), starts)
+        self.programs.iter().filter(is_wrong).map(|program| program.seed).collect()
     }
 
-    pub fn check(&self, tools: &Tools) -> Result<Outcome> {
-        let folder = tempfile::tempdir()?;
-        let (text, starts) = self.source(self.seeds.clone());
-        fs::write(folder.path().join(format!("batch.{}", self.extension())), text)?;
-        let (stock, driver) = if self.language == Language::C { ("clang-22", "cc") } else { ("clang++-22", "c++") };
-        let (_, expected) = self.build_and_run(Command::new(stock).arg("-O1"), tools, folder.path())?;
-        ensure!(expected.lines().count() as u64 == SIZE, "programs {:?} are at fault under clang itself", self.seeds);
-
-        let (mut outcome, mut deferring) = (Outcome::default(), BTreeSet::new());
-        for settings in BUILDS.iter().filter(|settings| !(self.may_fail && settings.contains(&"--errors=lazy"))) {
-            let mut needful = Command::new(&tools.needful);
-            needful.args(*settings).args([driver, "-O2", "-Rpass=needful", "-fno-caret-diagnostics"]);
-            let differ = |seed: u64, detail: String| Difference { seed, settings: settings.join(" "), detail };
-            match self.build_and_run(&mut needful, tools, folder.path()) {
-                Ok((remarks, printed)) => {
-                    let lines = remarks.lines().filter_map(|remark| remark.split(':').nth(1)?.parse::<usize>().ok());
-                    deferring.extend(lines.filter_map(|line| starts.iter().rposition(|&start| start <= line)));
-                    let printed = printed.lines().chain(["(it crashed or hung)"]);
-                    let pairs = self.seeds.clone().zip(expected.lines().zip(printed));
-                    let wrong = pairs.filter(|(_, (expected, printed))| expected != printed);
-                    outcome
-                        .differences
-                        .extend(wrong.map(|(seed, (right, wrong))| differ(seed, format!("{wrong}, for {right}"))));
-                }
-                Err(error) => outcome.differences.push(differ(self.seeds.start, format!("in its batch: {error:#}"))),
-            }
-        }
-        Ok(Outcome { deferring: deferring.len(), ..outcome })
+    /// Writes the file into the folder, with the story of its failure and the commands that show it.
+    pub fn keep(&self, folder: &Path, recipe: &Recipe, story: &str) -> Result<PathBuf> {
+        fs::create_dir_all(folder)?;
+        let commands = self.tools.commands(self.language, recipe, &self.file_name());
+        let notes = commands.iter().map(spelled).chain([EXECUTABLE.into()]).chain(story.lines().map(String::from));
+        // At the end, so that lines keep their numbers.
+        let comment: String = notes.map(|line| format!("// {line}\n")).collect();
+        self.write(folder, &comment)
     }
 
-    /// What the compiler said, and what the program printed.
-    fn build_and_run(&self, compiler: &mut Command, tools: &Tools, folder: &Path) -> Result<(String, String)> {
-        let source = format!("batch.{}", self.extension());
-        compiler.current_dir(folder).args(["-Wno-everything", "-Werror=backend-plugin", &source]);
-        let messages = succeed(compiler.arg(&tools.harness).arg("-lstdc++"))?;
-        let run = Command::new("timeout")
-            .args(["20", "./a.out"])
-            .current_dir(folder)
-            .env_remove("NEEDFUL_PROFILE_DIR")
-            .output()?;
-        Ok((messages, String::from_utf8_lossy(&run.stdout).into_owned()))
+    fn write(&self, folder: &Path, comment: &str) -> Result<PathBuf> {
+        self.tools.furnish(folder)?;
+        let path = folder.join(self.file_name());
+        fs::write(&path, self.source() + comment)?;
+        Ok(path)
     }
-}
 
-/// Returns the standard error.
-fn succeed(command: &mut Command) -> Result<String> {
-    let outcome = command.output().with_context(|| format!("cannot run {}", command.get_program().display()))?;
-    let messages = String::from_utf8_lossy(&outcome.stderr).into_owned();
-    let complaints: Vec<&str> = messages.lines().filter(|line| !line.contains("remark: ")).take(8).collect();
-    ensure!(outcome.status.success(), "the compiler failed:\n{}", complaints.join("\n"));
-    Ok(messages)
+    fn file_name(&self) -> String {
+        let stem = if self.language == Language::Csmith { "csmith" } else { "program" };
+        let plural = if self.programs.len() > 1 { "s" } else { "" };
+        format!("{stem}{plural}_{}.{}", self.programs[0].seed, self.language.extension())
+    }
+
+    pub fn source(&self) -> String {
+        let programs: String = self.programs.iter().map(|program| program.text.as_str()).collect();
+        format!("{}{programs}{}", self.language.prelude(), self.language.main(&self.programs))
+    }
+
+    fn remarked_on(&self, messages: &str) -> BTreeSet<u64> {
+        let prefix = format!("{}:", self.file_name());
+        let line_of = |remark: &str| remark.split_once(&prefix)?.1.split(':').next()?.parse::<usize>().ok();
+        let lines: BTreeSet<usize> =
+            messages.lines().filter(|it| it.contains("deferred by")).filter_map(line_of).collect();
+        let mut start = self.language.prelude().lines().count() + 1;
+        let has_remark = |program: &&Program| {
+            let span = start..start + program.text.lines().count();
+            start = span.end;
+            lines.range(span).next().is_some()
+        };
+        self.programs.iter().filter(has_remark).map(|program| program.seed).collect()
+    }
 }

@@ -1,68 +1,58 @@
-//! Builds random programs with clang and with needful, under every strategy, and compares what they do.
+//! Random programs that tempt the pass, run against the stock compiler. `docs/testing.md` is the manual.
 
 mod batch;
-mod generate;
+mod compare;
+mod expand;
+mod grammar;
+mod language;
+mod recipe;
+mod teeth;
+mod tools;
 
-use std::path::{self, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::{fs, iter, thread};
+use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
-use clap::Parser;
+use anyhow::Result;
+use clap::{Parser, Subcommand};
 
-use self::batch::{Batch, Difference, Tools};
+use self::batch::Batch;
+use self::language::Language;
+use self::tools::Tools;
 
-/// Builds random programs with clang and with needful, and compares what they do.
+/// Builds random programs with the stock compiler and with needful, and compares what they do.
 #[derive(Parser)]
-struct Options {
+struct CommandLine {
     /// The executable to test
     needful: PathBuf,
-    /// The seed of the first program
-    #[arg(long, default_value_t = 0)]
-    seed: u64,
-    /// How many to try
-    #[arg(long, default_value_t = 2000)]
-    programs: u64,
-    /// Where to keep those that differ
-    #[arg(long, default_value = "target/fuzz")]
-    keep: PathBuf,
+    /// The major version of clang
+    #[arg(long, global = true, default_value_t = 22)]
+    llvm: u32,
+    /// How many compilers to run at once [default: one for each core]
+    #[arg(long, global = true)]
+    jobs: Option<usize>,
+    #[command(flatten)]
+    compare: compare::Options,
+    #[command(subcommand)]
+    instead: Option<Task>,
+}
+
+#[derive(Subcommand)]
+enum Task {
+    /// Switch off each rule of legality in turn, and find a program that is wrong without it
+    Teeth(teeth::Options),
+    /// Print one program
+    Show { language: Language, seed: u64 },
 }
 
 fn main() -> Result<()> {
-    let options = Options::parse();
-    let folder = tempfile::tempdir()?;
-    let tools = Tools::new(path::absolute(&options.needful)?, folder.path())?;
-    let (first, end) = (options.seed / batch::SIZE, (options.seed + options.programs).div_ceil(batch::SIZE));
-    let next = AtomicU64::new(first);
-    let work = || -> Result<Vec<(usize, usize)>> {
-        let numbers = iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&number| number < end);
-        numbers.map(|number| try_batch(&Batch::number(number), &tools, &options)).collect()
-    };
-    let results = thread::scope(|scope| {
-        let threads: Vec<_> =
-            (0..thread::available_parallelism().map_or(1, usize::from)).map(|_| scope.spawn(work)).collect();
-        threads.into_iter().map(|thread| thread.join().expect("a batch does not panic")).collect::<Result<Vec<_>>>()
-    })?;
-
-    let (deferring, differences) = results.iter().flatten().fold((0, 0), |sum, more| (sum.0 + more.0, sum.1 + more.1));
-    let programs = (end - first) * batch::SIZE;
-    println!("{programs} programs, {deferring} with something deferred, {differences} differences");
-    ensure!(differences == 0, "needful changed what a program does; link it with support/harness.cpp to see");
-    ensure!(2 * deferring as u64 >= programs, "too little was deferred for the run to show anything");
-    Ok(())
-}
-
-/// Returns how many programs had something deferred, and how many builds of them differ.
-fn try_batch(batch: &Batch, tools: &Tools, options: &Options) -> Result<(usize, usize)> {
-    let outcome = batch.check(tools)?;
-    for Difference { seed, settings, detail } in &outcome.differences {
-        fs::create_dir_all(&options.keep)?;
-        let path = |name: String| options.keep.join(name).with_extension(batch.extension());
-        let alone = path(format!("program-{seed}"));
-        fs::write(&alone, batch.source(*seed..seed + 1).0)?;
-        // Some faults show only in company, since callees are shared.
-        fs::write(path(format!("batch-{}", batch.seeds.start)), batch.source(batch.seeds.clone()).0)?;
-        eprintln!("{} with {settings}: {detail}", alone.display());
+    let options = CommandLine::parse();
+    rayon::ThreadPoolBuilder::new().num_threads(options.jobs.unwrap_or(0)).build_global()?;
+    let tools = Tools::new(&options.needful, options.llvm)?;
+    match options.instead {
+        None => compare::run(&tools, &options.compare),
+        Some(Task::Teeth(teeth)) => teeth::run(&tools, &teeth),
+        Some(Task::Show { language, seed }) => {
+            print!("{}", Batch::new(&tools, language, seed..seed + 1)?.source());
+            Ok(())
+        }
     }
-    Ok((outcome.deferring, outcome.differences.len()))
 }

@@ -1,35 +1,89 @@
-// What every generated program is made of. Nothing here has undefined behaviour for any argument that it is given.
+// What generated C and C++ programs are made of.
 #include <errno.h>
+#include <math.h>
+#include <setjmp.h>
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define APART static __attribute__((noinline, unused))
-#define NEAR static inline __attribute__((unused))
+#ifdef __NEEDFUL__
+#include <needful.h>
+#else
+#define NEEDFUL_PURE
+#endif
+
+// A file is compiled whole, or twice: once with CALLERS_ONLY and once with CALLEES_ONLY.
+#if defined CALLERS_ONLY
+#define PRIVATE extern
+#define BODY(...) ;
+#elif defined CALLEES_ONLY
+#define PRIVATE
+#define BODY(...) __VA_ARGS__
+#else
+#define PRIVATE static
+#define BODY(...) __VA_ARGS__
+#endif
+
+#define NOINLINE __attribute__((noinline))
+#define APART static NOINLINE
+#define NEAR static inline
+
+// An optimising compiler makes tail calls unasked.
+#ifdef __OPTIMIZE__
+#define TAIL
+#else
+#define TAIL __attribute__((musttail))
+#endif
 
 #ifdef __cplusplus
 extern "C" {
+#define BAIL throw 7u
+#else
+#define BAIL longjmp(escape, 1)
 #endif
-// In the harness, out of the compiler's sight.
+
+// In the harness.
+void run(int seed, unsigned (*program)(unsigned key, unsigned *shared, const unsigned *other));
 void out(unsigned value);
 void out_text(const char *text);
-void run(int number, unsigned (*program)(unsigned key, unsigned *shared, const unsigned *other));
-extern unsigned table[16], level, count, *heap;
+void throw_if(int test);
+NEEDFUL_PURE unsigned pure_sum(const unsigned *cells, unsigned key);
+NEEDFUL_PURE void *pure_same(void *pointer);
+NEEDFUL_PURE __attribute__((malloc)) char *pure_spell(const char *text);
+extern unsigned table[16], level, count, *heap, *mailbox;
+extern volatile unsigned *port;
 extern char name[24];
 extern void (*hook)(unsigned *cell);
+extern jmp_buf escape;
+
+__attribute__((weak)) unsigned weak_sum(const unsigned *cells, unsigned key) { return cells[key % 16] * key; }
+__attribute__((weak)) void weak_maybe(int test, unsigned value) { if (test) out(value); }
+
 #ifdef __cplusplus
 }
 #endif
 
+PRIVATE unsigned hidden[16];
+PRIVATE void *stash;
+PRIVATE uintptr_t stashed_bits;
+
 struct box { unsigned cells[6]; unsigned *link; };
+struct handle { long before; void *pointer; long after; };
+struct pair { void *pointer; long size; };
+struct owner { struct handle *handle; };
+struct node { struct node *next; unsigned value, *counter; };
+union pun { void *pointer; uintptr_t bits; double real; };
 
 // Costly values.
 NEAR unsigned sum(const unsigned *cells, unsigned key) {
-  for (unsigned i = 0; i < 12 + (key & 3); i++) key = (key & 3) + (key >> 2) * 132 + cells[i] * 4;
+#pragma nounroll
+  for (unsigned i = 0, end = 12 + (key & 3); i < end; i++) key = key * 33 + (key >> 7) + cells[i];
   return key;
 }
 APART unsigned far_sum(const unsigned *cells, unsigned key) { return sum(cells, key) ^ key; }
+APART unsigned mix(unsigned key) { for (unsigned i = 0; i < 40 + key % 2; i++) key = key * key % 1000003 + i; return key; }
 APART unsigned find(const unsigned *cells, unsigned key) {
   for (unsigned i = 0; i < 16; i++)
     if (cells[i] % 5 == key % 5) return i;
@@ -38,6 +92,7 @@ APART unsigned find(const unsigned *cells, unsigned key) {
 APART unsigned climb(unsigned key) { return key < 2 ? table[key] : climb(key / 2) * 3 + climb(key / 5); }
 APART unsigned counted(unsigned key) { return sum(table, key) + count++; }
 APART unsigned parse(unsigned key) { return strtoul(key % 4 ? name : "99999999999999999999999", 0, 10); }
+APART unsigned apply(unsigned (*function)(unsigned), unsigned key) { return function(key) + function(key + 1); }
 APART struct box boxed(unsigned *cells, unsigned key) {
   struct box box = {{0}, cells};
   for (unsigned i = 0; i < 16; i++) box.cells[i % 6] += cells[i] * key;
@@ -49,15 +104,19 @@ APART char *spell(unsigned key) {
   snprintf(text, 64, "%s-%u", name, key);
   return text;
 }
+APART char *extend(char *text) { return strcat((char *)realloc(text, strlen(text) + 5), ".bak"); }
+APART struct node *chain(unsigned length, unsigned *counter) {
+  struct node *node = (struct node *)malloc(sizeof *node);
+  node->next = length ? chain(length - 1, counter) : 0, node->value = length + *counter, node->counter = counter;
+  return node;
+}
+APART void unchain(struct node *node) { if (node) unchain(node->next), free(node); }
+NEAR void release(char **text) { free(*text); }
 
 // Rare needs.
 APART void maybe(int test, unsigned value) { if (test) out(value); }
 APART void logged(unsigned rank, unsigned value) { if (rank <= level) out(value); }
-APART void relay(unsigned rank, unsigned value) { count++, logged(rank + 1, value); }
-APART void pair(int test, unsigned first, unsigned second) { out(test ? first : count & 1 ? second : 0); }
-APART void spoil_first(unsigned *cell, int test, unsigned value) { *cell += 3, maybe(test, value); }
-APART void lower_first(unsigned rank, unsigned value) { level ^= 1, logged(rank, value); }
-APART void hook_first(unsigned *cell, unsigned value) { hook(cell), maybe(*cell % 4 == 0, value); }
+APART void either(int test, unsigned first, unsigned second) { out(test ? first : count & 1 ? second : 0); }
 APART void descend(unsigned depth, unsigned value) { if (depth > 4) out(value); else if (depth) table[depth]++, descend(depth - 1, value); }
 APART unsigned look_up(unsigned key, unsigned otherwise) { return find(table, key) < 6 ? key : otherwise; }
 APART void trace(unsigned rank, const char *format, ...) {
@@ -70,36 +129,60 @@ APART void trace(unsigned rank, const char *format, ...) {
   out_text(text);
 }
 APART void say(int test, const char *text) { if (test) out_text(text); }
-APART void say_late(unsigned *cell, const char *text) { if (++*cell % 4 == 0) out_text(text); }
+APART void say_stashed(int test) { if (test) out_text((const char *)stash); }
+APART void peek_at_bits(void) { count += *(const char *)(stashed_bits - 1); }
 APART void show(int test, const struct box *box) { if (test) out(box->cells[1] + box->cells[5]); }
 APART void show_copy(unsigned rank, struct box box) { if (rank <= level) out(box.cells[2] + *box.link); }
 APART void poke(const struct box *box) { box->link[1] += 1; }
+APART void walk(int test, const struct node *node) { if (test) for (; node; node = node->next) out(node->value); }
+APART void mark_last(struct node *node) { if (node->next) mark_last(node->next), node->value++; else ++*node->counter; }
+APART void copy_some(unsigned *to, unsigned length, const unsigned *from) { for (unsigned i = 0; i < length; i++) to[i] = from[i]; }
 
 // Obstacles.
 APART void bump(unsigned *cell) { *cell = *cell * 3 + 1; }
-APART void point(unsigned **where, unsigned *cells) { *where = cells; }
-APART void ask(void (*pointer)(unsigned **, unsigned *), unsigned *cells) { unsigned *found; pointer(&found, cells); ++*found; }
+APART void insist(int test) { if (!test) BAIL; }
+APART void jump_if(int test, jmp_buf target) { if (test) longjmp(target, 1); }
 APART void renew(unsigned key) {
   unsigned *fresh = (unsigned *)malloc(16 * sizeof *fresh);
-  for (unsigned i = 0; i < 16; i++) fresh[i] = heap[i] + key, heap[i] = 0;
+  for (unsigned i = 0; i < 16; i++) fresh[i] = heap[i] + key;
   free(heap);
   heap = fresh;
 }
+NEAR void meet_other_thread(void) {
+  __atomic_store_n(mailbox, 1, __ATOMIC_RELEASE);
+  while (!__atomic_load_n(mailbox, __ATOMIC_ACQUIRE)) {}
+}
 
-#ifdef __cplusplus
-#include <stdexcept>
-#include <string>
-#include <vector>
-
-static std::string kept;
-struct Noisy { unsigned key; ~Noisy() { count += key; } };
-
-APART unsigned checked(unsigned key) { if (key % 11 == 3) throw key; return sum(table, key); }
-APART std::string title(unsigned key) { return "a title too long to be small " + std::to_string(key); }
-APART std::string checked_title(unsigned key) { if (key % 13 == 4) throw std::runtime_error("bad"); return title(key); }
-APART std::string noisy_title(unsigned key) { Noisy noisy{key}; return title(key); }
-APART void require(bool holds, const std::string &text) { if (!holds) throw std::runtime_error(text); }
-APART void debug(unsigned rank, const std::string &text) { if (rank <= level) out_text(text.c_str()); }
-NEAR void keep(bool test, std::string text) { if (test) kept = std::move(text); }
-APART void show_all(bool test, const std::vector<unsigned> &all) { if (test) for (unsigned each : all) out(each); }
-#endif
+// Ways for a pointer to travel.
+APART void point(void **where, void *pointer) { *where = pointer; }
+APART void *ask(void (*pointing)(void **, void *), void *pointer) { void *found; pointing(&found, pointer); return found; }
+APART struct handle handle_of(void *pointer) { struct handle handle = {1, pointer, 2}; return handle; }
+APART struct pair pair_of(void *pointer) { struct pair pair = {pointer, 2}; return pair; }
+NEEDFUL_PURE APART struct handle pure_handle_of(void *pointer) { return handle_of(pointer); }
+APART void *open_handle(struct handle handle) { return handle.pointer; }
+APART uintptr_t bits_of(void *pointer) { return (uintptr_t)pointer; }
+APART uintptr_t masked(uintptr_t bits, unsigned mask) { return bits ^ mask; }
+APART void *join_halves(unsigned high, unsigned low) { return (void *)((uintptr_t)high << 32 | low); }
+APART union pun same_pun(union pun pun) { return pun; }
+APART double same_real(double real) { return real; }
+APART void copy_bytes(void *to, const void *from, size_t size) { while (size--) ((char *)to)[size] = ((const char *)from)[size]; }
+APART void copy_block(void *to, const void *from, size_t size) { memcpy(to, from, size); }
+APART void *from_stash(void) { return stash; }
+APART void *second(int first, ...) {
+  va_list arguments;
+  va_start(arguments, first);
+  void *pointer = va_arg(arguments, void *);
+  va_end(arguments);
+  return pointer;
+}
+APART void *through_twins(struct owner *one, struct owner *same, void *pointer) {
+  struct handle handle = {0};
+  one->handle = &handle, same->handle->pointer = pointer, one->handle = 0;
+  return handle.pointer;
+}
+APART struct handle *attach(struct owner *owner) { return owner->handle = (struct handle *)calloc(1, sizeof *owner->handle); }
+APART void wire(struct owner *owner, void *pointer) { owner->handle->pointer = pointer; }
+APART void *down(unsigned depth, struct handle *handle) {
+  struct handle next = {0, handle, 0};
+  return depth ? ((struct handle *)down(depth - 1, &next))->pointer : handle->pointer;
+}
