@@ -38,6 +38,7 @@ test:
 	done
 
 fuzz: build
+	@scripts/install-packages csmith libcsmith-dev
 	cargo run --locked --release -p needful-fuzz -- "$(NEEDFUL_EXECUTABLE)" $(ARGS)
 
 bench: build

@@ -15,9 +15,10 @@ use crate::tools::{EXECUTABLE, Tools, spelled, succeed};
 
 /// How the harness ends the line of a program that neither crashed nor misused the heap.
 const CLEAN: &str = " clean";
-/// In milliseconds of processor time. An optimised build has far longer than the oracle, so that chance plays no part.
-const ORACLE_PATIENCE: u32 = 100;
+/// In milliseconds of processor time.
 const PATIENCE: u32 = 1000;
+/// The same, for choosing among csmith's programs. It is far less, so that none of those chosen comes near the limit.
+const CSMITH_PATIENCE: u32 = 100;
 
 pub struct Batch<'a> {
     tools: &'a Tools,
@@ -60,8 +61,8 @@ impl<'a> Batch<'a> {
         let failures: Vec<&str> = messages.lines().filter(|line| line.contains("internal error")).collect();
         ensure!(failures.is_empty() || matches!(recipe.compiler, Compiler::Sabotaged(_)), "{}", failures.join("\n"));
 
-        let patience =
-            if recipe.level == '0' && self.language == Language::Csmith { ORACLE_PATIENCE } else { PATIENCE };
+        let is_choosing = self.language == Language::Csmith && *recipe == Recipe::ORACLE;
+        let patience = if is_choosing { CSMITH_PATIENCE } else { PATIENCE };
         let mut run = Command::new(folder.path().join(EXECUTABLE));
         run.current_dir(&folder).env("PATIENCE_MS", patience.to_string()).env_remove("NEEDFUL_PROFILE_DIR");
         let printed = String::from_utf8(succeed(&mut run)?.stdout)?;

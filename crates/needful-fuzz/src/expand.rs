@@ -18,7 +18,7 @@ use fastrand::Rng;
 
 use crate::grammar::{Alternative, Grammar, first_word};
 
-const GROWTH: RangeInclusive<usize> = 1..=6;
+const GROWTH: RangeInclusive<usize> = 1..=8;
 
 pub struct Program {
     pub seed: u64,
@@ -185,6 +185,7 @@ mod tests {
     #[test]
     fn growth_is_bounded() {
         let grammar = Grammar::parse(&["program:\n  @999 @grows x$program$program\n  @1\n"]);
-        assert!((0..50).all(|seed| GROWTH.contains(&program(&grammar, seed, Vec::new()).text.trim().len())));
+        let sizes = (0..50).map(|seed| program(&grammar, seed, Vec::new()).text.matches('x').count());
+        assert_eq!(sizes.max(), Some(*GROWTH.end()));
     }
 }

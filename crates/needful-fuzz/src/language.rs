@@ -15,6 +15,7 @@ use crate::tools::succeed;
 const C_GRAMMAR: &str = concat!(
     include_str!("../grammar/c.grammar"),
     include_str!("../grammar/c-values.grammar"),
+    include_str!("../grammar/c-shapes.grammar"),
     include_str!("../grammar/c-obstacles.grammar")
 );
 const CXX_GRAMMAR: &str = include_str!("../grammar/cxx.grammar");
@@ -117,4 +118,27 @@ fn csmith(seed: u64, scratch: &Path) -> Result<Program> {
     csmith.args(["--max-funcs", "4", "--max-block-depth", "3", "--max-expr-complexity", "6"]);
     csmith.args(["--max-array-dim", "2", "--max-array-len-per-dim", "5"]);
     Ok(Program { seed, text: String::from_utf8(succeed(&mut csmith)?.stdout)?, has_failing_work: false })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_program_depends_only_on_its_seed() {
+        for language in [Language::C, Language::Cxx, Language::Rust] {
+            let among_others = language.programs(0..20, Path::new(".")).unwrap();
+            let alone = language.programs(19..20, Path::new(".")).unwrap();
+            assert_eq!(among_others[19].text, alone[0].text);
+        }
+    }
+
+    #[test]
+    fn most_programs_can_be_compared_under_lazy_errors() {
+        for language in [Language::C, Language::Cxx, Language::Rust] {
+            let programs = language.programs(0..500, Path::new(".")).unwrap();
+            let failing = programs.iter().filter(|program| program.has_failing_work).count();
+            assert!((10..250).contains(&failing), "{failing} in {language}");
+        }
+    }
 }

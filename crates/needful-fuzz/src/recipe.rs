@@ -20,7 +20,7 @@ pub enum Layout {
     ThinLto,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Recipe {
     pub compiler: Compiler,
     pub settings: &'static [&'static str],

@@ -73,7 +73,7 @@ pub fn run(tools: &Tools, options: &Options) -> Result<()> {
             None => println!("{rule:<24} survives"),
         }
     }
-    ensure!(rules.iter().all(|rule| witnesses.contains_key(rule)), "a rule was not missed; aim the grammar at it");
+    ensure!(rules.iter().all(|rule| witnesses.contains_key(rule)), "no program needs some rule; aim the grammar at it");
     Ok(())
 }
 

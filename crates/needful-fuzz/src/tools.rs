@@ -96,9 +96,11 @@ impl Tools {
 
     fn needful(&self, recipe: &Recipe, arguments: &[&str]) -> Command {
         let mut needful = Command::new(&self.needful);
-        if let Compiler::Sabotaged(rule) = recipe.compiler {
-            needful.env("NEEDFUL_SABOTAGE", rule.to_string());
-        }
+        match recipe.compiler {
+            // The checker would undo some of the harm.
+            Compiler::Sabotaged(rule) => needful.env("NEEDFUL_SABOTAGE", rule.to_string()),
+            _ => needful.arg("--check"),
+        };
         needful.args(recipe.settings).args(arguments);
         needful
     }

@@ -1,8 +1,13 @@
 // What generated C and C++ programs are made of.
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE
+#endif
+#include <ctype.h>
 #include <errno.h>
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -66,6 +71,7 @@ __attribute__((weak)) void weak_maybe(int test, unsigned value) { if (test) out(
 #endif
 
 PRIVATE unsigned hidden[16];
+PRIVATE __thread unsigned per_thread;
 PRIVATE void *stash;
 PRIVATE uintptr_t stashed_bits;
 
@@ -89,6 +95,8 @@ APART unsigned find(const unsigned *cells, unsigned key) {
     if (cells[i] % 5 == key % 5) return i;
   return 99;
 }
+APART unsigned *locate(unsigned *cells, unsigned key) { return cells + find(cells, key) % 16; }
+APART struct pair measure(unsigned *cells, unsigned key) { struct pair pair = {locate(cells, key), mix(key)}; return pair; }
 APART unsigned climb(unsigned key) { return key < 2 ? table[key] : climb(key / 2) * 3 + climb(key / 5); }
 APART unsigned counted(unsigned key) { return sum(table, key) + count++; }
 APART unsigned parse(unsigned key) { return strtoul(key % 4 ? name : "99999999999999999999999", 0, 10); }
@@ -162,6 +170,8 @@ NEEDFUL_PURE APART struct handle pure_handle_of(void *pointer) { return handle_o
 APART void *open_handle(struct handle handle) { return handle.pointer; }
 APART uintptr_t bits_of(void *pointer) { return (uintptr_t)pointer; }
 APART uintptr_t masked(uintptr_t bits, unsigned mask) { return bits ^ mask; }
+APART uintptr_t offset_by(void *base, uintptr_t distance) { return (uintptr_t)base + distance; }
+APART void exchange(void **where, void *pointer) { __atomic_exchange_n(where, pointer, __ATOMIC_RELAXED); }
 APART void *join_halves(unsigned high, unsigned low) { return (void *)((uintptr_t)high << 32 | low); }
 APART union pun same_pun(union pun pun) { return pun; }
 APART double same_real(double real) { return real; }

@@ -1,8 +1,10 @@
 // What generated C++ programs are made of, besides `prelude.h`.
 #include <functional>
+#include <list>
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -34,6 +36,7 @@ struct Counting : Source {
 APART unsigned checked(unsigned key) { if (key % 11 == 3) throw key; return sum(table, key); }
 APART unsigned letter(std::string_view text, unsigned key) { return mix(text.at(key % 19)); }
 APART unsigned attempt(unsigned key) { try { if (key % 3 == 0) throw Loud(); return mix(key); } catch (...) { return 0; } }
+inline NOINLINE unsigned first_key(unsigned key) { static unsigned first = key; return first * key; }
 APART unsigned draw(const Source &source, unsigned key) { return source.next(key) * 3; }
 APART unsigned call(const std::function<unsigned(unsigned)> &function, unsigned key) { return function(key) + 1; }
 APART std::string title(unsigned key) { return "a title too long to be small " + std::to_string(key); }

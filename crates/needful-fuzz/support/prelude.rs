@@ -103,6 +103,8 @@ impl<T: Show> Show for Arc<T> { fn show(&self) { T::show(self) } }
 impl<T: Show> Show for Option<T> { fn show(&self) { self.as_ref().map_or_else(|| out(0), T::show) } }
 impl<A: Show, B: Show> Show for (A, B) { fn show(&self) { self.0.show(); self.1.show() } }
 impl Show for Noisy<'_> { fn show(&self) { out_text(&self.1) } }
+impl<T: Show> Show for BTreeMap<u32, T> { fn show(&self) { self.values().for_each(T::show) } }
+impl<T: Show> Show for RefCell<T> { fn show(&self) { self.borrow().show() } }
 impl Show for Owner { fn show(&self) { out(unsafe { *self.0 }) } }
 impl Show for Error {
     fn show(&self) {
@@ -146,7 +148,7 @@ fn sum(cells: &Cells, key: u32) -> u32 {
 #[inline(never)] fn found(key: u32) -> Option<u32> { (key % 6 != 2).then_some(key) }
 #[inline(never)] fn pure_title(text: &str) -> String { text.to_uppercase() }
 #[inline(never)] fn pure_view(text: &str) -> Cow<str> { if text.len() % 2 == 0 { text.into() } else { text.repeat(2).into() } }
-#[inline(never)] fn pure_same<T>(cell: &T) -> &T { cell }
+#[inline(never)] fn pure_same<T>(place: &T) -> &T { place }
 
 // Rare needs.
 #[inline(never)] fn maybe<T: Show>(test: bool, value: T) { if test { value.show() } }
@@ -164,7 +166,9 @@ fn context<T, C>(result: Option<T>, what: C) -> Result<T, (C, u32)> { result.ok_
 fn cell_of(w: &World, index: usize) -> &Cell<u32> { &(&w.shared as &Cell<[u32]>).as_slice_of_cells()[index] }
 
 // Ways for a reference to travel.
-#[inline(never)] fn bits_of(cell: &Cell<u32>) -> usize { cell as *const _ as usize }
+#[inline(never)] fn bits_of<T>(place: &T) -> usize { place as *const T as usize }
+unsafe fn like<T>(_: &T, bits: usize) -> &T { &*(bits as *const T) }
 #[inline(never)] fn padded<T>(value: T) -> (u64, T, u64) { (1, value, 2) }
-#[inline(never)] fn erased<'a>(cell: &'a Cell<u32>) -> Box<dyn Fn() -> &'a Cell<u32> + 'a> { Box::new(move || cell) }
-#[inline(never)] fn as_bytes(cell: &Cell<u32>) -> [u8; 8] { (bits_of(cell) as u64).to_be_bytes() }
+#[inline(never)] fn erased<'a, T>(place: &'a T) -> Box<dyn Fn() -> &'a T + 'a> { Box::new(move || place) }
+#[inline(never)] fn as_bytes<T>(place: &T) -> [u8; 8] { (bits_of(place) as u64).to_be_bytes() }
+#[inline(never)] fn pure_padded<T>(place: &T) -> (u64, &T, u64) { (1, place, 2) }
