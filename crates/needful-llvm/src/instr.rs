@@ -99,6 +99,7 @@ unsafe extern "C" {
     safe fn needful_assembly_text(call: Instr) -> Text<'static>;
     safe fn needful_assembly_constraints(call: Instr) -> Text<'static>;
     safe fn needful_comes_before(first: Instr, second: Instr) -> bool;
+    safe fn needful_is_same_operation(first: Instr, second: Instr) -> bool;
     safe fn needful_case_value(switch: Instr, case: u32) -> Value;
     safe fn needful_reads_memory(instr: Instr) -> bool;
     safe fn needful_writes_memory(instr: Instr) -> bool;
@@ -146,6 +147,11 @@ impl Instr {
         LLVMGetNextInstruction(self)
     }
 
+    /// The first point in its block at which its value can be used. A terminator has none.
+    pub fn following(self) -> Option<Instr> {
+        if self.is_phi() { Some(self.block().first_ordinary()) } else { self.next() }
+    }
+
     pub fn previous(self) -> Option<Instr> {
         LLVMGetPreviousInstruction(self)
     }
@@ -172,6 +178,16 @@ impl Instr {
             36 => Some((self.operand(1), self.operand(0))),
             _ => None,
         }
+    }
+
+    /// Whether it is the `==` of integers or pointers.
+    pub fn tests_equality(self) -> bool {
+        LLVMGetInstructionOpcode(self) == 42 && LLVMGetICmpPredicate(self) == 32
+    }
+
+    /// Whether the two would compute the same from the same operands. A call's callee is one of those.
+    pub fn is_same_operation(self, other: Instr) -> bool {
+        (self.is_call() && other.is_call()) || needful_is_same_operation(self, other)
     }
 
     /// Whether it is an integer addition that may wrap round.

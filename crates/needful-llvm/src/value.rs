@@ -3,7 +3,7 @@
 use std::iter::successors;
 
 use crate::ffi::{Bool, Text, handle};
-use crate::{Function, Instr, Module, Opcode, Type, symbol};
+use crate::{Block, Function, Instr, Module, Opcode, Type, symbol};
 
 handle!(pub Value);
 handle!(RawUse);
@@ -188,6 +188,11 @@ impl Value {
 impl Use {
     pub fn value(self) -> Value {
         self.user.operand(self.index)
+    }
+
+    /// A phi uses its operand at the end of the block that it comes from.
+    pub fn block(self) -> Block {
+        if self.user.is_phi() { self.user.incoming_block(self.index) } else { self.user.block() }
     }
 }
 

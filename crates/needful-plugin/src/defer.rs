@@ -18,6 +18,7 @@ struct Pass<'a> {
     program: &'a Program<'a>,
     transformer: Transformer<'a>,
     explains: bool,
+    checks: bool,
     has_changed: bool,
 }
 
@@ -26,7 +27,8 @@ pub fn run(host: &Host, editor: &Editor, settings: &Settings, explains: bool) ->
     let profile = profile::load(settings);
     let (program, transformer) = (Program::new(host, settings, profile.as_ref()), Transformer::new(editor));
     let explains = explains && host.wants_remarks();
-    let mut pass = Pass { host, editor, program: &program, transformer, explains, has_changed: false };
+    let mut pass =
+        Pass { host, editor, program: &program, transformer, explains, checks: settings.check, has_changed: false };
     let chosen = users_functions(host.module);
     let is_users = |function: Function| chosen.contains(&function);
     for component in callees_first(host.module.functions().filter(|&function| is_users(function)), is_users) {
@@ -55,10 +57,9 @@ impl<'a> Pass<'a> {
         match shield::catch(|| self.defer_all(function, &mut backup)) {
             Ok((deferred, refusals)) => remarks::emit(self.host, function, &deferred, &refusals),
             Err(message) => {
+                let touched = self.transformer.discard();
                 backup.into_iter().for_each(Backup::restore);
-                let touched = [self.transformer.take_touched(), vec![function]].concat();
-                touched.iter().for_each(|&function| self.forget(function));
-                self.transformer.discard(&touched);
+                touched.into_iter().chain([function]).for_each(|function| self.forget(function));
                 let name = function.source_name();
                 self.host.warn(&format!(
                     "needful: `{name}` is compiled unchanged after an internal error ({message}); please report this"
@@ -116,7 +117,11 @@ impl<'a> Pass<'a> {
 
     fn apply(&mut self, function: Function, plan: &Plan) -> Option<Deferred> {
         self.has_changed = true;
-        self.transformer.apply(function, plan);
+        let evidence = self.transformer.begin(function, plan);
+        if self.checks {
+            needful_check::verify(evidence).unwrap_or_else(|fault| panic!("the checker finds that {fault}"));
+        }
+        self.transformer.complete(function);
         let is_valid = |function: &Function| function.is_valid(shield::explains_failures());
         assert!(self.transformer.touched().iter().all(is_valid), "the result was not valid IR");
         let touched = self.transformer.take_touched();

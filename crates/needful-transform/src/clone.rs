@@ -72,15 +72,9 @@ impl Transformer<'_> {
             };
             let placeholder = |index: usize| mapping.value(clone.original.parameter(index));
             let values: Vec<_> = clone.parameters.iter().map(|&(index, output)| (placeholder(index), output)).collect();
-            let forcer =
-                Forcer { editor, plan, schedule: &clone.schedule, mapping, values, promise, clones: &functions };
-            let work_calls = forcer.run();
-            forcer
-                .values
-                .iter()
-                .filter_map(|(placeholder, _)| placeholder.as_instr())
-                .for_each(|instr| editor.erase(instr));
-            self.inline_work(plan, &work_calls);
+            let (schedule, draft) = (&clone.schedule, &mut self.draft);
+            draft.evidence.omitted.extend(values.iter().filter_map(|(placeholder, _)| placeholder.as_instr()));
+            Forcer { editor, plan, schedule, mapping, values, promise, clones: &functions, draft }.run(*function);
         }
         self.clones.0.push((recipe, functions.clone()));
         functions

@@ -8,11 +8,14 @@
 //!
 //! The memo is a stack record. Unless a clone is given its address, LLVM then turns it into registers.
 
-use needful_analysis::{Action, DEFERRED_MARK, Guard, Need, Replay, Schedule, State, Step, ThunkForm};
+use needful_analysis::{Action, DEFERRED_MARK, Need, Replay, Schedule, State, Step, ThunkForm};
+use needful_check::{Bypass, Gate, Memo};
 use needful_llvm::{Block, Editor, Function, Instr, Mapping, Type, Use, Value};
 
+use crate::Draft;
 use crate::clone::call_clone;
-use crate::guard::{branch_on, stand_in};
+use crate::guard::stand_in;
+use crate::ways::Ways;
 
 const CODE: usize = 0;
 const DONE: usize = 1;
@@ -45,6 +48,7 @@ pub struct Forcer<'a> {
     pub values: Vec<(Value, usize)>,
     pub promise: Promise,
     pub clones: &'a [Function],
+    pub draft: &'a mut Draft,
 }
 
 impl Record {
@@ -72,6 +76,11 @@ impl Record {
         call
     }
 
+    fn describe(self, function: Function, address: Value) -> Memo {
+        let offset = |field: usize| function.module().member(self.ty, field as u64).0 as i64;
+        Memo { function, address, flag: offset(DONE), outputs: offset(OUTPUTS)..offset(OUTPUTS + self.outputs - 1) + 1 }
+    }
+
     pub fn captures(self, editor: &Editor, before: Instr, memo: Value) -> Vec<Value> {
         (OUTPUTS + self.outputs..self.ty.member_count() as usize)
             .map(|field| self.get(editor, before, memo, field))
@@ -90,62 +99,48 @@ impl Record {
 }
 
 impl Forcer<'_> {
-    /// Returns the calls of the work that it made.
-    pub fn run(&self) -> Vec<Instr> {
-        let mut work_calls = Vec::new();
+    pub fn run(mut self, function: Function) {
+        let (schedule, mapping) = (self.schedule, self.mapping);
         // Edges go first: a step at an invoke may replace it.
         let (on_edges, others): (Vec<_>, Vec<_>) =
-            self.schedule.steps.iter().partition(|step| matches!(step.need, Need::Edge(..)));
-        for step in on_edges.into_iter().chain(others) {
-            self.take(step, &mut work_calls);
-        }
-        for &instr in self.schedule.hints.iter().chain(&self.schedule.riders) {
-            self.editor.erase(self.mapping.instr(instr));
-        }
-        work_calls
+            schedule.steps.iter().partition(|step| matches!(step.need, Need::Edge(..)));
+        on_edges.into_iter().chain(others).for_each(|step| self.take(step));
+        let evidence = &mut self.draft.evidence;
+        evidence.omitted.extend(schedule.hints.iter().chain(&schedule.riders).map(|&instr| mapping.instr(instr)));
+        evidence.memos.push(self.promise.record.describe(function, self.promise.memo));
     }
 
-    fn take(&self, step: &Step, work_calls: &mut Vec<Instr>) {
-        let instr = self.mapping.instr(step.need.instr());
+    fn take(&mut self, step: &Step) {
+        let (editor, instr) = (self.editor, self.mapping.instr(step.need.instr()));
         match (step.need, &step.action) {
             (Need::Edge(_, to), _) => {
                 let to = self.mapping.block(to);
-                let edge = self.editor.split_edge(instr.block(), to);
-                let point = edge.terminator();
-                self.force(point, step.state, work_calls);
+                let point = editor.split_edge(instr.block(), to).terminator();
+                self.force(point, step.state);
                 self.supply_phis(to, point);
             }
             (Need::Arm { test, when }, _) if step.state != State::Done => {
-                let test = Use { user: instr, ..test };
-                // A select may test poison, and a branch may not.
-                let frozen = self.editor.before(instr).freeze(test.value());
-                self.editor.set_operand(test, frozen);
-                let ways = Ways::before(self.editor, instr);
-                let (then, otherwise) = if when { (ways.needed, ways.skipped) } else { (ways.skipped, ways.needed) };
-                self.editor.end_with_branch(ways.head, frozen, then, otherwise);
-                self.supply_if_needed(instr, &ways, step.state, |at| at.value().ty().zero(), work_calls);
+                let ways = Ways::by_arm(editor, Use { user: instr, ..test }, when);
+                self.supply_if_needed(instr, ways, step.state, |at| at.value().ty().zero());
             }
-            (_, Action::Guard(guard)) => self.guard(instr, guard, step.state, work_calls),
+            (_, Action::Guard(guard)) => {
+                let ways = Ways::by_condition(editor, instr, &guard.condition, self.mapping);
+                let stand_in_at = |at: Use| {
+                    let (_, chosen) =
+                        guard.stand_ins.iter().find(|(index, _)| *index == at.index).expect("each has a stand-in");
+                    stand_in(editor, *chosen)
+                };
+                self.supply_if_needed(instr, ways, step.state, stand_in_at);
+            }
             (_, &Action::Pass(clone)) => self.pass(instr, clone),
             _ => {
-                self.force(instr, step.state, work_calls);
+                self.force(instr, step.state);
                 self.supply(self.lazy_operands(instr), instr);
                 // The edge to a landing pad has no room for code, so what its phis need is made before the invoke.
                 let pads = instr.block().successors().filter(|to| instr.is_terminator() && to.is_landing_pad());
                 pads.for_each(|pad| self.supply_phis(pad, instr));
             }
         }
-    }
-
-    fn guard(&self, call: Instr, guard: &Guard, state: State, work_calls: &mut Vec<Instr>) {
-        let ways = Ways::before(self.editor, call);
-        branch_on(self.editor, &guard.condition, self.mapping, ways.head, ways.needed, ways.skipped);
-        let stand_in_at = |at: Use| {
-            let (_, chosen) =
-                guard.stand_ins.iter().find(|(index, _)| *index == at.index).expect("each has a stand-in");
-            stand_in(self.editor, *chosen)
-        };
-        self.supply_if_needed(call, &ways, state, stand_in_at, work_calls);
     }
 
     /// The closure is built here, and so only on the paths where it leaves the function.
@@ -163,7 +158,7 @@ impl Forcer<'_> {
     }
 
     /// Makes sure that the work has run by `point`.
-    fn force(&self, point: Instr, state: State, work_calls: &mut Vec<Instr>) {
+    fn force(&mut self, point: Instr, state: State) {
         let (editor, Promise { record, memo, work, .. }) = (self.editor, &self.promise);
         let point = match state {
             State::Done => return,
@@ -171,13 +166,14 @@ impl Forcer<'_> {
             State::Pending if work.is_some() => point,
             State::Pending | State::Unknown => {
                 let is_done = record.get(editor, point, *memo, DONE);
-                let ways = Ways::before(editor, point);
-                editor.end_with_branch(ways.head, is_done, ways.skipped, ways.needed);
-                ways.needed.terminator()
+                Ways::by_test(editor, point, is_done, false).needed.terminator()
             }
         };
         match work {
-            Some((work, captures)) => work_calls.push(record.fill(editor, point, *memo, *work, captures)),
+            Some((work, captures)) => {
+                let call = record.fill(editor, point, *memo, *work, captures);
+                self.draft.to_inline.extend(self.plan.inlines_work.then_some(call));
+            }
             None => {
                 let signature = editor.module.void_type().returned_from(&[memo.ty()]);
                 let code = record.get(editor, point, *memo, CODE);
@@ -199,21 +195,20 @@ impl Forcer<'_> {
         to.phis().for_each(|phi| self.supply(self.lazy_operands(phi).into_iter().filter(from_edge), point));
     }
 
-    fn supply_if_needed(
-        &self,
-        user: Instr,
-        ways: &Ways,
-        state: State,
-        otherwise: impl Fn(Use) -> Value,
-        work_calls: &mut Vec<Instr>,
-    ) {
+    fn supply_if_needed(&mut self, user: Instr, ways: Ways, state: State, otherwise: impl Fn(Use) -> Value) {
         let point = ways.needed.terminator();
-        self.force(point, state, work_calls);
-        let mut made = Vec::new();
+        self.force(point, state);
+        let (mut made, mut stand_ins) = (Vec::new(), Vec::new());
         for at in self.lazy_operands(user) {
             let incoming = [(self.make(at.value(), point, &mut made), point.block()), (otherwise(at), ways.skipped)];
-            self.editor.set_operand(at, self.editor.new_phi(user.block(), &incoming));
+            let phi = self.editor.new_phi(user.block(), &incoming);
+            self.editor.set_operand(at, phi);
+            stand_ins.extend(phi.as_instr().map(|user| Use { user, index: 1 }));
         }
+        self.draft
+            .evidence
+            .gates
+            .push(Gate { bypass: Bypass { start: ways.head, tests: ways.tests, stand_ins }, user });
     }
 
     /// The value as it is once the work has run: an output from the memo, or a rider made again from those.
@@ -243,24 +238,5 @@ impl Forcer<'_> {
     fn lazy_operands(&self, user: Instr) -> Vec<Use> {
         let is_lazy = |value: Value| self.values.iter().any(|(lazy, _)| *lazy == value) || self.rider(value).is_some();
         (0..user.operand_count()).map(|index| Use { user, index }).filter(|at| is_lazy(at.value())).collect()
-    }
-}
-
-/// Two empty blocks that lead to an instruction, and the block that has yet to choose between them.
-pub struct Ways {
-    pub head: Block,
-    pub needed: Block,
-    pub skipped: Block,
-}
-
-impl Ways {
-    pub fn before(editor: &Editor, instr: Instr) -> Self {
-        let head = instr.block();
-        let tail = editor.split_before(instr);
-        // Splitting the new jump, not making blocks afresh, keeps the instruction's line on them.
-        let needed = editor.split_before(head.terminator());
-        let skipped = editor.split_before(needed.terminator());
-        editor.redirect(needed, skipped, tail);
-        Self { head, needed, skipped }
     }
 }

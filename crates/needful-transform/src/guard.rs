@@ -5,20 +5,27 @@
 //! log(level, "%d", v)        =>     log(level, "%d", v)
 //! ```
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use needful_analysis::{Condition, DEFERRED_MARK, StandIn, Term};
 use needful_llvm::{Block, Editor, Function, Instr, Mapping, Use, Value};
 
 use crate::Transformer;
 
-/// The private copy of each function that has one.
 #[derive(Default)]
-pub struct Pins(HashMap<Function, Function>);
+pub struct Pins {
+    /// The private copy of each function that has not changed since it got one.
+    current: HashMap<Function, Function>,
+    copies: HashSet<Function>,
+}
 
 impl Pins {
     pub fn forget(&mut self, function: Function) {
-        self.0.remove(&function);
+        self.current.remove(&function);
+    }
+
+    pub fn made(&self, function: Function) -> bool {
+        self.copies.contains(&function)
     }
 }
 
@@ -27,29 +34,41 @@ impl Transformer<'_> {
     pub(crate) fn pin(&mut self, calls: &[Instr]) {
         for &call in calls {
             let Some(callee) = call.callee().filter(|callee| !callee.has_exact_definition()) else { continue };
-            let copy = self.pins.0.get(&callee).copied().unwrap_or_else(|| {
+            let copy = self.pins.current.get(&callee).copied().unwrap_or_else(|| {
                 let copy = self.editor.clone_function(callee, &format!("{}.pinned", callee.name()), &[], &[]).function;
                 self.add(copy);
                 copy
             });
-            self.pins.0.insert(callee, copy);
+            self.pins.current.insert(callee, copy);
+            self.pins.copies.insert(copy);
             self.editor.set_operand(Use { user: call, index: call.operand_count() - 1 }, *copy);
             self.touch(call.function());
         }
     }
 }
 
-/// Ends `block` with the condition's tests. Its known values are those of the function that `mapping` copies.
-pub fn branch_on(editor: &Editor, condition: &Condition, mapping: &Mapping, block: Block, holds: Block, fails: Block) {
+/// Ends `block` with the condition's tests, and returns their branches. Its known values are those of the function that
+/// `mapping` copies.
+pub fn branch_on(
+    editor: &Editor,
+    condition: &Condition,
+    mapping: &Mapping,
+    block: Block,
+    holds: Block,
+    fails: Block,
+) -> Vec<Instr> {
     // Splitting gives each new block the line of the one that it comes from.
     let another_block = || editor.split_before(block.terminator());
+    let go_on =
+        |condition: &Condition, block: Block, fails: Block| branch_on(editor, condition, mapping, block, holds, fails);
     match condition {
-        Condition::Always => editor.end_with_jump(block, holds),
-        Condition::Never => editor.end_with_jump(block, fails),
+        Condition::Always | Condition::Never => {
+            editor.end_with_jump(block, if *condition == Condition::Always { holds } else { fails });
+            Vec::new()
+        }
         Condition::Either(both) => {
             let second = another_block();
-            branch_on(editor, &both[0], mapping, block, holds, second);
-            branch_on(editor, &both[1], mapping, second, holds, fails);
+            [go_on(&both[0], block, second), go_on(&both[1], second, fails)].concat()
         }
         Condition::If(choice) => {
             let (then, otherwise) = (another_block(), another_block());
@@ -57,8 +76,8 @@ pub fn branch_on(editor: &Editor, condition: &Condition, mapping: &Mapping, bloc
             // The callee might have stopped before it branched on poison.
             let test = editor.before(block.terminator()).freeze(test);
             editor.end_with_branch(block, test, then, otherwise);
-            branch_on(editor, &choice.then, mapping, then, holds, fails);
-            branch_on(editor, &choice.otherwise, mapping, otherwise, holds, fails);
+            let later = [go_on(&choice.then, then, fails), go_on(&choice.otherwise, otherwise, fails)].concat();
+            [vec![block.terminator()], later].concat()
         }
     }
 }

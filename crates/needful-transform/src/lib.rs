@@ -1,4 +1,6 @@
 //! Applies the plans that analysis makes. Nothing here decides.
+//!
+//! A plan is applied in two halves: all that it adds, and then all that it takes out. The checker looks in between.
 
 mod backup;
 mod clone;
@@ -8,10 +10,12 @@ mod outline;
 mod probe;
 mod replay;
 mod skip;
+mod ways;
 
 pub use backup::Backup;
 use needful_analysis::Plan;
-use needful_llvm::{Editor, Function};
+use needful_check::Evidence;
+use needful_llvm::{Editor, Function, Instr};
 use needful_profile::Site;
 
 use self::clone::Clones;
@@ -29,15 +33,26 @@ pub struct Transformer<'a> {
     added: Vec<Function>,
     /// Since the last plan was applied.
     touched: Vec<Function>,
+    /// How many of the added functions are from plans that were completed.
+    settled: usize,
+    draft: Draft,
+}
+
+/// What is left to do of the plan in hand.
+#[derive(Default)]
+struct Draft {
+    evidence: Evidence,
+    to_inline: Vec<Instr>,
 }
 
 impl<'a> Transformer<'a> {
     pub fn new(editor: &'a Editor) -> Self {
-        let (works, clones, pins, sites, added, touched) = Default::default();
-        Self { editor, works, clones, pins, sites, added, touched }
+        let (works, clones, pins, sites, added, touched, settled, draft) = Default::default();
+        Self { editor, works, clones, pins, sites, added, touched, settled, draft }
     }
 
-    pub fn apply(&mut self, function: Function, plan: &Plan) {
+    /// The function is not valid IR again until it is [completed](Self::complete).
+    pub fn begin(&mut self, function: Function, plan: &Plan) -> &Evidence {
         self.touch(function);
         match plan {
             Plan::Replay(replay) => {
@@ -49,6 +64,15 @@ impl<'a> Transformer<'a> {
             Plan::Skip(skip) => self.skip(function, skip),
             Plan::Expose(call) => _ = self.editor.inline(*call),
         }
+        &self.draft.evidence
+    }
+
+    pub fn complete(&mut self, function: Function) {
+        let (editor, Draft { evidence, to_inline }) = (self.editor, std::mem::take(&mut self.draft));
+        evidence.omitted.into_iter().for_each(|instr| editor.erase(instr));
+        evidence.jumps.into_iter().for_each(|(branch, to)| editor.end_with_jump(branch.block(), to));
+        to_inline.into_iter().for_each(|call| _ = editor.inline(call));
+        editor.remove_unreachable_blocks(function);
         self.touch(function);
     }
 
@@ -61,15 +85,23 @@ impl<'a> Transformer<'a> {
         self.added.contains(&function)
     }
 
+    /// Accepts the plan's result.
     pub fn take_touched(&mut self) -> Vec<Function> {
+        self.settled = self.added.len();
         std::mem::take(&mut self.touched)
     }
 
-    /// Erases what a plan added before it failed. The function that it was for must have been restored.
-    pub fn discard(&mut self, touched: &[Function]) {
-        (self.works, self.clones, self.pins) = Default::default();
-        let is_broken = |function: &mut Function| touched.contains(function) && !function.is_valid(false);
-        self.added.extract_if(.., is_broken).for_each(|function| self.editor.erase_function(function));
+    /// Erases what a plan added before it failed, and returns the other functions that it touched. This must come
+    /// before its function is restored, since half-made copies still refer to that.
+    pub fn discard(&mut self) -> Vec<Function> {
+        // Other functions may already call a pinned copy, which is whole from the start.
+        let is_suspect = |function: &mut Function| !self.pins.made(*function);
+        for function in self.added.extract_if(self.settled.., is_suspect) {
+            self.touched.retain(|&other| other != function);
+            self.editor.erase_function(function);
+        }
+        (self.works, self.clones, self.draft) = Default::default();
+        self.take_touched()
     }
 
     /// Erases the added functions that nothing calls in the end, and brings in what probes call.

@@ -12,12 +12,12 @@
 use std::collections::HashSet;
 
 use needful_analysis::{DEFERRED_MARK, Slice};
-use needful_llvm::{Editor, Function, Instr, Mapping, Type, Value};
+use needful_llvm::{Block, Editor, Function, Instr, Mapping, Type, Value};
 
 use crate::Transformer;
 
 /// What the work keeps of its function's attributes: how it is to be compiled, not what it does.
-pub const INHERITED: &[&str] = &[
+const INHERITED: &[&str] = &[
     "uwtable",
     "optsize",
     "minsize",
@@ -37,21 +37,9 @@ impl Transformer<'_> {
     /// A function from the captures to a struct of the outputs. `is_final` marks it as not to be deferred again.
     pub(crate) fn outline(&mut self, home: Function, slice: &Slice, is_final: bool) -> Function {
         let editor = self.editor;
-        let outputs: Vec<Type> = slice.outputs.iter().map(|output| output.ty()).collect();
-        let inputs: Vec<Type> = slice.captures.iter().map(|capture| capture.value.ty()).collect();
-        let signature = editor.module.struct_type(&outputs).returned_from(&inputs);
-        let work = editor.new_function(home, &format!("{}.work", home.name()), signature, INHERITED);
-        self.add(work);
-        editor.add_attribute(work, "nounwind");
-
+        let work = self.new_work(home, slice);
         let mapping = copy_work(editor, slice, work);
-        let last = mapping.block(slice.end.block());
-        let builder = editor.before(last.terminator());
-        let fields = slice.outputs.iter().enumerate();
-        let result = fields.fold(work.result_type().poison(), |all, (index, &output)| {
-            builder.insert(all, mapping.value(output), index)
-        });
-        editor.end_with_return(last, Some(result));
+        return_all(editor, mapping.block(slice.end.block()), slice.outputs.iter().map(|&output| mapping.value(output)));
         remove_the_rest(editor, slice, &mapping);
         editor.remove_unreachable_blocks(work);
         editor.adopt_locations(work, home);
@@ -69,6 +57,29 @@ impl Transformer<'_> {
         self.works.extend(twin.is_none().then_some(work));
         twin.unwrap_or(work)
     }
+
+    /// The same, without a body.
+    pub(crate) fn new_work(&mut self, home: Function, slice: &Slice) -> Function {
+        let outputs: Vec<Type> = slice.outputs.iter().map(|output| output.ty()).collect();
+        let inputs: Vec<Type> = slice.captures.iter().map(|capture| capture.value.ty()).collect();
+        self.new_helper(home, "work", self.editor.module.struct_type(&outputs).returned_from(&inputs))
+    }
+
+    /// A function for code that is taken out of `home`, and that cannot throw.
+    pub(crate) fn new_helper(&mut self, home: Function, suffix: &str, signature: Type) -> Function {
+        let helper = self.editor.new_function(home, &format!("{}.{suffix}", home.name()), signature, INHERITED);
+        self.add(helper);
+        self.editor.add_attribute(helper, "nounwind");
+        helper
+    }
+}
+
+/// Ends the block by returning the values as a struct.
+pub fn return_all(editor: &Editor, block: Block, values: impl Iterator<Item = Value>) {
+    let builder = editor.before(block.terminator());
+    let empty = block.function().result_type().poison();
+    let result = values.enumerate().fold(empty, |all, (index, value)| builder.insert(all, value, index));
+    editor.end_with_return(block, Some(result));
 }
 
 fn copy_work(editor: &Editor, slice: &Slice, work: Function) -> Mapping {

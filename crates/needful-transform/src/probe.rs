@@ -9,9 +9,8 @@ use needful_analysis::{Condition, DEFERRED_MARK, Need, Needs, PROBE_PREFIX, Prob
 use needful_llvm::{Editor, Function, Instr, Mapping, Slot, Type, Value};
 
 use crate::Transformer;
-use crate::force::Ways;
-use crate::guard::branch_on;
-use crate::outline::INHERITED;
+use crate::outline::return_all;
+use crate::ways::Ways;
 
 /// Built from `needful-profile/runtime/counters.c`, which has the other side of each call.
 const COUNTERS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/counters.bc"));
@@ -56,16 +55,10 @@ impl Transformer<'_> {
     /// A function that counts a need, and returns its arguments.
     fn counting_work(&mut self, home: Function, relay: &Replay, site: Value) -> Function {
         let editor = self.editor;
-        let types: Vec<Type> = relay.slice.outputs.iter().map(|output| output.ty()).collect();
-        let signature = editor.module.struct_type(&types).returned_from(&types);
-        let work = editor.new_function(home, &format!("{}.work", home.name()), signature, INHERITED);
-        self.add(work);
-        editor.add_attribute(work, "nounwind");
+        let work = self.new_work(home, &relay.slice);
         let block = editor.new_block(work);
         call(editor, block.terminator(), "need", &[site, editor.module.pointer_type().zero()]);
-        let builder = editor.before(block.terminator());
-        let insert = |all: Value, (index, value): (usize, Value)| builder.insert(all, value, index);
-        editor.end_with_return(block, Some(work.parameters().enumerate().fold(work.result_type().poison(), insert)));
+        return_all(editor, block, work.parameters());
         editor.adopt_locations(work, home);
         work
     }
@@ -99,17 +92,7 @@ fn point_of(editor: &Editor, need: Need, condition: &Condition) -> Instr {
     match need {
         Need::At(instr) => instr,
         Need::Edge(last, to) => editor.split_edge(last.block(), to).terminator(),
-        Need::Arm { test, when } => {
-            let frozen = editor.before(test.user).freeze(test.value());
-            let ways = Ways::before(editor, test.user);
-            let (then, otherwise) = if when { (ways.needed, ways.skipped) } else { (ways.skipped, ways.needed) };
-            editor.end_with_branch(ways.head, frozen, then, otherwise);
-            ways.needed.terminator()
-        }
-        Need::Call(call) => {
-            let ways = Ways::before(editor, call);
-            branch_on(editor, condition, &Mapping::default(), ways.head, ways.needed, ways.skipped);
-            ways.needed.terminator()
-        }
+        Need::Arm { test, when } => Ways::by_arm(editor, test, when).needed.terminator(),
+        Need::Call(call) => Ways::by_condition(editor, call, condition, &Mapping::default()).needed.terminator(),
     }
 }

@@ -5,7 +5,6 @@ use needful_llvm::{Editor, Function, Instr, Mapping, Value};
 
 use crate::Transformer;
 use crate::force::{Forcer, Promise, Record};
-use crate::outline::INHERITED;
 
 impl Transformer<'_> {
     /// `work` is a function from the plan's captures to its outputs.
@@ -24,14 +23,10 @@ impl Transformer<'_> {
         let promise =
             Promise { record, memo: record.allocate(editor, start), work: Some((work, captures)), closure_code };
         let values = slice.outputs.iter().copied().zip(0..).collect();
-        let mapping = &Mapping::default();
-        let work_calls =
-            Forcer { editor, plan, schedule: &plan.schedule, mapping, values, promise, clones: &clones }.run();
-
-        slice.removed.iter().for_each(|&instr| editor.erase(instr));
-        slice.remaining_jumps.iter().for_each(|&(branch, to)| editor.end_with_jump(branch.block(), to));
-        self.inline_work(plan, &work_calls);
-        editor.remove_unreachable_blocks(home);
+        let (mapping, draft) = (&Mapping::default(), &mut self.draft);
+        Forcer { editor, plan, schedule: &plan.schedule, mapping, values, promise, clones: &clones, draft }.run(home);
+        self.draft.evidence.omitted.extend(&slice.removed);
+        self.draft.evidence.jumps.extend(&slice.remaining_jumps);
     }
 
     /// Must come before any of the code that the plan names is copied.
@@ -44,19 +39,11 @@ impl Transformer<'_> {
         }
     }
 
-    pub(crate) fn inline_work(&self, plan: &Replay, calls: &[Instr]) {
-        for &call in calls.iter().filter(|_| plan.inlines_work) {
-            self.editor.inline(call);
-        }
-    }
-
     /// The function that a closure points to: it runs the work on the captures beside it.
     fn closure_code(&mut self, home: Function, record: Record, work: Function) -> Function {
         let editor = self.editor;
         let signature = editor.module.void_type().returned_from(&[editor.module.pointer_type()]);
-        let code = editor.new_function(home, &format!("{}.force", home.name()), signature, INHERITED);
-        self.add(code);
-        editor.add_attribute(code, "nounwind");
+        let code = self.new_helper(home, "force", signature);
         let (block, closure) = (editor.new_block(code), code.parameter(0));
         editor.end_with_return(block, None);
         let captures = record.captures(editor, block.terminator(), closure);
@@ -71,11 +58,9 @@ impl Transformer<'_> {
 fn value_at(editor: &Editor, capture: Capture, point: Instr) -> Value {
     let Some(instr) = capture.value.as_instr().filter(|_| capture.is_conditional) else { return capture.value };
     let block = instr.block();
-    let after = match instr.next() {
-        Some(_) if instr.is_phi() => block.first_ordinary(),
-        Some(next) => next,
-        None => editor.split_edge(block, block.successors().next().expect("an invoke may return")).terminator(),
-    };
+    let after = instr.following().unwrap_or_else(|| {
+        editor.split_edge(block, block.successors().next().expect("an invoke may return")).terminator()
+    });
     let slot = editor.new_slot(instr.function(), instr.ty());
     editor.before(after).store(*instr, slot);
     editor.before(point).load(instr.ty(), slot)

@@ -9,6 +9,7 @@
 //! ```
 
 use needful_analysis::{DEFERRED_MARK, Need, Skip};
+use needful_check::{Bypass, Version};
 use needful_llvm::{Block, Editor, Function, Instr, Mapping, Opcode, Use, Value};
 
 use crate::Transformer;
@@ -29,8 +30,11 @@ impl Transformer<'_> {
         join_up(editor, &blocks, &mapping);
         plan.work.iter().for_each(|&instr| editor.mark(instr, DEFERRED_MARK));
 
+        let mut bypass = Bypass { start: mapping.block(original), tests: Vec::new(), stand_ins: Vec::new() };
         for &(at, chosen) in &plan.stand_ins {
-            editor.set_operand(Use { user: mapping.instr(at.user), ..at }, stand_in(editor, chosen));
+            let at = Use { user: mapping.instr(at.user), ..at };
+            editor.set_operand(at, stand_in(editor, chosen));
+            bypass.stand_ins.push(at);
         }
         let nowhere = editor.new_block(home);
         plan.impossible.iter().for_each(|&(from, to)| editor.redirect(copy_of(from), mapping.block(to), nowhere));
@@ -51,19 +55,21 @@ impl Transformer<'_> {
             };
             let block = point.block();
             let onward = editor.split_before(point);
-            branch_on(editor, &restart.condition, &mapping, block, original, onward);
+            bypass.tests.extend(branch_on(editor, &restart.condition, &mapping, block, original, onward));
         }
 
         let pairs: Vec<(Instr, Instr)> =
             blocks.iter().flat_map(|block| block.instrs()).map(|instr| (instr, mapping.instr(instr))).collect();
         pairs.into_iter().filter(|(instr, _)| instr.is_used()).for_each(|(instr, copy)| merge(editor, instr, copy));
         plan.reused.iter().for_each(|&instr| reuse(editor, instr, mapping.instr(instr)));
-        plan.dropped.iter().for_each(|&instr| editor.erase(mapping.instr(instr)));
+
+        let evidence = &mut self.draft.evidence;
+        evidence.omitted.extend(plan.dropped.iter().map(|&instr| mapping.instr(instr)));
         for (branch, to) in branches {
             let edge = edge_blocks.iter().find(|&&(last, target, _)| (last, target) == (branch, to));
-            editor.end_with_jump(branch.block(), edge.map_or(mapping.block(to), |&(.., edge)| edge));
+            evidence.jumps.push((branch, edge.map_or(mapping.block(to), |&(.., edge)| edge)));
         }
-        editor.remove_unreachable_blocks(home);
+        evidence.version = Some(Version { bypass, original, forbidden: nowhere, work: plan.work.clone() });
     }
 }
 
@@ -98,8 +104,7 @@ fn merge(editor: &Editor, instr: Instr, copy: Instr) {
 
 /// Replaces an instruction by the last value that its copy had, by way of a stack slot that LLVM turns into phis.
 fn reuse(editor: &Editor, instr: Instr, copy: Instr) {
-    let after =
-        |instr: Instr| instr.next().filter(|_| !instr.is_phi()).unwrap_or_else(|| instr.block().first_ordinary());
+    let after = |instr: Instr| instr.following().expect("no invoke is reused");
     let slot = editor.new_slot(instr.function(), instr.ty());
     editor.before(after(copy)).store(*copy, slot);
     editor.replace_uses(*instr, editor.before(after(instr)).load(instr.ty(), slot));

@@ -145,9 +145,7 @@ impl<'a> Marker<'a> {
         }
 
         let afterwards = blocks_after(region, &exits);
-        let is_afterwards = |at: Use| {
-            afterwards.contains(&if at.user.is_phi() { at.user.incoming_block(at.index) } else { at.user.block() })
-        };
+        let is_afterwards = |at: Use| afterwards.contains(&at.block());
         for instr in paths.blocks().iter().flat_map(|&block| region.instrs_in(block)).filter(|_| !afterwards.is_empty())
         {
             if instr.uses().any(is_afterwards) {

@@ -99,8 +99,7 @@ impl<'a> Region<'a> {
     fn live_range(&self, instr: Instr, ahead: &Set<Block>) -> (Set<Block>, Vec<Instr>) {
         let uses = || instr.uses().filter(|at| ahead.contains(&at.user.block()));
         let mut users: Vec<Instr> = uses().map(|at| at.user).collect();
-        let used_in =
-            uses().map(|at| if at.user.is_phi() { at.user.incoming_block(at.index) } else { at.user.block() });
+        let used_in = uses().map(|at| at.block());
         let mut range = reach(used_in, |block| {
             let earlier = self.body.predecessors(block).iter().copied();
             earlier.filter(move |from| block != instr.block() && ahead.contains(from))

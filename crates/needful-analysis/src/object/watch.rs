@@ -77,11 +77,7 @@ fn stretch_around_anchor(sweep: &Sweep, end: Instr) -> [Instr; 2] {
 }
 
 fn after(instr: Instr) -> Instr {
-    match instr.next() {
-        Some(_) if instr.is_phi() => instr.block().first_ordinary(),
-        Some(next) => next,
-        None => instr.block().successors().next().map_or(instr, |to| to.first_ordinary()),
-    }
+    instr.following().or_else(|| Some(instr.block().successors().next()?.first_ordinary())).unwrap_or(instr)
 }
 
 /// The earliest point on the way to the first need that has all the work before that need behind it.

@@ -147,8 +147,7 @@ impl<'a> Finder<'a> {
     /// Where the value is complete: after its instruction, or after the loop that it is the result of.
     fn end_of(&self, value: Instr) -> Option<Instr> {
         let home = value.block();
-        let used_in =
-            value.uses().map(|at| if at.user.is_phi() { at.user.incoming_block(at.index) } else { at.user.block() });
+        let used_in = value.uses().map(|at| at.block());
         let outside = used_in
             .filter(|&block| self.body.is_reachable(block))
             .find_map(|block| Some((block, self.body.cycle_apart_from(home, block)?)));
@@ -156,9 +155,7 @@ impl<'a> Finder<'a> {
             Some((block, cycle)) => {
                 Some(self.body.dominators(block).take_while(|&block| !cycle.contains(block)).last()?.first_ordinary())
             }
-            None if value.is_phi() => Some(home.first_ordinary()),
-            None if value.is_terminator() => Some(home.successors().next()?.first_ordinary()),
-            None => value.next(),
+            None => value.following().or_else(|| Some(home.successors().next()?.first_ordinary())),
         }
     }
 

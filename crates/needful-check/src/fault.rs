@@ -1,0 +1,41 @@
+//! What the checker can find wrong.
+
+use std::fmt;
+
+use needful_llvm::{Instr, SourceLocation};
+
+#[derive(Debug)]
+pub struct Fault {
+    kind: Kind,
+    at: Option<SourceLocation>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Kind {
+    NeedWithoutWork,
+    WorkTwice,
+    CleanupWithoutWork,
+    WorkWithoutCleanup,
+    EffectTwice,
+    TooManyPaths,
+}
+
+impl Kind {
+    pub fn at(self, instr: Instr) -> Fault {
+        Fault { kind: self, at: instr.location() }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(match self.kind {
+            Kind::NeedWithoutWork => "a need can be reached without its work",
+            Kind::WorkTwice => "work may run twice",
+            Kind::CleanupWithoutWork => "cleanup may run for work that did not",
+            Kind::WorkWithoutCleanup => "cleanup is left out for memory that is still there",
+            Kind::EffectTwice => "an effect may happen twice",
+            Kind::TooManyPaths => "there are too many paths to follow",
+        })?;
+        self.at.map_or(Ok(()), |at| write!(out, ", at {at}"))
+    }
+}

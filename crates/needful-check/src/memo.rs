@@ -1,0 +1,78 @@
+//! Whether work has run, at each point of a function in which it waits.
+//!
+//! The state of a memo is a set of *unset*, *pending* and *done*, joined by union. Stores to its flag set it, and a
+//! branch on its flag narrows it. A value may be read only in {done}, and the work may run only in {pending}. No use
+//! may be left of the values as they were.
+
+use std::collections::HashMap;
+
+use needful_llvm::{Block, Instr, Opcode, Value};
+
+use crate::Memo;
+use crate::code::Code;
+use crate::fault::{Fault, Kind};
+
+type States = u8;
+const UNSET: States = 1;
+const PENDING: States = 2;
+const DONE: States = 4;
+
+pub fn verify(code: &Code, memo: &Memo) -> Result<(), Fault> {
+    let entry = memo.function.entry();
+    let first = if memo.address.as_instr().is_some() { UNSET } else { PENDING | DONE };
+    let mut entered: HashMap<Block, States> = HashMap::from([(entry, first)]);
+    let mut pending = vec![entry];
+    while let Some(block) = pending.pop() {
+        let mut states = entered[&block];
+        // The last load of the flag, while it is sure to be up to date.
+        let mut flag = None;
+        for instr in block.instrs().filter(|&instr| !code.omits(instr) && !instr.is_phi()) {
+            instr.operands().try_for_each(|operand| require_present(code, operand, instr))?;
+            let before = states;
+            states = after(memo, instr, before)?;
+            let reads_flag = instr.opcode() == Opcode::Load && offset(memo, instr.operand(0)) == Some(memo.flag);
+            flag = if reads_flag { Some(*instr) } else { flag.filter(|_| states == before) };
+        }
+        let tests_flag = flag.is_some() && block.terminator().condition() == flag;
+        for (index, to) in code.successors(block).into_iter().enumerate() {
+            for phi in to.phis().filter(|&phi| !code.omits(phi)) {
+                phi.incoming_from(block).map_or(Ok(()), |input| require_present(code, input, phi))?;
+            }
+            let arriving = if tests_flag { states & (UNSET | [DONE, PENDING][index]) } else { states };
+            let known = entered.entry(to).or_default();
+            if arriving & !*known != 0 {
+                *known |= arriving;
+                pending.push(to);
+            }
+        }
+    }
+    Ok(())
+}
+
+fn require_present(code: &Code, value: Value, user: Instr) -> Result<(), Fault> {
+    if value.as_instr().is_some_and(|instr| code.omits(instr)) { Err(Kind::NeedWithoutWork.at(user)) } else { Ok(()) }
+}
+
+fn after(memo: &Memo, instr: Instr, states: States) -> Result<States, Fault> {
+    let require = |allowed: States, otherwise: Kind, next: States| {
+        if states & !allowed == 0 { Ok(next) } else { Err(otherwise.at(instr)) }
+    };
+    let field = |index: usize| offset(memo, instr.operand(index));
+    let is_output = |index: usize| field(index).is_some_and(|at| memo.outputs.contains(&at));
+    match instr.opcode() {
+        Opcode::Load if is_output(0) => require(DONE, Kind::NeedWithoutWork, states),
+        Opcode::Store if is_output(1) => require(PENDING, Kind::WorkTwice, states),
+        Opcode::Store if field(1) == Some(memo.flag) => {
+            Ok(if instr.operand(0).as_integer() == Some(0) { PENDING } else { DONE })
+        }
+        _ if !instr.arguments().any(|argument| argument == memo.address) => Ok(states),
+        // The closure's own code runs the work. A clone that is handed the closure may do so.
+        _ if instr.callee().is_none() => require(PENDING, Kind::WorkTwice, DONE),
+        _ => require(PENDING | DONE, Kind::NeedWithoutWork, states | DONE),
+    }
+}
+
+fn offset(memo: &Memo, pointer: Value) -> Option<i64> {
+    let (base, offset) = memo.function.module().strip_offsets(pointer);
+    (base == memo.address).then_some(offset)
+}

@@ -1,0 +1,47 @@
+//! A choice, just before an instruction, between a way that needs some work and one that does not.
+
+use needful_analysis::Condition;
+use needful_llvm::{Block, Editor, Instr, Mapping, Use, Value};
+
+use crate::guard::branch_on;
+
+/// Two empty blocks that lead to the instruction, and the tests that choose between them.
+pub struct Ways {
+    /// Where the tests begin.
+    pub head: Block,
+    pub tests: Vec<Instr>,
+    pub needed: Block,
+    pub skipped: Block,
+}
+
+impl Ways {
+    pub fn by_test(editor: &Editor, instr: Instr, test: Value, needed_when: bool) -> Self {
+        let ways = Self::before(editor, instr);
+        let (then, otherwise) = if needed_when { (ways.needed, ways.skipped) } else { (ways.skipped, ways.needed) };
+        editor.end_with_branch(ways.head, test, then, otherwise);
+        Self { tests: vec![ways.head.terminator()], ..ways }
+    }
+
+    /// By the test of a select, `and` or `or`.
+    pub fn by_arm(editor: &Editor, test: Use, needed_when: bool) -> Self {
+        // A select may test poison, and a branch may not.
+        let frozen = editor.before(test.user).freeze(test.value());
+        editor.set_operand(test, frozen);
+        Self::by_test(editor, test.user, frozen, needed_when)
+    }
+
+    pub fn by_condition(editor: &Editor, instr: Instr, condition: &Condition, mapping: &Mapping) -> Self {
+        let ways = Self::before(editor, instr);
+        Self { tests: branch_on(editor, condition, mapping, ways.head, ways.needed, ways.skipped), ..ways }
+    }
+
+    fn before(editor: &Editor, instr: Instr) -> Self {
+        let head = instr.block();
+        let tail = editor.split_before(instr);
+        // Splitting the new jump, not making blocks afresh, keeps the instruction's line on them.
+        let needed = editor.split_before(head.terminator());
+        let skipped = editor.split_before(needed.terminator());
+        editor.redirect(needed, skipped, tail);
+        Self { head, tests: Vec::new(), needed, skipped }
+    }
+}
