@@ -86,11 +86,6 @@ pub fn growth_budget(mode: Mode, size: usize) -> usize {
     if mode == Mode::Naive { 20_000 + size } else { 2_000 + size / 20 }
 }
 
-/// How many steps of analysis the search for objects may take in a function of this size.
-pub fn effort_budget(size: usize) -> usize {
-    2_000_000 + 2_000 * size
-}
-
 /// What it costs to run the instruction once, with all that it calls.
 pub fn cost_of(program: &Program, instr: Instr) -> f64 {
     cost_within(program, instr, DEEPEST_CALLS)

@@ -4,6 +4,7 @@
 //!
 //! | Module | Question |
 //! |---|---|
+//! | `effort` | Is there time to go on looking? |
 //! | `flow` | How does control move, in a function, a part of one, or the call graph? |
 //! | `library` | What does a function without a body do? |
 //! | `effects` | What may code read and write, and may it wait? |
@@ -17,6 +18,7 @@
 
 mod cost;
 mod effects;
+mod effort;
 mod flow;
 mod library;
 mod need;
@@ -31,7 +33,7 @@ mod scalar;
 mod site;
 
 pub use flow::callees_first;
-pub use library::is_known_by_name;
+pub use library::{is_known_by_name, without_abi_tags};
 pub use need::{Condition, Guard, Need, StandIn, Term};
 pub use obstacle::Obstacle;
 pub use plan::*;

@@ -130,7 +130,9 @@ impl fmt::Display for Cause {
             Self::UsuallyNeeded => write!(out, "it is expected to be needed nearly always"),
             Self::MeasuredNeed(percent) => write!(out, "waiting does not pay when it is needed {percent}% of the time"),
             Self::StrategyOff => write!(out, "the strategy that fits is not among `strategies`"),
-            Self::TooLarge => write!(out, "the function is past the size or number of changes that the pass takes on"),
+            Self::TooLarge => {
+                write!(out, "the function is past the size, time or number of changes that the pass takes on")
+            }
         }
     }
 }

@@ -7,14 +7,14 @@ use needful_llvm::{Function, Instr};
 
 use crate::obstacle::Cause;
 use crate::program::can_change;
-use crate::{Plan, Program, Refusal, cost, object, scalar, site};
+use crate::{Plan, Program, Refusal, object, scalar, site};
 
 /// Functions with more instructions are left alone.
 const LARGEST_FUNCTION: usize = 200_000;
 /// One change may open the way for another that was tried before it. Only a smaller function gets a lap for that.
 const LARGE_FUNCTION: usize = 1_000;
 /// Each change is followed by a fresh analysis, so their number times the function's size is bounded.
-const EFFORT: usize = 500_000;
+const MOST_REANALYSIS: usize = 500_000;
 const MOST_CHANGES: usize = 200;
 /// Nearly every instruction is a candidate under `mode=naive`. Past this many changes, or once the function has doubled
 /// in size, the rest of it is treated as under `auto`.
@@ -28,6 +28,7 @@ pub struct Planner<'a> {
     stage: Stage,
     lap: Lap,
     has_changed_in_lap: bool,
+    has_run_out: bool,
     changes: usize,
     most_changes: usize,
     first_size: usize,
@@ -59,7 +60,7 @@ impl Lap {
 impl<'a> Planner<'a> {
     pub fn new(program: &'a Program, function: Function, explains: bool) -> Self {
         let (size, explains) = (function.instrs().count(), explains || program.settings.instrument);
-        program.allow_effort(cost::effort_budget(size));
+        program.effort.renew(size);
         Self {
             program,
             function,
@@ -67,9 +68,10 @@ impl<'a> Planner<'a> {
             stage: if can_change(function) { Stage::Objects } else { Stage::Done },
             lap: Lap::new(explains),
             has_changed_in_lap: false,
+            has_run_out: false,
             changes: 0,
             first_size: size,
-            most_changes: if size > LARGEST_FUNCTION { 0 } else { (EFFORT / size).min(MOST_CHANGES) },
+            most_changes: if size > LARGEST_FUNCTION { 0 } else { (MOST_REANALYSIS / size).min(MOST_CHANGES) },
             is_large: size > LARGE_FUNCTION,
             refusals: Vec::new(),
         }
@@ -93,6 +95,8 @@ impl<'a> Planner<'a> {
             let finished = std::mem::replace(&mut self.lap, Lap::new(self.explains));
             if !std::mem::take(&mut self.has_changed_in_lap) || self.is_large {
                 self.refusals.extend(finished.refusals.into_iter().flatten());
+                self.has_run_out |= !program.effort.remains();
+                program.effort.renew(self.first_size);
                 self.stage = if self.stage == Stage::Objects { Stage::Scalars } else { Stage::Done };
             }
         }
@@ -112,8 +116,8 @@ impl<'a> Planner<'a> {
 
     /// Why the rest stays eager. The user can do nothing about a library's own lines, so those are left out.
     pub fn into_refusals(mut self) -> Vec<Refusal> {
-        if self.stage != Stage::Done {
-            let site = self.function.instrs().find_map(Instr::location);
+        if self.stage != Stage::Done || self.has_run_out {
+            let site = self.function.instrs().filter_map(Instr::location).find_map(site::users_frame);
             self.refusals.push(Refusal { site, obstacle: Cause::TooLarge.into() });
         }
         self.refusals.retain(|refusal| !refusal.site.is_some_and(site::is_in_library));

@@ -4,12 +4,23 @@ use std::path::Path;
 use std::rc::Rc;
 
 use needful_llvm::{Function, Instr, SourceLocation};
-use needful_profile::{Counts, Site, SourceFile, Status, ends_of};
+use needful_profile::{Counts, Profile, Site, SourceFile, Status, ends_of};
 use needful_settings::Strategy;
 
-use crate::library::users_name;
+use crate::library::{users_name, without_abi_tags};
 use crate::obstacle::Cause;
-use crate::{Obstacle, Program, Set};
+use crate::{Map, Obstacle, Program, Set};
+
+/// The sites whose lines are known, each with the file of the profile that has it.
+pub type SitesByHost<'a> = Map<&'a str, Vec<(&'a Site, &'a Path)>>;
+
+pub fn sites_by_host(profile: &Profile) -> SitesByHost<'_> {
+    let mut by_host = SitesByHost::default();
+    for (site, _, file) in profile.sites().filter(|(site, ..)| !site.text.is_empty()) {
+        by_host.entry(&site.host).or_default().push((site, file));
+    }
+    by_host
+}
 
 impl Program<'_> {
     pub(crate) fn counts_at(&self, host: Function, at: Option<SourceLocation>) -> Option<Counts> {
@@ -37,10 +48,8 @@ impl Program<'_> {
 
     /// The profile's sites in this function whose lines are no longer in their files, each with the file that has it.
     pub fn stale_sites(&self, function: Function) -> Vec<(&Site, &Path)> {
-        let Some(profile) = self.profile else { return Vec::new() };
-        let name = users_name(function);
-        let mut sites: Vec<_> =
-            profile.sites().filter(|(site, ..)| site.host == name && !site.text.is_empty()).collect();
+        let name = (!self.sites_by_host.is_empty()).then(|| users_name(function));
+        let mut sites = name.and_then(|name| self.sites_by_host.get(name.as_str())).cloned().unwrap_or_default();
         let instrs = function.instrs().take_while(|_| !sites.is_empty());
         let paths: Set<_> =
             instrs.filter_map(Instr::location).flat_map(SourceLocation::frames).map(SourceLocation::path).collect();
@@ -49,7 +58,7 @@ impl Program<'_> {
             let files: Vec<_> = namesakes.filter_map(|path| self.source(path)).collect();
             !files.is_empty() && files.iter().all(|file| file.lines_like(&site.text).next().is_none())
         });
-        sites.into_iter().map(|(site, _, file)| (site, file)).collect()
+        sites
     }
 
     fn identify(&self, host: Function, at: SourceLocation) -> Site {
@@ -62,7 +71,7 @@ impl Program<'_> {
             repeat: line.saturating_sub(first_line),
             // The instances of a generic function are one place in the source.
             scope: scope.split('<').next().unwrap_or(scope).to_owned(),
-            function: at.function_name().map_or_else(own_name, |name| name.replace("[abi:cxx11]", "")),
+            function: at.function_name().map_or_else(own_name, |name| without_abi_tags(&name)),
             host: users_name(host),
             ..Site::default()
         };

@@ -10,30 +10,33 @@ use needful_profile::{Profile, SourceFile};
 use needful_settings::{Errors, Mode, Rule, Sabotage, Settings};
 
 use crate::effects::Effects;
+use crate::effort::Effort;
 use crate::flow::{Body, Summaries};
 use crate::library::{self, Entry, Fact, Failure};
 use crate::need::{Input, Strictness, Test, always_needs};
+use crate::profile::{SitesByHost, sites_by_host};
 use crate::{Map, Obstacle, PURE_ATTRIBUTE, Set, cost, object, ownership, scalar};
 
 pub struct Program<'a> {
     pub(crate) host: &'a Host,
     pub(crate) settings: &'a Settings,
     pub(crate) profile: Option<&'a Profile>,
+    pub(crate) sites_by_host: SitesByHost<'a>,
     pub(crate) sources: Cache<PathBuf, Option<Rc<SourceFile>>>,
     pub(crate) effects: Summaries<Effects>,
     pub(crate) strictness: Summaries<Strictness>,
     pub(crate) ownership: ownership::Summaries,
     pub(crate) vain_exposures: RefCell<Set<(Function, Function)>>,
     pub(crate) costs: Cache<Function, f64>,
-    pub(crate) tests: Cache<(Function, Input), Rc<Test>>,
+    pub(crate) tests: Cache<Function, Rc<Cache<Input, Rc<Test>>>>,
+    pub(crate) copy_obstacles: Cache<Function, Option<Obstacle>>,
     /// Callees that have a clone which any call site can share.
     pub(crate) shared_clones: RefCell<Set<Function>>,
     /// How many more instructions copies may add to the module.
     pub(crate) growth_left: Cell<usize>,
     /// Whether anything in the module reads or sets the floating-point environment.
     pub(crate) watches_floats: bool,
-    /// How many more steps the search for objects may take in the function at hand.
-    effort_left: Cell<usize>,
+    pub(crate) effort: Effort,
     may_be_naive: Cell<bool>,
     constants: Cache<Value, Rc<[(i64, Value)]>>,
     bodies: Cache<Function, Rc<Body>>,
@@ -89,14 +92,15 @@ impl<'a> Program<'a> {
             host,
             settings,
             profile,
+            sites_by_host: profile.map(sites_by_host).unwrap_or_default(),
             sources: Cache::default(),
             effects: Summaries::default(),
             strictness: Summaries::default(),
             ownership: ownership::Summaries::default(),
             vain_exposures: RefCell::default(),
-            effort_left: Cell::default(),
+            effort: Effort::default(),
             may_be_naive: Cell::new(true),
-
+            copy_obstacles: Cache::default(),
             constants: Cache::default(),
             costs: Cache::default(),
             tests: Cache::default(),
@@ -120,7 +124,7 @@ impl<'a> Program<'a> {
         let may_skip = |index: usize| function.parameter(index).is_used() && !always_needs(self, function, &[index]);
         function.linkage() != Linkage::Local
             && self.trusts_body(function)
-            && scalar::copy_obstacle(function).is_none()
+            && scalar::copy_obstacle(self, function).is_none()
             && (function.is_variadic() || (0..function.parameter_count()).any(may_skip))
     }
 
@@ -128,9 +132,12 @@ impl<'a> Program<'a> {
     pub fn forget(&self, function: Function) {
         self.bodies.remove(&function);
         self.costs.remove(&function);
+        self.copy_obstacles.remove(&function);
         self.effects.forget(function);
         // A test holds instructions of every function that it was lifted through.
-        self.tests.0.borrow_mut().clear();
+        if self.tests.get(&function).is_some() {
+            self.tests.0.take();
+        }
     }
 
     pub(crate) fn body(&self, function: Function) -> Rc<Body> {
@@ -141,18 +148,6 @@ impl<'a> Program<'a> {
     pub(crate) fn pointers_in(&self, global: Value) -> Rc<[(i64, Value)]> {
         let find = |contents: Value| ownership::pointers_in(self.host.module, contents);
         self.constants.get_or(global, || global.constant_contents().map(find).unwrap_or_default().into())
-    }
-
-    pub(crate) fn allow_effort(&self, steps: usize) {
-        self.effort_left.set(steps);
-    }
-
-    pub(crate) fn spend_effort(&self, steps: usize) {
-        self.effort_left.set(self.effort_left.get().saturating_sub(steps));
-    }
-
-    pub(crate) fn has_effort_left(&self) -> bool {
-        self.effort_left.get() > 0
     }
 
     pub(crate) fn is_naive(&self) -> bool {

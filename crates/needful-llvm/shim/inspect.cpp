@@ -10,6 +10,7 @@
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
 #include "llvm/IR/Operator.h"
+#include "llvm/IR/StructuralHash.h"
 #include "llvm/Transforms/Utils/FunctionComparator.h"
 
 #include <numeric>
@@ -122,6 +123,8 @@ bool needful_is_dso_local(GlobalValue *G) { return G->isDSOLocal(); }
 bool needful_has_exact_definition(Function *F) { return F->hasExactDefinition(); }
 bool needful_has_constant_contents(GlobalVariable *G) { return G->isConstant() && G->hasDefinitiveInitializer(); }
 uint64_t needful_guid(Function *F) { return F->getGUID(); }
+
+uint64_t needful_fingerprint(Function *F) { return StructuralHash(*F, true); }
 
 bool needful_same_body(Function *A, Function *B) {
   GlobalNumberState Numbers;

@@ -55,6 +55,7 @@ unsafe extern "C" {
     safe fn needful_is_dso_local(function: Function) -> bool;
     safe fn needful_has_exact_definition(function: Function) -> bool;
     safe fn needful_same_body(first: Function, second: Function) -> bool;
+    safe fn needful_fingerprint(function: Function) -> u64;
     safe fn needful_is_valid(function: Function, explain: bool) -> bool;
     safe fn needful_has_address_taken(block: Block) -> bool;
     safe fn needful_first_insertion_point(block: Block) -> Instr;
@@ -188,6 +189,11 @@ impl Function {
     /// Whether calls run this very body, and not a copy that may be optimised differently.
     pub fn has_exact_definition(self) -> bool {
         needful_has_exact_definition(self)
+    }
+
+    /// The same for functions with the same body.
+    pub fn fingerprint(self) -> u64 {
+        needful_fingerprint(self)
     }
 
     pub fn has_same_body_as(self, other: Function) -> bool {

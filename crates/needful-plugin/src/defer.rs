@@ -124,10 +124,10 @@ impl<'a> Pass<'a> {
         self.transformer.complete(function);
         let is_valid = |function: &Function| function.is_valid(shield::explains_failures());
         assert!(self.transformer.touched().iter().all(is_valid), "the result was not valid IR");
-        let touched = self.transformer.take_touched();
+        let added = self.transformer.newly_added().to_vec();
         // Tidying a caller asks about its callees, so all must be forgotten first.
-        touched.iter().for_each(|&function| self.forget(function));
-        touched.into_iter().filter(|&other| self.transformer.has_added(other)).for_each(|added| self.tidy(added));
+        self.transformer.take_touched().into_iter().for_each(|function| self.forget(function));
+        added.into_iter().for_each(|function| self.tidy(function));
         Deferred::by(plan)
     }
 

@@ -2,7 +2,7 @@
 //!
 //! A promise is about calls, so those are kept from being inlined until the pass has seen them.
 
-use needful_analysis::{CALLBACK_ATTRIBUTE, PURE_ATTRIBUTE, is_known_by_name};
+use needful_analysis::{CALLBACK_ATTRIBUTE, PURE_ATTRIBUTE, is_known_by_name, without_abi_tags};
 use needful_llvm::{Editor, Function, Module, Slot, TypeKind, Value, ValueKind};
 use needful_settings::Settings;
 
@@ -14,7 +14,7 @@ pub fn mark(editor: &Editor, settings: &Settings) -> bool {
     let is_named = |function: &Function| {
         let name = function.source_name();
         // A C++ name comes with its parameters and ABI tags, which an entry need not repeat.
-        let untagged = name.replace("[abi:cxx11]", "");
+        let untagged = without_abi_tags(&name);
         let bare = name.split(['(', '[']).next().unwrap_or_default();
         [function.name(), &name, &untagged, bare].into_iter().any(|spelling| settings.is_pure(spelling))
     };

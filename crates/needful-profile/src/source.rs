@@ -1,11 +1,14 @@
 //! Source files, as people save them.
 
+use std::cell::OnceCell;
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 pub struct SourceFile {
     lines: Vec<String>,
     is_utf8: bool,
+    numbers_by_code: OnceCell<HashMap<String, Vec<u32>>>,
 }
 
 impl SourceFile {
@@ -19,7 +22,11 @@ impl SourceFile {
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
         let utf8 = str::from_utf8(bytes).ok();
         let text = utf8.map_or_else(|| bytes.iter().copied().map(char::from).collect(), str::to_owned);
-        Self { lines: text.lines().map(str::to_owned).collect(), is_utf8: utf8.is_some() }
+        Self {
+            lines: text.lines().map(str::to_owned).collect(),
+            is_utf8: utf8.is_some(),
+            numbers_by_code: OnceCell::new(),
+        }
     }
 
     /// Lines count from 1.
@@ -29,7 +36,15 @@ impl SourceFile {
 
     /// The numbers of the lines that hold the same code as this one.
     pub fn lines_like(&self, text: &str) -> impl Iterator<Item = u32> {
-        self.lines.iter().zip(1..).filter(move |(line, _)| code_in(line).eq(code_in(text))).map(|(_, number)| number)
+        let numbers_by_code = self.numbers_by_code.get_or_init(|| {
+            let mut numbers: HashMap<String, Vec<u32>> = HashMap::new();
+            self.lines
+                .iter()
+                .zip(1..)
+                .for_each(|(line, at)| numbers.entry(code_in(line).collect()).or_default().push(at));
+            numbers
+        });
+        numbers_by_code.get(&code_in(text).collect::<String>()).into_iter().flatten().copied()
     }
 
     /// A column in characters, from one in bytes.

@@ -7,6 +7,8 @@
 //!
 //! The original stays, for callers that hold the value.
 
+use std::collections::{HashMap, HashSet};
+
 use needful_analysis::{LazyClone, Replay, ThunkForm};
 use needful_llvm::{Cloned, Editor, Function, Instr, Slot, Type, Value};
 
@@ -19,9 +21,13 @@ const LOST_BY_FUNCTION: &[&str] =
 /// Promises that no one else looks at a parameter's memory, which the work may now do.
 const LOST_BY_PARAMETER: &[&str] = &["initializes", "dead_on_unwind", "dead_on_return"];
 
-/// The clones made so far, by everything that went into them.
+/// The clones made so far, with everything that went into them.
 #[derive(Default)]
-pub struct Clones(Vec<(Recipe, Vec<Function>)>);
+pub struct Clones {
+    /// By the first function that was copied.
+    made: HashMap<Function, Vec<(Recipe, Vec<Function>)>>,
+    originals: HashSet<Function>,
+}
 
 #[derive(PartialEq)]
 struct Recipe {
@@ -33,18 +39,24 @@ struct Recipe {
 
 impl Clones {
     pub fn forget(&mut self, function: Function) {
-        self.0.retain(|(recipe, _)| recipe.plans.iter().all(|plan| plan.original != function));
+        if self.originals.remove(&function) {
+            let is_current = |recipe: &Recipe| recipe.plans.iter().all(|plan| plan.original != function);
+            self.made.values_mut().for_each(|list| list.retain(|(recipe, _)| is_current(recipe)));
+        }
     }
 }
 
 impl Transformer<'_> {
     /// One function for each of the plan's clones.
     pub(crate) fn lazy_clones(&mut self, plan: &Replay, work: Function) -> Vec<Function> {
+        let Some(first) = plan.clones.first().map(|clone| clone.original) else { return Vec::new() };
         let editor = self.editor;
         let record = Record::new(editor, &plan.slice.outputs, &[]);
         let recipe =
             Recipe { plans: plan.clones.clone(), record, work: (plan.thunk == ThunkForm::Registers).then_some(work) };
-        if let Some((_, functions)) = self.clones.0.iter().find(|(known, _)| *known == recipe) {
+        if let Some((_, functions)) =
+            self.clones.made.get(&first).into_iter().flatten().find(|(known, _)| *known == recipe)
+        {
             return functions.clone();
         }
 
@@ -76,7 +88,8 @@ impl Transformer<'_> {
             draft.evidence.omitted.extend(values.iter().filter_map(|(placeholder, _)| placeholder.as_instr()));
             Forcer { editor, plan, schedule, mapping, values, promise, clones: &functions, draft }.run(*function);
         }
-        self.clones.0.push((recipe, functions.clone()));
+        self.clones.originals.extend(plan.clones.iter().map(|clone| clone.original));
+        self.clones.made.entry(first).or_default().push((recipe, functions.clone()));
         functions
     }
 }

@@ -12,6 +12,8 @@ mod replay;
 mod skip;
 mod ways;
 
+use std::collections::HashMap;
+
 pub use backup::Backup;
 use needful_analysis::Plan;
 use needful_check::Evidence;
@@ -24,8 +26,8 @@ use self::guard::Pins;
 /// Applies plans to one module, and shares among them the functions that they add.
 pub struct Transformer<'a> {
     editor: &'a Editor,
-    /// The outlined pieces of work. No two are the same.
-    works: Vec<Function>,
+    /// The outlined pieces of work, by fingerprint. No two are the same.
+    works: HashMap<u64, Vec<Function>>,
     clones: Clones,
     pins: Pins,
     /// What is being counted, by number.
@@ -81,8 +83,9 @@ impl<'a> Transformer<'a> {
         &self.touched
     }
 
-    pub fn has_added(&self, function: Function) -> bool {
-        self.added.contains(&function)
+    /// Those of them that are new.
+    pub fn newly_added(&self) -> &[Function] {
+        &self.added[self.settled..]
     }
 
     /// Accepts the plan's result.
@@ -106,8 +109,14 @@ impl<'a> Transformer<'a> {
 
     /// Erases the added functions that nothing calls in the end, and brings in what probes call.
     pub fn finish(mut self) {
-        while let Some(index) = self.added.iter().rposition(|function| !function.is_used()) {
-            self.editor.erase_function(self.added.remove(index));
+        // A function is mostly called by later ones, so one pass from the end leaves little for another.
+        let mut count = usize::MAX;
+        while std::mem::replace(&mut count, self.added.len()) != count {
+            let mut kept = Vec::new();
+            for function in self.added.drain(..).rev() {
+                if function.is_used() { kept.push(function) } else { self.editor.erase_function(function) }
+            }
+            self.added.extend(kept.into_iter().rev());
         }
         self.link_counters();
     }

@@ -33,6 +33,8 @@ const INHERITED: &[&str] = &[
     "vscale_range",
 ];
 
+const MOST_COMPARISONS: usize = 16;
+
 impl Transformer<'_> {
     /// A function from the captures to a struct of the outputs. `is_final` marks it as not to be deferred again.
     pub(crate) fn outline(&mut self, home: Function, slice: &Slice, is_final: bool) -> Function {
@@ -53,8 +55,9 @@ impl Transformer<'_> {
             }
         }
 
-        let twin = self.works.iter().copied().find(|known| known.has_same_body_as(work));
-        self.works.extend(twin.is_none().then_some(work));
+        let alike = self.works.entry(work.fingerprint()).or_default();
+        let twin = alike.iter().rev().take(MOST_COMPARISONS).copied().find(|known| known.has_same_body_as(work));
+        alike.extend(twin.is_none().then_some(work));
         twin.unwrap_or(work)
     }
 

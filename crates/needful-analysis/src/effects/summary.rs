@@ -8,6 +8,7 @@ use std::rc::Rc;
 use needful_llvm::{Function, Instr, Opcode, Slot, TypeKind, Value, ValueKind};
 
 use super::{Base, Place};
+use crate::effort::CLOSE_LOOK;
 use crate::flow::Summary;
 use crate::library::{Entry, Fact, Failure, Path, Root, Turn};
 use crate::obstacle::Cause;
@@ -51,6 +52,7 @@ pub fn is_hint(instr: Instr) -> bool {
 
 /// In the terms of the instruction's own function.
 pub fn effects_of(program: &Program, instr: Instr) -> Effects {
+    program.effort.spend(CLOSE_LOOK);
     let mut effects = match instr.opcode() {
         Opcode::Load if !instr.is_volatile_or_atomic() => Effects::reading(Place::of_access(instr)),
         Opcode::Load => Effects { observes: Some(Cause::Synchronises.at(instr)), ..Effects::default() },

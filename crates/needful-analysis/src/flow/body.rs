@@ -1,5 +1,6 @@
 //! A function's reachable blocks, in order, with LLVM's analyses of them.
 
+use std::cell::OnceCell;
 use std::ops::Deref;
 
 use needful_llvm::{Block, Cycle, Flow, Function, Instr, Opcode, Use};
@@ -11,7 +12,10 @@ pub struct Body {
     pub function: Function,
     /// Each block's predecessors, in reverse postorder.
     predecessors: Map<Block, Vec<Block>>,
+    /// In the same order, how many instructions each has.
+    sizes: Vec<usize>,
     pub size: usize,
+    reads_errno: OnceCell<bool>,
     flow: Flow,
 }
 
@@ -35,8 +39,15 @@ impl Body {
                 }
             }
         }
-        let size = order.iter().map(|block| block.instrs().count()).sum();
-        Self { function, predecessors, size, flow: Flow::of(function) }
+        let sizes: Vec<usize> = order.iter().map(|block| block.instrs().count()).collect();
+        Self {
+            function,
+            predecessors,
+            size: sizes.iter().sum(),
+            sizes,
+            reads_errno: OnceCell::new(),
+            flow: Flow::of(function),
+        }
     }
 
     /// In reverse postorder.
@@ -55,6 +66,11 @@ impl Body {
     /// The block's place in reverse postorder.
     pub fn rank(&self, block: Block) -> usize {
         self.predecessors.get_index_of(&block).unwrap_or(usize::MAX)
+    }
+
+    /// How many instructions these blocks have.
+    pub fn size_of(&self, blocks: &Set<Block>) -> usize {
+        blocks.iter().filter_map(|&block| self.sizes.get(self.rank(block))).sum()
     }
 
     pub fn predecessors(&self, block: Block) -> &[Block] {
@@ -94,7 +110,8 @@ impl Body {
 
     /// A program that looks at `errno` right here means to learn of an error right here.
     pub fn reads_errno(&self) -> bool {
-        self.instrs().filter_map(Instr::callee).any(|callee| callee.name() == "__errno_location")
+        let mut callees = self.instrs().filter_map(Instr::callee);
+        *self.reads_errno.get_or_init(|| callees.any(|callee| callee.name() == "__errno_location"))
     }
 
     /// Whether the program cannot go on normally from this block: it only fails or unwinds.

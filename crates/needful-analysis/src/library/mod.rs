@@ -59,13 +59,17 @@ fn display_name(function: Function) -> String {
 
 /// The same, less the suffixes that tell the compiler's copies from the function that the user wrote.
 pub fn users_name(function: Function) -> String {
-    let name = display_name(function).replace("[abi:cxx11]", "");
+    let name = without_abi_tags(&display_name(function));
     let is_plain = name == function.name() && function.intrinsic().is_none();
     let end = [" (.", ".pinned", ".lazy", ".llvm."]
         .iter()
         .filter_map(|suffix| name.find(suffix))
         .chain(name.find('.').filter(|_| is_plain));
     name[..end.min().unwrap_or(name.len())].to_owned()
+}
+
+pub fn without_abi_tags(name: &str) -> String {
+    name.replace("[abi:cxx11]", "")
 }
 
 #[cfg(test)]

@@ -80,7 +80,7 @@ pub fn guard_for(
         .pinned
         .iter()
         .filter_map(|call| call.callee())
-        .all(|callee| crate::scalar::copy_obstacle(callee).is_none());
+        .all(|callee| crate::scalar::copy_obstacle(program, callee).is_none());
     (guard.condition != Condition::Always && can_pin).then_some(guard)
 }
 
@@ -95,17 +95,18 @@ fn test_at(program: &Program, at: Use, absent: Absent, depth: usize) -> Option<R
     if has_other_target(at.user, callee) {
         return None;
     }
-    let key = (callee, Input { parameter: (at.index < callee.parameter_count()).then_some(at.index), absent });
-    if let Some(known) = program.tests.get(&key) {
+    let input = Input { parameter: (at.index < callee.parameter_count()).then_some(at.index), absent };
+    let tests = program.tests.get_or(callee, Rc::default);
+    if let Some(known) = tests.get(&input) {
         return Some(known);
     }
     if depth == DEEPEST_CHAIN {
         return None;
     }
     // A recursive call finds this, and so counts as a need.
-    program.tests.set(key, Rc::new(Test { condition: Condition::Always, is_exact: false, receivers: Vec::new() }));
-    let test = lift_test(program, callee, key.1, depth)?;
-    Some(program.tests.set(key, Rc::new(test)))
+    tests.set(input, Rc::new(Test { condition: Condition::Always, is_exact: false, receivers: Vec::new() }));
+    let test = lift_test(program, callee, input, depth)?;
+    Some(tests.set(input, Rc::new(test)))
 }
 
 fn lift_test(program: &Program, function: Function, input: Input, depth: usize) -> Option<Test> {
@@ -115,6 +116,7 @@ fn lift_test(program: &Program, function: Function, input: Input, depth: usize) 
         return None;
     }
     let body = program.body(function);
+    program.effort.spend(body.size);
     let (values, absent) = match input.parameter {
         Some(index) => (vec![function.parameter(index)], input.absent),
         None => (argument_lists(function)?, Absent::Unwritten),

@@ -30,7 +30,11 @@ impl<'a> Anchors<'a> {
 
     /// To `explain`, work that is sure to have effects counts too.
     pub fn all(&self, explain: bool) -> Vec<Instr> {
-        self.body.instrs().filter(|&instr| self.accepts(instr, explain)).collect()
+        self.body
+            .instrs()
+            .take_while(|_| self.program.effort.remains())
+            .filter(|&instr| self.accepts(instr, explain))
+            .collect()
     }
 
     fn accepts(&self, instr: Instr, explain: bool) -> bool {
@@ -62,7 +66,9 @@ impl<'a> Anchors<'a> {
     }
 
     fn is_first_user(&self, instr: Instr, slot: Instr) -> bool {
-        !self.slots.get(slot).users.iter().any(|&user| user != instr && self.body.precedes(user, instr))
+        let facts = self.slots.get(slot);
+        let mut users = facts.users.iter().inspect(|_| self.program.effort.spend(1));
+        !users.any(|&user| user != instr && self.body.precedes(user, instr))
     }
 
     fn is_hopeless(&self, call: Instr) -> bool {
@@ -113,6 +119,7 @@ impl<'a> Anchors<'a> {
                 start.block(),
                 facts.users.iter().filter(|user| user.writes_memory()).map(|user| user.block()),
             );
+            self.program.effort.spend(self.body.size_of(&since));
             let weight = |block: &Block| {
                 block
                     .instrs()

@@ -38,7 +38,7 @@ fn can_inline(program: &Program, caller: Function, callee: Function) -> bool {
         && !program.vain_exposures.borrow().contains(&(caller, callee))
         && program.body(callee).size <= LARGEST_EXPOSED.min(program.growth_left.get())
         && ["target-cpu", "target-features"].iter().all(is_same)
-        && copy_obstacle(callee).is_none()
+        && copy_obstacle(program, callee).is_none()
 }
 
 /// Whether the function does something with what the parameter holds, and can also return without doing so.

@@ -224,6 +224,6 @@ impl<'a> Marker<'a> {
 fn blocks_after(region: &Region, exits: &Set<Block>) -> Set<Block> {
     let is_ahead = |block: &Block| !region.body.dominates(*block, region.start.block());
     let blocks = reach(exits.iter().copied().filter(is_ahead), |block| block.successors().filter(is_ahead));
-    region.program.spend_effort(blocks.len());
+    region.program.effort.spend(blocks.len());
     blocks
 }

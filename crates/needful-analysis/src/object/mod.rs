@@ -90,7 +90,7 @@ pub fn plan_exposed(program: &Program, body: &Body, lap: &Lap) -> Option<Plan> {
 
 fn plan_among(program: &Program, slots: &Slots, anchors: &[Instr], lap: &mut Lap) -> Option<Plan> {
     let mut settled = Set::default();
-    for index in (lap.position..anchors.len()).take_while(|_| program.has_effort_left()) {
+    for index in (lap.position..anchors.len()).take_while(|_| program.effort.remains()) {
         let anchor = anchors[index];
         if settled.contains(&anchor) {
             continue;

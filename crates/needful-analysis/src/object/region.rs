@@ -46,6 +46,7 @@ impl<'a> Region<'a> {
             .filter(|&instr| instr.is_call() && instr.writes_memory() && !is_plain_effect(program, instr))
             .collect();
         region.cover(makers, &ahead);
+        program.effort.spend(2 * body.size_of(&region.blocks) + ahead.len());
         let is_copyable = |instr: Instr| can_copy(instr) && instr.opcode() != Opcode::Alloca;
         (region.blocks.contains(&anchor.block()) && region.instrs().all(is_copyable)).then_some(region)
     }
@@ -76,6 +77,7 @@ impl<'a> Region<'a> {
                 return Vec::new();
             }
             let (range, users) = self.live_range(instr, ahead);
+            self.program.effort.spend(range.len() + users.len());
             wanted.extend(range);
             users
         });

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use needful_llvm::{Block, Instr, Opcode, Use};
 
-use crate::Set;
 use crate::flow::Body;
 use crate::program::Cache;
+use crate::{Map, Set};
 
 /// A slot that is in use over more blocks than this is taken to be always in use.
 const MOST_BLOCKS: usize = 600;
@@ -20,6 +20,8 @@ pub struct Slot {
     /// What uses its address, other than to offset it or to mark its lifetime.
     pub users: Set<Instr>,
     pub markers: Set<Instr>,
+    /// The users and markers of each block that has any, in order.
+    events: Map<Block, Vec<Instr>>,
     /// The users that keep the address in a value or in memory.
     keepers: Vec<Instr>,
     /// The blocks that may be entered after it was used, and before it is used, within one lifetime.
@@ -43,9 +45,9 @@ impl<'a> Slots<'a> {
     /// Whether the slot holds nothing just before `point`, and nothing there knows its address.
     pub fn is_fresh_at(&self, slot: Instr, point: Instr) -> bool {
         let facts = self.get(slot);
-        let earlier = std::iter::successors(point.previous(), |instr| instr.previous());
+        let earlier = facts.events_in(point.block()).iter().take_while(|event| event.comes_before(point));
         let is_used = facts
-            .first_event(earlier)
+            .is_use(earlier.last())
             .unwrap_or_else(|| facts.used_before.as_ref().is_none_or(|used| used.contains(&point.block())));
         // An address outlasts the lifetime that it was taken in, and LLVM may take it before any.
         let is_within_lifetime = |keeper: Instr| {
@@ -66,8 +68,8 @@ impl<'a> Slots<'a> {
 
 impl Slot {
     fn of(body: &Body, slot: Instr) -> Self {
-        let (users, markers, keepers) = Default::default();
-        let mut facts = Self { users, markers, keepers, used_before: None, used_after: None };
+        let (users, markers, events, keepers) = Default::default();
+        let mut facts = Self { users, markers, events, keepers, used_before: None, used_after: None };
         let mut addresses = vec![slot];
         while let Some(address) = addresses.pop() {
             for Use { user, index } in address.uses().filter(|at| body.is_reachable(at.user.block())) {
@@ -86,9 +88,13 @@ impl Slot {
                 }
             }
         }
-        let ends_used =
-            |block: Block| facts.first_event(std::iter::successors(Some(block.terminator()), |instr| instr.previous()));
-        let starts_used = |block: Block| facts.first_event(block.instrs());
+        for &event in facts.users.iter().chain(&facts.markers) {
+            facts.events.entry(event.block()).or_default().push(event);
+        }
+        let in_order = |first: &Instr, second: &Instr| second.comes_before(*first).cmp(&first.comes_before(*second));
+        facts.events.values_mut().for_each(|events| events.sort_by(in_order));
+        let ends_used = |block: Block| facts.is_use(facts.events_in(block).last());
+        let starts_used = |block: Block| facts.is_use(facts.events_in(block).first());
         let used_before = facts.spread(ends_used, |block| block.successors().collect());
         let used_after = facts.spread(starts_used, |block| body.predecessors(block).to_vec());
         // Spreading backwards finds the blocks that are left live. Those entered live are the ones without a marker.
@@ -110,11 +116,13 @@ impl Slot {
         !self.users.iter().any(|user| user.is_call())
     }
 
-    /// Whether the first of these instructions to concern the slot is a user, and not a marker.
-    fn first_event(&self, mut instrs: impl Iterator<Item = Instr>) -> Option<bool> {
-        instrs.find_map(|instr| {
-            if self.users.contains(&instr) { Some(true) } else { self.markers.contains(&instr).then_some(false) }
-        })
+    fn events_in(&self, block: Block) -> &[Instr] {
+        self.events.get(&block).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether the event is a user, and not a marker.
+    fn is_use(&self, event: Option<&Instr>) -> Option<bool> {
+        event.map(|event| self.users.contains(event))
     }
 
     /// The blocks that a use can be carried into, going by `next` until a marker.
@@ -123,12 +131,11 @@ impl Slot {
         carries: impl Fn(Block) -> Option<bool>,
         next: impl Fn(Block) -> Vec<Block>,
     ) -> Option<Set<Block>> {
-        let homes: Set<Block> = self.users.iter().chain(&self.markers).map(|instr| instr.block()).collect();
         let mut reached: Set<Block> =
-            homes.iter().filter(|&&block| carries(block) == Some(true)).flat_map(|&block| next(block)).collect();
+            self.events.keys().filter(|&&block| carries(block) == Some(true)).flat_map(|&block| next(block)).collect();
         let mut index = 0;
         while let Some(&block) = reached.get_index(index).filter(|_| index < MOST_BLOCKS) {
-            if !homes.contains(&block) {
+            if !self.events.contains_key(&block) {
                 reached.extend(next(block));
             }
             index += 1;

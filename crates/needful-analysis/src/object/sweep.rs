@@ -11,6 +11,7 @@ use super::checks;
 use super::cuts::Cuts;
 use super::marker::{Marker, Marks};
 use super::region::Region;
+use crate::effort::CLOSE_LOOK;
 use crate::flow::{Paths, reach};
 use crate::obstacle::Cause;
 use crate::ownership::{Lowering, Scope, Write, opacity};
@@ -82,6 +83,7 @@ impl<'a> Sweep<'a> {
         let mut may_fail: Set<Instr> = rules.kept_checks.clone();
         let (mut live, mut first_obstacles) = (Map::default(), Map::default());
         for _ in 0..MOST_ROUNDS {
+            region.program.effort.spend(CLOSE_LOOK * region.body.size_of(&scope.blocks));
             heap.solver.solve().then_some(())?;
             let edges = |block: Block| {
                 let is_there =

@@ -10,6 +10,7 @@ use super::offsets::{Extent, Offsets};
 use super::solver::Solver;
 use super::step::{Lanes, Notes, Step, Target, Var};
 use crate::effects::{effects_of, is_hint};
+use crate::effort::CLOSE_LOOK;
 use crate::library::Fact;
 use crate::obstacle::Cause;
 use crate::program::Callee;
@@ -138,6 +139,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn lower(&mut self, instr: Instr, scope: &impl Scope) {
+        self.program.effort.spend(CLOSE_LOOK);
         let result = self.lanes(*instr, scope);
         let opcode = instr.opcode();
         match opcode {

@@ -145,7 +145,7 @@ impl Solver<'_> {
     pub fn solve(&mut self) -> bool {
         let spent_before = self.effort;
         let has_settled = (0..MOST_ROUNDS).map_while(|_| self.round()).any(|has_changed| !has_changed);
-        self.program.spend_effort(self.effort - spent_before);
+        self.program.effort.spend(self.effort - spent_before);
         has_settled
     }
 

@@ -4,6 +4,7 @@ use needful_llvm::{Block, Cycle, Instr, Opcode, SourceLocation, TypeKind, Value}
 
 use crate::cost::{LEAST_WORK, cost_of};
 use crate::effects::{effects_of, movement_obstacle};
+use crate::effort::CLOSE_LOOK;
 use crate::flow::Body;
 use crate::need::{Absent, Need, Uses};
 use crate::program::Cache;
@@ -118,6 +119,7 @@ impl<'a> Finder<'a> {
     pub fn candidate(&self, value: Instr) -> Option<Candidate> {
         let end = self.end_of(value)?;
         let uses = Uses::of(&[*value], Absent::Rewritten, |at| self.body.precedes_use(end, at));
+        self.program.effort.spend(CLOSE_LOOK * uses.needs.len());
         let is_at_once = |need: &Need| matches!(need, Need::At(instr) if instr.block() == end.block());
         if uses.needs.is_empty() || uses.needs.iter().any(is_at_once) {
             return None;
@@ -126,6 +128,7 @@ impl<'a> Finder<'a> {
         let start = self.gather(&mut candidate);
         self.may_pay(&candidate).then_some(())?;
         candidate.blocks = self.body.between(start, [end.block()]);
+        self.program.effort.spend(self.body.size_of(&candidate.blocks));
         // If the end could be reached again without the start, the value would have more than one assignment.
         let repeats =
             start != end.block() && end.block().successors().any(|to| to != start && candidate.blocks.contains(&to));
@@ -168,6 +171,7 @@ impl<'a> Finder<'a> {
             if candidate.inputs.contains(&instr) || (instr != candidate.value && self.is_needed_before(instr, end)) {
                 continue;
             }
+            self.program.effort.spend(CLOSE_LOOK);
             let cycle = body.cycle_apart_from(instr.block(), end.block());
             if let Some(anchor) =
                 if self.can_move(instr) { cycle.and_then(|cycle| self.loop_anchor(cycle)) } else { Some(instr) }
@@ -194,7 +198,8 @@ impl<'a> Finder<'a> {
     }
 
     fn is_needed_before(&self, instr: Instr, end: Instr) -> bool {
-        instr.uses().any(|at| !self.can_move(at.user) && !self.body.precedes_use(end, at))
+        let mut uses = instr.uses().inspect(|_| self.program.effort.spend(2));
+        uses.any(|at| !self.can_move(at.user) && !self.body.precedes_use(end, at))
     }
 
     /// The latest start, no later than `start`, from which the instruction runs in the same iteration as `end`.

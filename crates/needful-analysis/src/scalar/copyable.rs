@@ -8,7 +8,14 @@ use crate::obstacle::Cause;
 use crate::program::Callee;
 use crate::{Obstacle, Program, Set};
 
-pub fn copy_obstacle(function: Function) -> Option<Obstacle> {
+/// A longer chain of tail calls is taken to be a loop.
+const LONGEST_TAIL_CHAIN: usize = 200;
+
+pub fn copy_obstacle(program: &Program, function: Function) -> Option<Obstacle> {
+    program.copy_obstacles.get_or(function, || find_copy_obstacle(function))
+}
+
+fn find_copy_obstacle(function: Function) -> Option<Obstacle> {
     if let Some(label) = function.blocks().find(|block| block.has_address_taken()) {
         return Some(Cause::TakesLabelAddresses(function).at(label.first_ordinary()));
     }
@@ -38,9 +45,10 @@ pub fn is_in_tail_chain(program: &Program, call: Instr) -> bool {
     let mut calls = Vec::from_iter((is_in_tail_position(call) && program.obeys(Rule::TailCallsStay)).then_some(call));
     while let Some(call) = calls.pop() {
         match program.callee(call) {
-            Callee::Body(callee) if callee == home => return true,
+            Callee::Body(callee) if callee == home || reached.len() == LONGEST_TAIL_CHAIN => return true,
             Callee::Body(callee) if reached.insert(callee) => {
-                calls.extend(callee.instrs().filter(|&instr| is_in_tail_position(instr)));
+                let instrs = callee.instrs().inspect(|_| program.effort.spend(1));
+                calls.extend(instrs.filter(|&instr| is_in_tail_position(instr)));
             }
             Callee::Body(_) | Callee::Library(..) => {}
             _ if call.intrinsic().is_some() || home.has_attribute(Slot::Function, "norecurse") => {}

@@ -28,7 +28,8 @@ const SMALL_WORK: usize = 24;
 pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
     let finder = Finder::new(program, body, lap.refusals.is_some());
     let mut explained = Set::default();
-    for (index, value) in finder.costly_values().enumerate().skip(lap.position) {
+    for (index, value) in finder.costly_values().enumerate().skip(lap.position).take_while(|_| program.effort.remains())
+    {
         lap.position = index;
         let Some(candidate) = finder.candidate(value) else { continue };
         let attempt = plan_candidate(&finder, &candidate);

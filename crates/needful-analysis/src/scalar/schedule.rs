@@ -9,6 +9,7 @@ use needful_settings::{Rule, Strategy};
 
 use crate::cost::{MEMO_TEST, NEW_BRANCH};
 use crate::effects::{Place, may_clobber};
+use crate::effort::CLOSE_LOOK;
 use crate::flow::{Body, reach};
 use crate::need::{Absent, Need, Uses, always_needs, guard_for};
 use crate::obstacle::Cause;
@@ -125,6 +126,7 @@ impl<'a> Scheduler<'a> {
             frame.start.block(),
             uses.needs.iter().map(|need| need.instr().block()).chain([frame.start.block()]),
         );
+        self.program.effort.spend(CLOSE_LOOK * uses.needs.len() + body.size_of(&blocks));
         let at = uses
             .needs
             .iter()

@@ -10,6 +10,7 @@ use needful_settings::Rule;
 use super::candidates::{Candidate, Finder};
 use crate::cost::cost_of;
 use crate::effects::{Place, effects_of, is_hint, may_clobber};
+use crate::effort::CLOSE_LOOK;
 use crate::flow::{Liveness, Paths};
 use crate::obstacle::Cause;
 use crate::{Capture, Map, Obstacle, Set, Slice};
@@ -39,6 +40,7 @@ pub fn cut(finder: &Finder, candidate: &Candidate, outputs: &[Value], captured: 
     let mut eager = region.eager(outputs, captured);
     let mut obstacle = None;
     loop {
+        finder.program.effort.spend(CLOSE_LOOK * region.instrs.len());
         eager.settle(|_, operand| region.instrs.contains(&operand));
         let outputs: Vec<Instr> = outputs.iter().filter_map(|output| output.as_instr()).collect();
         let outputs: Vec<Instr> =

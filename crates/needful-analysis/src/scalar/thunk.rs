@@ -73,7 +73,7 @@ impl Scheduler<'_> {
         } else if call.is_must_tail_call() || call.has_bundles() || is_in_tail_chain(self.program, call) {
             Cause::TailCall
         } else {
-            return copy_obstacle(callee);
+            return copy_obstacle(self.program, callee);
         };
         Some(cause.at(call))
     }

@@ -1,0 +1,33 @@
+//! The bound on analysis, which keeps its time near linear in any function.
+//!
+//! A step is about what it takes to look at one instruction. Whatever may look at much of a function, or of a callee,
+//! pays for that here, and each search stops between two candidates once nothing is left.
+
+use std::cell::Cell;
+
+const LEAST_STEPS: usize = 2_000_000;
+const STEPS_PER_INSTRUCTION: usize = 2_000;
+const MOST_STEPS: usize = 20_000_000;
+
+/// What it takes to find an instruction's effects, or to lower it for the analysis of pointers.
+pub const CLOSE_LOOK: usize = 8;
+
+#[derive(Default)]
+pub struct Effort {
+    left: Cell<usize>,
+}
+
+impl Effort {
+    /// For one search of a function of this size.
+    pub fn renew(&self, size: usize) {
+        self.left.set(size.saturating_mul(STEPS_PER_INSTRUCTION).saturating_add(LEAST_STEPS).min(MOST_STEPS));
+    }
+
+    pub fn spend(&self, steps: usize) {
+        self.left.set(self.left.get().saturating_sub(steps));
+    }
+
+    pub fn remains(&self) -> bool {
+        self.left.get() > 0
+    }
+}
