@@ -73,7 +73,9 @@ Text needful_assembly_constraints(CallBase *Call) {
 }
 Text needful_intrinsic_name(Function *F) { return Text::of(Intrinsic::getBaseName(F->getIntrinsicID())); }
 
-MDNode *needful_metadata(Instruction *I, Text Kind) { return I->hasMetadata() ? I->getMetadata(Kind.ref()) : nullptr; }
+MDNode *needful_metadata(Instruction *I, Text Kind) {
+  return I->hasMetadataOtherThanDebugLoc() ? I->getMetadata(Kind.ref()) : nullptr;
+}
 MDNode *needful_type_tag(Instruction *I) { return I->getMetadata(LLVMContext::MD_tbaa); }
 
 // `Index` is an attribute list's: 0 for the result, then the parameters, and ~0 for the function.

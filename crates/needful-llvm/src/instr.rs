@@ -47,7 +47,20 @@ pub enum Opcode {
 }
 
 impl Opcode {
+    /// By a table, since a jump here would be mispredicted all through the pass.
     pub(crate) fn from_c(opcode: u32) -> Self {
+        static TABLE: [Opcode; 128] = {
+            let (mut table, mut opcode) = ([Opcode::Exotic; 128], 0);
+            while opcode < table.len() {
+                table[opcode] = Opcode::numbered(opcode);
+                opcode += 1;
+            }
+            table
+        };
+        TABLE.get(opcode as usize).copied().unwrap_or(Self::Exotic)
+    }
+
+    const fn numbered(opcode: usize) -> Self {
         match opcode {
             1 => Self::Return,
             2 => Self::Branch,

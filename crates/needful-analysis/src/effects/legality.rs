@@ -9,17 +9,14 @@ use crate::{Obstacle, Program};
 
 /// Why the instruction cannot be replayed later, or never.
 pub fn movement_obstacle(program: &Program, instr: Instr) -> Option<Obstacle> {
-    let only_computes = matches!(
-        instr.opcode(),
-        Opcode::Branch
-            | Opcode::Phi
-            | Opcode::Compare
-            | Opcode::GetElementPtr
-            | Opcode::Bits
-            | Opcode::And
-            | Opcode::Or
-    );
-    if only_computes {
+    let is_plainly_movable = match instr.opcode() {
+        Opcode::Branch | Opcode::Phi | Opcode::Select | Opcode::Compare | Opcode::GetElementPtr => true,
+        Opcode::Bits | Opcode::And | Opcode::Or => true,
+        Opcode::Arithmetic => !program.watches_floats,
+        Opcode::Load => !instr.is_volatile_or_atomic(),
+        _ => false,
+    };
+    if is_plainly_movable {
         return None;
     }
     let effects = effects_of(program, instr);

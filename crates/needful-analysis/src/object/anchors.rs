@@ -3,6 +3,7 @@
 use needful_llvm::{Block, Function, Instr, Opcode, Slot, TypeKind, Value, ValueKind};
 
 use super::checks::is_exhaustion;
+use super::outlook::is_plainly_needed;
 use super::slots::{Slots, is_lifetime_marker};
 use crate::cost::{LEAST_WORK, cost_of};
 use crate::effects::{effects_of, is_hint};
@@ -11,7 +12,7 @@ use crate::need::{Absent, guard_for};
 use crate::obstacle::Cause;
 use crate::ownership::{only_visits, opacity, written_arguments};
 use crate::program::Callee;
-use crate::{DEFERRED_MARK, Program, Set};
+use crate::{DEFERRED_MARK, Program};
 
 const LONGEST_WALK: usize = 400;
 /// In bytes.
@@ -55,8 +56,8 @@ impl<'a> Anchors<'a> {
         makes_something
             && !instr.has_metadata(DEFERRED_MARK)
             && !self.body.is_dead_end(instr.block())
-            && !self.is_plainly_needed(instr)
             && (!instr.is_call() || !self.is_hopeless(instr) || is_worth_explaining())
+            && !is_plainly_needed(self.program, self.body, instr)
     }
 
     /// Whether the call is the first to be handed the stack object that is its first argument.
@@ -156,48 +157,6 @@ impl<'a> Anchors<'a> {
                 && cycle.blocks().iter().all(is_quiet)
         })
     }
-
-    /// Whether the anchor's product is published or branched on before the program has any other way to go.
-    fn is_plainly_needed(&self, anchor: Instr) -> bool {
-        let mut products: Set<Value> = anchor
-            .operands()
-            .filter(|_| anchor.writes_memory())
-            .filter_map(Value::stack_slot)
-            .take(1)
-            .map(|slot| *slot)
-            .collect();
-        products.insert(*anchor);
-        let onward =
-            |instr: &Instr| instr.next().or_else(|| self.only_way_on(instr.block()).map(Block::first_ordinary));
-        for instr in std::iter::successors(onward(&anchor), onward).take(LONGEST_WALK) {
-            let is_product = |value: Value| {
-                products.contains(&value) || value.stack_slot().is_some_and(|slot| products.contains(&*slot))
-            };
-            let takes_product = match instr.opcode() {
-                Opcode::Store => is_product(instr.operand(0)),
-                Opcode::Select | Opcode::And | Opcode::Or => false,
-                _ => instr.operands().any(is_product),
-            };
-            if !takes_product || is_lifetime_marker(instr) || may_hide_need(self.program, instr) {
-                continue;
-            }
-            if instr.opcode() == Opcode::Return || is_plain_effect(self.program, instr) {
-                return true;
-            }
-            products.insert(destination(instr).and_then(Value::stack_slot).map_or(*instr, |slot| *slot));
-        }
-        false
-    }
-
-    fn only_way_on(&self, block: Block) -> Option<Block> {
-        let ways: Set<Block> = block.successors().filter(|&to| !self.body.is_dead_end(to)).collect();
-        // A failure may be just what needs the object.
-        let may_fail_on_purpose = block.terminator().condition().is_some()
-            && block.successors().any(|to| !ways.contains(&to) && !is_exhaustion(self.program, to));
-        ways.first()
-            .copied()
-            .filter(|&to| ways.len() == 1 && !may_fail_on_purpose && self.body.rank(to) > self.body.rank(block))
-    }
 }
 
 /// Where a store or a copy writes.
@@ -221,7 +180,7 @@ pub fn is_plain_effect(program: &Program, instr: Instr) -> bool {
 }
 
 /// Whether the pointer was plainly found by way of a parameter or a global variable.
-fn is_foreign(pointer: Value) -> bool {
+pub fn is_foreign(pointer: Value) -> bool {
     let behind = |object: &Value| object.made_by(Opcode::Load)?.operand(0).underlying_object();
     let mut sources = std::iter::successors(pointer.underlying_object(), behind).take(LONGEST_WALK);
     sources.any(|object| matches!(object.kind(), ValueKind::Parameter(_) | ValueKind::Variable))

@@ -63,6 +63,8 @@ pub struct Live {
     pub chain: Vec<Instr>,
     /// Whether, with some cuts, it was live only for what may use it after the region.
     pub outlives_region: bool,
+    /// What leads from it to an effect whatever is cut, and so is live too.
+    pub unavoidable: Vec<Instr>,
 }
 
 pub struct Search<'a> {
@@ -107,10 +109,13 @@ impl<'a> Search<'a> {
                 last = Some((choice, sweep.chain(anchor)));
                 sweeps += 1;
             }
-            let Some(next) = last else { break };
+            let Some(next) = last else {
+                let unavoidable = if outlives_region { Vec::new() } else { chain };
+                return Err(Live { chain: first_chain, outlives_region, unavoidable });
+            };
             (cuts, chain) = next;
         }
-        Err(Live { chain: first_chain, outlives_region })
+        Err(Live { chain: first_chain, outlives_region, unavoidable: Vec::new() })
     }
 
     fn spread_taint(&mut self) {

@@ -3,7 +3,7 @@
 //! A callee that owns its argument drops it when it does not need it, and a destructor may test a flag inside its
 //! object. Both use the object on every path, so no guard fits. Once inlined, their cleanup dies like any other.
 
-use needful_llvm::{Block, Function, Instr, Opcode, Slot, Value};
+use needful_llvm::{Block, Function, Instr, Opcode, Slot, Use, Value};
 
 use super::anchors::{destination, is_plain_effect};
 use super::sweep::Sweep;
@@ -17,17 +17,22 @@ const LARGEST_EXPOSED: usize = 600;
 
 /// Whether inlining the call might show a path on which the object that it is given is only cleaned up.
 pub fn may_show_waste(sweep: &Sweep, call: Instr) -> bool {
-    let (program, caller) = (sweep.region.program, sweep.region.body.function);
-    let Some(Callee::Body(callee)) = call.is_call().then(|| program.callee(call)) else { return false };
     let is_owned =
         |argument: Value| sweep.heap.pointees(argument).any(|(object, _)| sweep.heap.solver.kind(object).is_owned());
-    let is_input = |index: usize| is_owned(call.operand(index)) && !call.has_attribute(Slot::Parameter(index), "sret");
     // Without a heap there is no cleanup to hide, and a guard does as well.
     let allocates = |write: &Write| matches!(sweep.heap.solver.kind(write.object), Kind::Fresh(..) | Kind::Lent);
     sweep.writes_of(sweep.region.anchor).iter().any(allocates)
-        && can_inline(program, caller, callee)
-        && (0..callee.parameter_count())
-            .any(|index| is_input(index) && may_go_unused(program, &program.body(callee), callee.parameter(index)))
+        && (0..call.argument_count()).any(|index| {
+            is_owned(call.operand(index)) && may_only_clean_up(sweep.region.program, Use { user: call, index })
+        })
+}
+
+/// Whether the callee could be inlined, and may have no other use for what the argument holds.
+pub fn may_only_clean_up(program: &Program, at: Use) -> bool {
+    let Callee::Body(callee) = program.callee(at.user) else { return false };
+    !at.user.has_attribute(Slot::Parameter(at.index), "sret")
+        && can_inline(program, at.user.function(), callee)
+        && may_go_unused(program, &program.body(callee), callee.parameter(at.index))
 }
 
 fn can_inline(program: &Program, caller: Function, callee: Function) -> bool {

@@ -19,6 +19,7 @@ mod checks;
 mod cuts;
 mod exposure;
 mod marker;
+mod outlook;
 mod region;
 mod restart;
 mod slots;
@@ -96,7 +97,8 @@ fn plan_among(program: &Program, slots: &Slots, anchors: &[Instr], lap: &mut Lap
             continue;
         }
         let mut findings = Findings { settled: &mut settled, watch: None };
-        let plan = match (plan_anchor(program, slots, anchor, &mut findings), findings.watch) {
+        let outcome = plan_anchor(program, slots, anchor, &mut findings);
+        let plan = match (outcome, findings.watch) {
             (Ok(skip), Some(watch)) => Plan::Probe(watch.into_probe(program, Ok(skip.strategy))),
             (Ok(skip), None) => Plan::Skip(skip),
             (Err(Failure::Hidden(call)), _) => Plan::Expose(call),
@@ -143,11 +145,13 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Skip, Failure
     for _ in 0..MOST_ROUNDS {
         let hopeful = Rules { kept_checks: &kept_checks, useful: None };
         let whole = Sweep::run(region, &Cuts::default(), hopeful).ok_or(Failure::Needed)?;
-        let cuts = Search::new(region, &whole, hopeful).run().map_err(|Live { chain, outlives_region }| {
-            let consumer = chain.into_iter().skip(1).find(|&link| exposure::may_show_waste(&whole, link));
-            let otherwise = if outlives_region { Failure::Outlives } else { Failure::Needed };
-            blocked_by_check.or(consumer.map(Failure::Hidden)).unwrap_or(otherwise)
-        })?;
+        let cuts =
+            Search::new(region, &whole, hopeful).run().map_err(|Live { chain, outlives_region, unavoidable }| {
+                let consumer = chain.into_iter().skip(1).find(|&link| exposure::may_show_waste(&whole, link));
+                findings.settled.extend(unavoidable.into_iter().filter(|_| consumer.is_none()));
+                let otherwise = if outlives_region { Failure::Outlives } else { Failure::Needed };
+                blocked_by_check.or(consumer.map(Failure::Hidden)).unwrap_or(otherwise)
+            })?;
         let need = cuts.first_need(&whole);
         let site = site::locate([region.anchor, region.start], need);
         let blocked = |obstacle: Obstacle| need.map_or(Failure::Needed, |_| Failure::Blocked(obstacle, site));

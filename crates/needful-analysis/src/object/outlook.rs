@@ -1,0 +1,92 @@
+//! A quick look ahead from an anchor, which spares most of them the real search. It only saves time.
+//!
+//! The *products* at a point are the values and stack slots that come from the anchor on every path there. An anchor is
+//! plainly needed if every path that does not fail hands a product to an effect.
+
+use needful_llvm::{Block, Instr, Opcode, Use, Value};
+
+use super::anchors::{destination, is_foreign, is_plain_effect, may_hide_need};
+use super::exposure::may_only_clean_up;
+use super::slots::is_lifetime_marker;
+use crate::flow::Body;
+use crate::need::{Absent, guard_for};
+use crate::ownership::written_arguments;
+use crate::{Map, Program};
+
+const LONGEST_WALK: usize = 600;
+
+type Products = Vec<Value>;
+
+enum Fate {
+    Needed,
+    InDoubt,
+}
+
+pub fn is_plainly_needed(program: &Program, body: &Body, anchor: Instr) -> bool {
+    let filled = anchor.operands().filter(|_| anchor.writes_memory()).find_map(Value::stack_slot);
+    let first = filled.into_iter().chain([anchor]).map(|product| *product).collect();
+    let mut frontier: Map<Block, Products> = [(anchor.block(), first)].into_iter().collect();
+    let mut steps = 0;
+    while let Some(block) = frontier.keys().copied().min_by_key(|&block| body.rank(block)) {
+        let mut products = frontier.swap_remove(&block).unwrap_or_default();
+        let next = if block == anchor.block() { anchor.following() } else { Some(block.first_ordinary()) };
+        let mut instrs = next.into_iter().flat_map(Instr::onwards).inspect(|_| steps += 1);
+        match instrs.find_map(|instr| follow(program, instr, &mut products)) {
+            Some(Fate::Needed) => continue,
+            Some(Fate::InDoubt) => return false,
+            None if steps > LONGEST_WALK || block.terminator().opcode() == Opcode::Return => return false,
+            None => {}
+        }
+        for to in block.successors().filter(|&to| !body.is_dead_end(to)) {
+            if body.rank(to) <= body.rank(anchor.block()) {
+                return false;
+            }
+            // Another turn of a later loop shows nothing new.
+            if body.rank(to) > body.rank(block) {
+                let passed = to.phis().filter(|phi| phi.incoming_from(block).is_some_and(|it| holds(&products, it)));
+                let arriving: Products = products.iter().copied().chain(passed.map(|phi| *phi)).collect();
+                frontier.entry(to).and_modify(|known| known.retain(|it| arriving.contains(it))).or_insert(arriving);
+            }
+        }
+    }
+    true
+}
+
+fn holds(products: &Products, value: Value) -> bool {
+    let is_in_product = || value.ty().is_pointer() && value.stack_slot().is_some_and(|slot| products.contains(&slot));
+    value.is_local() && (products.contains(&value) || is_in_product())
+}
+
+/// Adds what the instruction makes of the products, unless it settles the path.
+fn follow(program: &Program, instr: Instr, products: &mut Products) -> Option<Fate> {
+    let takes_product = match instr.opcode() {
+        Opcode::Store => holds(products, instr.operand(0)),
+        Opcode::Select | Opcode::And | Opcode::Or | Opcode::Compare | Opcode::Branch => false,
+        _ => instr.operands().any(|operand| holds(products, operand)),
+    };
+    if !takes_product || is_lifetime_marker(instr) {
+        return None;
+    }
+    let may_go_unused = |index: usize| {
+        let argument = instr.operand(index);
+        let absent = if argument.stack_slot().is_some() { Absent::Unwritten } else { Absent::StandIn };
+        holds(products, argument)
+            && (guard_for(program, instr, &[(index, absent)], |_| false).is_some()
+                || may_only_clean_up(program, Use { user: instr, index }))
+    };
+    if may_hide_need(program, instr) && (0..instr.argument_count()).any(may_go_unused) {
+        return Some(Fate::InDoubt);
+    }
+    if instr.opcode() == Opcode::Return || is_plain_effect(program, instr) {
+        return Some(Fate::Needed);
+    }
+    let written = match destination(instr) {
+        None if instr.is_call() => written_arguments(program, instr),
+        pointer => Vec::from_iter(pointer),
+    };
+    if written.iter().copied().any(is_foreign) {
+        return Some(Fate::Needed);
+    }
+    products.extend(written.into_iter().filter_map(Value::underlying_object).chain(instr.is_used().then_some(*instr)));
+    None
+}
