@@ -15,7 +15,7 @@ TEST_PACKAGES = $(BUILD_PACKAGES) $(LLVM_VERSIONS:%=libclang-rt-%-dev) $(DIST_PA
 LINT_PACKAGES = $(BUILD_PACKAGES) clang-format-$(firstword $(LLVM_VERSIONS)) shellcheck eslint node-typescript
 
 # The tests that drive clang, which run for the older versions too. Rust has the newest.
-CLANG_TESTS := programs drivers installation instrument profile settings tools
+CLANG_TESTS := programs checker drivers installation instrument profile settings tools
 
 TARGET := $(or $(CARGO_TARGET_DIR),$(CURDIR)/target)
 NEEDFUL_EXECUTABLE := $(TARGET)/release/needful

@@ -20,7 +20,6 @@
 using namespace llvm;
 
 extern "C" bool needful_run(Host *, Module *, Hook, ThinOrFullLTOPhase);
-extern "C" Text needful_tidy_pipeline();
 
 namespace {
 
@@ -41,15 +40,12 @@ struct Complaint : DiagnosticInfo {
 struct NeedfulPass : PassInfoMixin<NeedfulPass> {
   Hook Where;
   std::optional<ThinOrFullLTOPhase> Phase;
-  FunctionPassManager Tidy;
 
-  NeedfulPass(PassBuilder &PB, Hook Where, std::optional<ThinOrFullLTOPhase> Phase) : Where(Where), Phase(Phase) {
-    cantFail(PB.parsePassPipeline(Tidy, needful_tidy_pipeline().ref()));
-  }
+  NeedfulPass(Hook Where, std::optional<ThinOrFullLTOPhase> Phase) : Where(Where), Phase(Phase) {}
 
   PreservedAnalyses run(Module &M, ModuleAnalysisManager &MAM) {
     bool KnewGlobals = MAM.getCachedResult<GlobalsAA>(M);
-    Host H{M, MAM, MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager(), Tidy};
+    Host H{M, MAM, MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager(), {}};
     if (!needful_run(&H, &M, Where, Phase.value_or(PhaseTracker::ofCompilation(M))))
       return PreservedAnalyses::all();
     // Later passes count on this analysis, and nothing else would bring it back.
@@ -62,12 +58,12 @@ struct NeedfulPass : PassInfoMixin<NeedfulPass> {
 
 void registerCallbacks(PassBuilder &PB) {
   auto Tracker = std::make_shared<PhaseTracker>();
-  auto At = [&PB, Tracker](Hook Where) {
-    return [&PB, Tracker, Where](ModulePassManager &MPM, OptimizationLevel Level,
+  auto At = [Tracker](Hook Where) {
+    return [Tracker, Where](ModulePassManager &MPM, OptimizationLevel Level,
                                  std::optional<ThinOrFullLTOPhase> Told = std::nullopt) {
       auto Inferred = Tracker->reach(Where);
       if (Level != OptimizationLevel::O0)
-        MPM.addPass(NeedfulPass(PB, Where, Told ? Told : Inferred));
+        MPM.addPass(NeedfulPass(Where, Told ? Told : Inferred));
     };
   };
   PB.registerPipelineStartEPCallback([Tracker](ModulePassManager &, OptimizationLevel) { Tracker->start(); });
@@ -76,9 +72,9 @@ void registerCallbacks(PassBuilder &PB) {
   PB.registerOptimizerLastEPCallback(At(Hook::OptimizerLast));
   PB.registerFullLinkTimeOptimizationEarlyEPCallback(At(Hook::FullLinkEarly));
   PB.registerPipelineParsingCallback(
-      [&PB](StringRef Name, ModulePassManager &MPM, ArrayRef<PassBuilder::PipelineElement>) {
+      [](StringRef Name, ModulePassManager &MPM, ArrayRef<PassBuilder::PipelineElement>) {
         if (Name == PassName)
-          MPM.addPass(NeedfulPass(PB, Hook::Named, ThinOrFullLTOPhase::None));
+          MPM.addPass(NeedfulPass(Hook::Named, ThinOrFullLTOPhase::None));
         return Name == PassName;
       });
 }
@@ -122,7 +118,12 @@ void needful_forget_analyses(Host *H, Function *F) {
   }
 }
 
-void needful_tidy(Host *H, Function *F) { H->Tidy.run(*F, H->FAM); }
+void needful_run_passes(Host *H, Function *F, Text Pipeline) {
+  auto [Entry, IsNew] = H->Pipelines.try_emplace(Pipeline.ref());
+  if (IsNew)
+    cantFail(PassBuilder().parsePassPipeline(Entry->second, Pipeline.ref()));
+  Entry->second.run(*F, H->FAM);
+}
 
 bool needful_is_valid(Function *F, bool Explain) { return !verifyFunction(*F, Explain ? &errs() : nullptr); }
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "llvm/ADT/ArrayRef.h"
+#include "llvm/ADT/StringMap.h"
 #include "llvm/ADT/StringRef.h"
 #include "llvm/Config/llvm-config.h"
 #include "llvm/IR/PassManager.h"
@@ -25,5 +26,5 @@ struct Host {
   llvm::Module &M;
   llvm::ModuleAnalysisManager &MAM;
   llvm::FunctionAnalysisManager &FAM;
-  llvm::FunctionPassManager &Tidy;
+  llvm::StringMap<llvm::FunctionPassManager> Pipelines;
 };

@@ -67,7 +67,7 @@ unsafe extern "C" {
     safe fn needful_guid(function: Function) -> u64;
     safe fn needful_request_imports(function: Function, wanted: Slice<u64>);
     safe fn needful_forget_analyses(host: RawHost, function: Function);
-    safe fn needful_tidy(host: RawHost, function: Function);
+    safe fn needful_run_passes(host: RawHost, function: Function, pipeline: Text);
 }
 
 impl Mapping {
@@ -319,10 +319,10 @@ impl Editor {
         needful_forget_analyses(self.host, function);
     }
 
-    /// Runs the plugin's clean-up passes.
-    pub fn tidy(&self, function: Function) {
+    /// The pipeline is spelled as for `opt -passes`.
+    pub fn run_passes(&self, function: Function, pipeline: &str) {
         self.forget_analyses(function);
-        needful_tidy(self.host, function);
+        needful_run_passes(self.host, function, pipeline.into());
     }
 }
 

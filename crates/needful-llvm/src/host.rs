@@ -43,8 +43,6 @@ pub struct Host {
 /// A module pass. [`export_plugin!`](crate::export_plugin) makes a plugin of it.
 pub trait Plugin {
     const VERSION: &CStr;
-    /// The function passes that [`Editor::tidy`] runs.
-    const TIDY_PIPELINE: &str;
 
     /// Returns whether the module changed. It must not unwind.
     fn run(host: &Host, editor: &Editor, hook: Hook, phase: Phase) -> bool;
@@ -109,11 +107,6 @@ macro_rules! export_plugin {
             #[unsafe(no_mangle)]
             extern "C" fn llvmGetPassPluginInfo() -> $crate::PluginInfo {
                 $crate::PluginInfo::of::<$plugin>()
-            }
-
-            #[unsafe(no_mangle)]
-            extern "C" fn needful_tidy_pipeline() -> $crate::Text<'static> {
-                <$plugin as $crate::Plugin>::TIDY_PIPELINE.into()
             }
 
             #[unsafe(no_mangle)]

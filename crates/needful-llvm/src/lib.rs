@@ -30,6 +30,3 @@ pub use instr::{Instr, Opcode};
 pub use source::SourceLocation;
 pub use types::{Type, TypeKind};
 pub use value::{Displacement, Use, Value, ValueKind};
-
-#[doc(hidden)]
-pub use ffi::Text;

@@ -8,6 +8,7 @@ use needful_settings::Settings;
 use needful_transform::{Backup, Transformer};
 
 use crate::remarks::{self, Deferred};
+use crate::tidy::Tidy;
 use crate::{profile, shield};
 
 const DEEPEST_EXPOSURE: usize = 3;
@@ -71,7 +72,7 @@ impl<'a> Pass<'a> {
     fn defer_all(&mut self, function: Function, backup: &mut Option<Backup<'a>>) -> (Vec<Deferred>, Vec<Refusal>) {
         let mut planner = Planner::new(self.program, function, self.explains);
         let mut deferred = Vec::new();
-        let mut is_untidy = false;
+        let mut owed = None;
         while let Some(plan) = planner.next_plan() {
             backup.get_or_insert_with(|| Backup::of(self.editor, function));
             if let Plan::Expose(call) = plan {
@@ -81,14 +82,13 @@ impl<'a> Pass<'a> {
             deferred.extend(self.apply(function, &plan));
             // What a replay leaves behind is in the way of little, and tidying takes as long as all of the analysis.
             // It would also lose the marks that keep a value from being counted twice.
-            is_untidy = matches!(plan, Plan::Probe(_)) || (planner.is_large && matches!(plan, Plan::Replay(_)));
-            if !is_untidy {
-                self.tidy(function);
+            let may_wait = matches!(plan, Plan::Probe(_)) || (planner.is_large && matches!(plan, Plan::Replay(_)));
+            owed = owed.max(Some(Tidy::after(&plan)));
+            if let Some(tidy) = owed.take_if(|_| !may_wait) {
+                self.tidy(function, tidy);
             }
         }
-        if is_untidy {
-            self.tidy(function);
-        }
+        owed.into_iter().for_each(|tidy| self.tidy(function, tidy));
         (deferred, planner.into_refusals())
     }
 
@@ -103,7 +103,7 @@ impl<'a> Pass<'a> {
             if matches!(next, Plan::Probe(_)) {
                 return None;
             }
-            self.tidy(function);
+            self.tidy(function, Tidy::Thorough);
             if deferred.is_some() {
                 return deferred;
             }
@@ -127,13 +127,13 @@ impl<'a> Pass<'a> {
         let added = self.transformer.newly_added().to_vec();
         // Tidying a caller asks about its callees, so all must be forgotten first.
         self.transformer.take_touched().into_iter().for_each(|function| self.forget(function));
-        added.into_iter().for_each(|function| self.tidy(function));
+        added.into_iter().for_each(|function| self.tidy(function, Tidy::Thorough));
         Deferred::by(plan)
     }
 
-    fn tidy(&self, function: Function) {
+    fn tidy(&self, function: Function, tidy: Tidy) {
         self.forget(function);
-        self.editor.tidy(function);
+        self.editor.run_passes(function, tidy.pipeline());
     }
 
     fn forget(&self, function: Function) {

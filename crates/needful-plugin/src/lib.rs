@@ -2,11 +2,13 @@
 
 mod defer;
 mod imports;
+mod library;
 mod notice;
 mod profile;
 mod promises;
 mod remarks;
 mod shield;
+mod tidy;
 
 use std::ffi::CStr;
 
@@ -22,9 +24,6 @@ impl Plugin for Needful {
         Ok(version) => version,
         Err(_) => c"",
     };
-    /// Nothing here may hoist cheap work back out of its branch, or it would be deferred again without end.
-    const TIDY_PIPELINE: &str = "sroa,simplifycfg<no-speculate-blocks;bonus-inst-threshold=0>,early-cse<memssa>,\
-        instcombine<no-verify-fixpoint>,jump-threading,adce,simplifycfg<no-speculate-blocks;bonus-inst-threshold=0>";
 
     fn run(host: &Host, editor: &Editor, hook: Hook, phase: Phase) -> bool {
         let settings = match Settings::load() {
@@ -39,6 +38,10 @@ impl Plugin for Needful {
             if let Sabotage::PanicAfter(edits) = sabotage {
                 editor.panic_after(edits);
             }
+        }
+        if settings.instrument && host.module.size_of(host.module.pointer_type()) != Some(8) {
+            host.error("needful: `instrument` needs a 64-bit target; record the profile with a 64-bit build");
+            return false;
         }
         shield::catch(|| run_at(host, editor, &settings, hook, phase)).unwrap_or_else(|message| {
             host.warn(&format!("needful: stopped early after an internal error ({message}); please report this"));
@@ -55,17 +58,19 @@ fn run_at(host: &Host, editor: &Editor, settings: &Settings, hook: Hook, phase: 
     }
     match (hook, phase) {
         (Hook::EarlySimplification, _) if !is_thin_link_start => {
-            promises::mark(editor, settings) | promises::hold_library(editor)
+            promises::mark(editor, settings) | library::hold(editor)
         }
         (Hook::OptimizerLast, Phase::BeforeThinLink) => imports::prepare(host, editor, settings),
         (Hook::OptimizerLast, _) => false,
+        // Only the link sees into other files, and so can tell what would become of a value.
+        (_, Phase::BeforeThinLink | Phase::BeforeFullLink) if settings.instrument => promises::mark(editor, settings),
         // Imported bodies are gone by `OptimizerEarly`, so a ThinLTO link needs the earlier hook as well.
         _ => {
             let is_last = matches!(phase, Phase::NoLink | Phase::AfterFullLink)
                 || hook == Hook::OptimizerEarly && phase == Phase::AfterThinLink;
             let marked = promises::mark(editor, settings);
             let deferred = defer::run(host, editor, settings, !is_thin_link_start);
-            let released = is_last && promises::release(editor);
+            let released = is_last && (promises::release(editor) | library::release(editor));
             restored | marked | deferred | released
         }
     }

@@ -2,7 +2,7 @@
 //!
 //! A promise is about calls, so those are kept from being inlined until the pass has seen them.
 
-use needful_analysis::{CALLBACK_ATTRIBUTE, PURE_ATTRIBUTE, is_known_by_name, without_abi_tags};
+use needful_analysis::{PURE_ATTRIBUTE, without_abi_tags};
 use needful_llvm::{Editor, Function, Module, Slot, TypeKind, Value, ValueKind};
 use needful_settings::Settings;
 
@@ -42,27 +42,6 @@ pub fn mark(editor: &Editor, settings: &Settings) -> bool {
 fn has_result(function: Function) -> bool {
     let first_is = |name: &str| function.parameter_count() > 0 && function.has_attribute(Slot::Parameter(0), name);
     first_is("sret") || (function.result_type().kind() != TypeKind::Void && !first_is("returned"))
-}
-
-/// Keeps the library functions that a table vouches for from being inlined, which would hide that it is they.
-/// Without link-time optimisation they would not have been inlined either.
-pub fn hold_library(editor: &Editor) -> bool {
-    let is_eager = |function: &Function| {
-        ["inlinehint", "alwaysinline", "noinline"].iter().any(|name| function.has_attribute(Slot::Function, name))
-    };
-    let known = editor
-        .module
-        .functions()
-        .filter(|function| function.has_body() && !is_eager(function) && is_known_by_name(*function));
-    let known: Vec<Function> = known.collect();
-    for &function in &known {
-        editor.add_attribute(function, "noinline");
-        // LLVM may find the target, and the table does not vouch for the user's code.
-        for call in function.instrs().filter(|call| call.is_call() && call.callee().is_none()) {
-            ["noinline", CALLBACK_ATTRIBUTE].into_iter().for_each(|name| editor.add_call_attribute(call, name));
-        }
-    }
-    !known.is_empty()
 }
 
 pub fn release(editor: &Editor) -> bool {

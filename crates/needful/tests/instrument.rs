@@ -46,6 +46,34 @@ fn a_function_that_thinlto_imports_counts_in_the_module_that_it_came_from() {
 }
 
 #[test]
+fn a_link_counts_across_files() {
+    for link in ["-flto", "-flto=thin"] {
+        let sandbox = Sandbox::new();
+        sandbox.write(
+            "sum.c",
+            "void trace(unsigned);\nvoid handle(const unsigned char *bytes, int n) {\n  unsigned sum = 0;\n  \
+             for (int i = 0; i < n; i++) sum = sum * 31 + bytes[i];\n  trace(sum);\n}\n",
+        );
+        sandbox.write(
+            "main.c",
+            "#include <stdio.h>\nint calls;\nvoid handle(const char *, int);\n\
+             __attribute__((noinline)) void trace(unsigned sum) { if (++calls % 10 == 0) printf(\"%u\\n\", sum); }\n\
+             int main(int n, char **words) { for (int i = 0; i < 1000; i++) handle(*words, n + i % 4); }\n",
+        );
+        sandbox.succeed(&format!("needful --instrument cc -O2 {link} sum.c main.c && ./a.out"));
+        assert_eq!(counts(&sandbox, "handle"), (1000, 100), "{link}");
+        assert_eq!(sandbox.sites()[0]["status"], "deferred", "{link}");
+    }
+}
+
+#[test]
+fn a_32_bit_target_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("one.c", "int one(void) { return 1; }");
+    sandbox.fail("needful --instrument cc --target=i686-linux-gnu -O2 -c one.c", "needs a 64-bit target");
+}
+
+#[test]
 fn runs_add_up_in_the_folder_that_the_environment_names() {
     let sandbox = Sandbox::new().with("orders.c");
     sandbox.succeed(

@@ -157,17 +157,17 @@ fn places(call: Instr, path: &Path, size: Option<u64>) -> impl Iterator<Item = P
     let indices = match path.root {
         Root::Argument(index) => index..index + 1,
         Root::ArgumentsFrom(index) => index..call.argument_count(),
-        Root::New => 0..0,
+        Root::New | Root::Old => 0..0,
     };
     let pointers = indices.map(move |index| call.operand(index));
-    pointers.filter(|pointer| pointer.ty().is_pointer() && pointer.kind() != ValueKind::Data).map(move |pointer| {
-        match path.turns[..] {
-            [] => Place::at(call, pointer, 0, size),
-            [Turn::Offset(bytes)] => Place::at(call, pointer, bytes, size),
-            [Turn::Forward] => Place::at(call, pointer, 0, None),
-            _ => Base::Unknown.into(),
-        }
-    })
+    let place = move |pointer: Value| match path.turns[..] {
+        [] => Place::at(call, pointer, 0, size),
+        [Turn::Offset(bytes)] => Place::at(call, pointer, bytes, size),
+        [Turn::Forward] => Place::at(call, pointer, 0, None),
+        _ => Base::Unknown.into(),
+    };
+    let passed = pointers.filter(|pointer| pointer.ty().is_pointer() && pointer.kind() != ValueKind::Data).map(place);
+    passed.chain((path.root == Root::Old).then(|| Base::Unknown.into()))
 }
 
 fn from_promise(call: Instr) -> Effects {

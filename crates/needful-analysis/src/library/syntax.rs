@@ -31,9 +31,9 @@
 //! | `text` | The bytes that it copies hold no pointer. |
 //! | `dangling` | The pointers that it makes from numbers point to nothing. |
 //!
-//! A pointer is `$N` (an argument), `$N..` (any argument from that one on) or `new` (fresh memory), followed by any
-//! number of `+N` (an offset), `+?` (any offset forward), `.N` (the pointer stored at that offset) and `*` (this node
-//! of a tree, or any that the links in its first 32 bytes lead to).
+//! A pointer is `$N` (an argument), `$N..` (any argument from that one on), `new` (fresh memory) or `old` (any
+//! that exists), followed by any number of `+N` (an offset), `+?` (any offset forward), `.N` (the pointer stored at that
+//! offset) and `*` (this node of a tree, or any that the links in its first 32 bytes lead to).
 
 use crate::Map;
 
@@ -42,6 +42,7 @@ pub enum Root {
     Argument(usize),
     ArgumentsFrom(usize),
     New,
+    Old,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -206,9 +207,10 @@ fn parse_fact(text: &str) -> Option<Fact> {
 }
 
 fn parse_path(text: &str) -> Option<Path> {
-    let (root, mut rest) = match text.strip_prefix("new") {
-        Some(rest) => (Root::New, rest),
-        None => {
+    let (root, mut rest) = match text.split_at_checked(3) {
+        Some(("new", rest)) => (Root::New, rest),
+        Some(("old", rest)) => (Root::Old, rest),
+        _ => {
             let (index, rest) = split_number(text.strip_prefix('$')?)?;
             rest.strip_prefix("..").map_or((Root::Argument(index), rest), |rest| (Root::ArgumentsFrom(index), rest))
         }

@@ -101,6 +101,14 @@ impl Condition {
         }
     }
 
+    pub(crate) fn test_count(&self) -> usize {
+        match self {
+            Self::Never | Self::Always => 0,
+            Self::If(choice) => 1 + choice.then.test_count() + choice.otherwise.test_count(),
+            Self::Either(both) => both.iter().map(Self::test_count).sum(),
+        }
+    }
+
     /// The same condition with other tests. Where there is none to be had, the value counts as needed.
     pub(crate) fn map_tests(&self, replace: &mut impl FnMut(&Term) -> Option<Term>) -> Self {
         match self {

@@ -18,6 +18,8 @@ use crate::{Map, Program, Set};
 const MOST_STEPS: usize = 4000;
 const MOST_TESTS: usize = 6;
 const LARGEST_TERM: usize = 12;
+/// In tests, with those of callees.
+const LARGEST_CONDITION: usize = 200;
 
 /// The code to lift a condition out of.
 pub trait Course {
@@ -75,6 +77,13 @@ struct Moment {
     has_synchronised: bool,
 }
 
+/// Where a path goes from the end of a block. Only a test makes the search recur, so its stack stays small.
+enum Onward {
+    To(Block),
+    /// The condition for all that follows.
+    Settled(Condition),
+}
+
 impl<'a, C: Course> Lifter<'a, C> {
     pub fn new(program: &'a Program, body: &'a Body, course: &'a C) -> Self {
         let on_instrs = course.needs().iter().filter(|need| !matches!(need, Need::Edge(..)));
@@ -87,7 +96,14 @@ impl<'a, C: Course> Lifter<'a, C> {
     }
 
     pub fn condition_on_edge(&mut self, from: Block, to: Block) -> Condition {
-        self.take_edge(from, to, Path::default())
+        self.follow_edge(from, to, Path::default())
+    }
+
+    fn follow_edge(&mut self, from: Block, to: Block, mut path: Path) -> Condition {
+        match self.take_edge(from, to, &mut path) {
+            Onward::To(block) => self.follow(block.first(), path),
+            Onward::Settled(condition) => condition,
+        }
     }
 
     fn give_up(&mut self) -> Condition {
@@ -95,21 +111,31 @@ impl<'a, C: Course> Lifter<'a, C> {
         if self.program.obeys(Rule::UnknownTestHolds) { Condition::Always } else { Condition::Never }
     }
 
-    fn follow(&mut self, start: Instr, mut path: Path) -> Condition {
+    fn follow(&mut self, mut start: Instr, mut path: Path) -> Condition {
         let mut so_far = Condition::Never;
-        for instr in start.onwards() {
-            if let Some(&need) = self.needs.get(&instr) {
-                so_far = so_far.or(self.at_need(need, &path));
+        loop {
+            for instr in start.onwards() {
+                if let Some(&need) = self.needs.get(&instr) {
+                    let here = self.at_need(need, &path);
+                    so_far = self.unless_too_large(so_far.or(here));
+                }
+                if so_far == Condition::Always {
+                    return so_far;
+                }
+                if !self.pass(instr, &mut path) {
+                    return self.give_up();
+                }
+                path.passed.insert(instr, path.now);
             }
-            if so_far == Condition::Always {
-                return so_far;
+            match self.branch(start.block(), &mut path) {
+                Onward::To(block) => start = block.first(),
+                Onward::Settled(rest) => return self.unless_too_large(so_far.or(rest)),
             }
-            if !self.pass(instr, &mut path) {
-                return self.give_up();
-            }
-            path.passed.insert(instr, path.now);
         }
-        so_far.or(self.branch(start.block(), path))
+    }
+
+    fn unless_too_large(&mut self, condition: Condition) -> Condition {
+        if condition.test_count() <= LARGEST_CONDITION { condition } else { self.give_up() }
     }
 
     /// Notes what an instruction does. Returns whether there is budget to go on.
@@ -158,17 +184,17 @@ impl<'a, C: Course> Lifter<'a, C> {
         self.course.needs().contains(&Need::Edge(from.terminator(), to))
     }
 
-    fn branch(&mut self, block: Block, mut path: Path) -> Condition {
+    fn branch(&mut self, block: Block, path: &mut Path) -> Onward {
         let successors: Set<Block> = self.course.successors(block).into_iter().collect();
         let relevant: Vec<Block> = successors.iter().copied().filter(|&to| self.edge_matters(block, to)).collect();
         if relevant.is_empty() {
-            return Condition::Never;
+            return Onward::Settled(Condition::Never);
         }
         if successors.len() == 1 {
             return self.take_edge(block, relevant[0], path);
         }
         let test = block.terminator().condition().filter(|_| path.tests < MOST_TESTS);
-        let test = test.and_then(|test| self.term(test, &path, LARGEST_TERM));
+        let test = test.and_then(|test| self.term(test, path, LARGEST_TERM));
         // A test whose two sides meet again is worth making only if a later one depends on which was taken.
         let decides = relevant.len() < successors.len()
             || self
@@ -177,7 +203,7 @@ impl<'a, C: Course> Lifter<'a, C> {
         match test {
             Some(test) if decides && successors.len() <= MOST_TESTS => {
                 path.tests += 1;
-                self.make_test(block, test, path)
+                Onward::Settled(self.make_test(block, test, path))
             }
             _ if relevant.len() == 1 => {
                 self.is_exact &= successors.iter().all(|&to| to == relevant[0] || self.body.is_dead_end(to));
@@ -188,13 +214,13 @@ impl<'a, C: Course> Lifter<'a, C> {
         }
     }
 
-    fn make_test(&mut self, block: Block, test: Term, path: Path) -> Condition {
+    fn make_test(&mut self, block: Block, test: Term, path: &Path) -> Condition {
         let last = block.terminator();
         let targets: Vec<Block> = block.successors().collect();
         let mut outcomes: Map<Block, Condition> = Map::default();
         for &to in &targets {
             if !outcomes.contains_key(&to) {
-                outcomes.insert(to, self.take_edge(block, to, path.clone()));
+                outcomes.insert(to, self.follow_edge(block, to, path.clone()));
             }
         }
         let probability = |to| self.body.edge_probability(block, to);
@@ -211,20 +237,20 @@ impl<'a, C: Course> Lifter<'a, C> {
         })
     }
 
-    fn take_edge(&mut self, from: Block, to: Block, mut path: Path) -> Condition {
+    fn take_edge(&mut self, from: Block, to: Block, path: &mut Path) -> Onward {
         if self.is_needed_on(from, to) {
-            return Condition::Always;
+            return Onward::Settled(Condition::Always);
         }
         if !self.course.leads_to_need(to) {
-            return Condition::Never;
+            return Onward::Settled(Condition::Never);
         }
         if self.is_in_loop(to) {
             return self.step_over(from, path);
         }
-        let input = |phi: Instr| self.term(phi.incoming_from(from)?, &path, LARGEST_TERM);
+        let input = |phi: Instr| self.term(phi.incoming_from(from)?, path, LARGEST_TERM);
         let phis: Vec<_> = to.phis().map(|phi| (phi, input(phi))).collect();
         path.phis.extend(phis);
-        self.follow(to.first(), path)
+        Onward::To(to)
     }
 
     /// Whether the block is in a loop that the course goes round.
@@ -232,11 +258,11 @@ impl<'a, C: Course> Lifter<'a, C> {
         self.body.cycles(block).next().is_some_and(|cycle| self.course.leads_to_need(cycle.header()))
     }
 
-    fn step_over(&mut self, from: Block, mut path: Path) -> Condition {
-        let Some((join, is_closed)) = self.find_join(from, &mut path) else { return self.give_up() };
+    fn step_over(&mut self, from: Block, path: &mut Path) -> Onward {
+        let Some((join, is_closed)) = self.find_join(from, path) else { return Onward::Settled(self.give_up()) };
         self.is_exact &= is_closed;
         path.phis.extend(join.phis().map(|phi| (phi, None)));
-        self.follow(join.first(), path)
+        Onward::To(join)
     }
 
     /// The first block outside any loop that all paths from this one pass before any need, and whether those are all

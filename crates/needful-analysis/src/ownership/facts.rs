@@ -97,6 +97,10 @@ impl Lowering<'_> {
             Root::Argument(index) => &arguments[index..=index],
             Root::ArgumentsFrom(index) => arguments.get(index..).unwrap_or_default(),
             Root::New => std::slice::from_ref(new),
+            Root::Old => {
+                self.point_to(call, here.clone(), Target::World);
+                &[]
+            }
         };
         roots.iter().for_each(|root| self.copy(call, here.clone(), root.clone()));
         for turn in &path.turns {

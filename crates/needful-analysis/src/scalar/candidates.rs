@@ -3,7 +3,7 @@
 use needful_llvm::{Block, Cycle, Instr, Opcode, SourceLocation, TypeKind, Value};
 
 use crate::cost::{LEAST_WORK, cost_of};
-use crate::effects::{effects_of, movement_obstacle};
+use crate::effects::{Base, Place, effects_of, movement_obstacle};
 use crate::effort::CLOSE_LOOK;
 use crate::flow::Body;
 use crate::need::{Absent, Need, Uses};
@@ -90,9 +90,11 @@ impl<'a> Finder<'a> {
             let left = |&from: &Block| body.cycle_apart_from(from, block);
             let follows_loop = body.predecessors(block).iter().filter_map(left).any(|cycle| self.loop_may_count(cycle));
             let has_value = |instr: &Instr| !matches!(instr.ty().kind(), TypeKind::Void | TypeKind::Other);
-            for instr in block.instrs().filter(has_value).filter(|&instr| {
-                self.can_move(instr) || (explain && instr.is_call() && !instr.has_metadata(DEFERRED_MARK))
-            }) {
+            for instr in block
+                .instrs()
+                .filter(has_value)
+                .filter(|&instr| self.can_move(instr) || (explain && self.may_be_for_its_result(instr)))
+            {
                 let leaves_loop = cycle.is_some_and(|cycle| instr.uses().any(|at| !cycle.contains(at.user.block())));
                 let own = if leaves_loop || (instr.is_phi() && follows_loop) {
                     LEAST_WORK
@@ -104,6 +106,14 @@ impl<'a> Finder<'a> {
             }
         }
         weights
+    }
+
+    /// Not if it is a call that writes through its arguments, which is what it is there for.
+    fn may_be_for_its_result(&self, call: Instr) -> bool {
+        let is_passed = |place: &Place| matches!(place.base, Base::Pointer(pointer) if pointer.is_local());
+        call.is_call()
+            && !call.has_metadata(DEFERRED_MARK)
+            && !effects_of(self.program, call).writes.iter().any(is_passed)
     }
 
     /// The values that may have costly work behind them, last first.

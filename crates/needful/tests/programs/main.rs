@@ -2,8 +2,8 @@
 //!
 //! A C, C++ or Rust program is built by the stock compiler, and by needful in four ways: the *checked build*, whose
 //! remarks must match the comments below and whose bytes must be the same when it is repeated, and the three
-//! `BOLD_BUILDS`. Every build must pass LLVM's verifier, draw no warning from the pass, and give the oracle's standard
-//! output and exit status.
+//! `BOLD_BUILDS`. Every build must pass LLVM's verifier and the checker, draw no warning from the pass, and give the
+//! oracle's standard output and exit status.
 //!
 //! At the end of a line of code:
 //!

@@ -13,13 +13,13 @@ pub const NEEDFUL: &str = env!("CARGO_BIN_EXE_needful");
 /// How a warning starts: from the pass in clang, from the pass when rustc quotes lld, and from a driver.
 const WARNINGS: [&str; 3] = ["warning: needful", "lld: needful", "needful: warning"];
 
-/// A command that does not inherit the developer's own settings, but for the version of LLVM.
+/// A command that does not inherit the developer's own settings, but for the version of LLVM. The checker is on.
 pub fn command(program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new(program);
     for (name, _) in env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"NEEDFUL_")) {
         command.env_remove(name);
     }
-    command.env("NEEDFUL_LLVM", llvm::version());
+    command.env("NEEDFUL_LLVM", llvm::version()).env("NEEDFUL_CHECK", "on");
     command
 }
 

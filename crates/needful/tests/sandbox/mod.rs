@@ -77,7 +77,7 @@ impl Sandbox {
             .env_clear()
             .env("PATH", env::join_paths(path).unwrap())
             .envs([("HOME", self.folder.path()), ("TMPDIR", self.folder.path()), ("NEEDFUL", needful)])
-            .envs([("LLVM", llvm::version()), ("NEEDFUL_LLVM", llvm::version())])
+            .envs([("LLVM", llvm::version()), ("NEEDFUL_LLVM", llvm::version()), ("NEEDFUL_CHECK", "on")])
             .output()
             .unwrap();
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
