@@ -10,6 +10,8 @@ use crate::{Condition, Guard, Need, Obstacle, StandIn};
 pub const DEFERRED_MARK: &str = "needful.deferred";
 /// On functions that the user has promised to have no effect but their result.
 pub const PURE_ATTRIBUTE: &str = "needful-pure";
+/// On the parameter through which such a function returns its result. LLVM may take `sret` off that.
+pub const RESULT_ATTRIBUTE: &str = "needful-result";
 /// On the calls that a library function makes through a pointer.
 pub const CALLBACK_ATTRIBUTE: &str = "needful-callback";
 

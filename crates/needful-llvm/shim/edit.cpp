@@ -180,11 +180,12 @@ void needful_remove_attribute(Value *Holder, unsigned Index, Text Name) {
   isa<CallBase>(Holder) ? Remove(cast<CallBase>(Holder)) : Remove(cast<Function>(Holder));
 }
 
-void needful_add_attribute(Value *Holder, Text Name) {
+void needful_add_attribute(Value *Holder, unsigned Index, Text Name) {
   Attribute::AttrKind Kind = Attribute::getAttrKindFromName(Name.ref());
   LLVMContext &Context = Holder->getContext();
   Attribute New = Kind == Attribute::None ? Attribute::get(Context, Name.ref()) : Attribute::get(Context, Kind);
-  isa<CallBase>(Holder) ? cast<CallBase>(Holder)->addFnAttr(New) : cast<Function>(Holder)->addFnAttr(New);
+  auto Add = [&](auto *To) { To->addAttributeAtIndex(Index, New); };
+  isa<CallBase>(Holder) ? Add(cast<CallBase>(Holder)) : Add(cast<Function>(Holder));
 }
 
 void needful_allow_reads(Function *F) { F->setMemoryEffects(F->getMemoryEffects() | MemoryEffects::readOnly()); }

@@ -61,7 +61,7 @@ unsafe extern "C" {
     -> Function;
     safe fn needful_call_clone(call: Instr, clone: Function, dropped: Slice<u32>, extra: Slice<Value>) -> Instr;
     safe fn needful_remove_attribute(holder: Value, index: u32, name: Text);
-    safe fn needful_add_attribute(holder: Value, name: Text);
+    safe fn needful_add_attribute(holder: Value, index: u32, name: Text);
     safe fn needful_allow_reads(function: Function);
     safe fn needful_inline(call: Instr) -> bool;
     safe fn needful_guid(function: Function) -> u64;
@@ -147,7 +147,7 @@ impl Editor {
 
     pub fn add_call_attribute(&self, call: Instr, name: &str) {
         assert!(call.is_call());
-        needful_add_attribute(*call, name.into());
+        needful_add_attribute(*call, Slot::Function.index(), name.into());
     }
 
     pub fn remove_call_attribute(&self, call: Instr, slot: Slot, name: &str) {
@@ -296,7 +296,12 @@ impl Editor {
     }
 
     pub fn add_attribute(&self, function: Function, name: &str) {
-        needful_add_attribute(*function, name.into());
+        needful_add_attribute(*function, Slot::Function.index(), name.into());
+    }
+
+    pub fn add_parameter_attribute(&self, function: Function, index: usize, name: &str) {
+        assert!(index < function.parameter_count());
+        needful_add_attribute(*function, Slot::Parameter(index).index(), name.into());
     }
 
     pub fn remove_attribute(&self, function: Function, slot: Slot, name: &str) {

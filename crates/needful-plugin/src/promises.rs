@@ -2,7 +2,7 @@
 //!
 //! A promise is about calls, so those are kept from being inlined until the pass has seen them.
 
-use needful_analysis::{PURE_ATTRIBUTE, without_abi_tags};
+use needful_analysis::{PURE_ATTRIBUTE, RESULT_ATTRIBUTE, without_abi_tags};
 use needful_llvm::{Editor, Function, Module, Slot, TypeKind, Value, ValueKind};
 use needful_settings::Settings;
 
@@ -30,6 +30,9 @@ pub fn mark(editor: &Editor, settings: &Settings) -> bool {
         .collect();
     for &function in &promised {
         editor.add_attribute(function, PURE_ATTRIBUTE);
+        if first_parameter_is(function, "sret") {
+            editor.add_parameter_attribute(function, 0, RESULT_ATTRIBUTE);
+        }
         if function.has_body() && !has(function, "noinline") && !has(function, "alwaysinline") {
             editor.add_attribute(function, "noinline");
             editor.add_attribute(function, HELD_ATTRIBUTE);
@@ -40,8 +43,12 @@ pub fn mark(editor: &Editor, settings: &Settings) -> bool {
 
 /// A pattern may well match a constructor or a setter, whose whole purpose is an effect.
 fn has_result(function: Function) -> bool {
-    let first_is = |name: &str| function.parameter_count() > 0 && function.has_attribute(Slot::Parameter(0), name);
-    first_is("sret") || (function.result_type().kind() != TypeKind::Void && !first_is("returned"))
+    first_parameter_is(function, "sret")
+        || (function.result_type().kind() != TypeKind::Void && !first_parameter_is(function, "returned"))
+}
+
+fn first_parameter_is(function: Function, attribute: &str) -> bool {
+    function.parameter_count() > 0 && function.has_attribute(Slot::Parameter(0), attribute)
 }
 
 pub fn release(editor: &Editor) -> bool {

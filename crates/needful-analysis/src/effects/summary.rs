@@ -13,7 +13,7 @@ use crate::flow::Summary;
 use crate::library::{Entry, Fact, Failure, Path, Root, Turn};
 use crate::obstacle::Cause;
 use crate::program::Callee;
-use crate::{Obstacle, PROBE_PREFIX, Program};
+use crate::{Obstacle, PROBE_PREFIX, Program, RESULT_ATTRIBUTE};
 
 const MOST_PLACES: usize = 24;
 
@@ -175,7 +175,7 @@ fn from_promise(call: Instr) -> Effects {
     let mut effects =
         Effects { is_promised: true, may_fail: call.may_unwind(), ..Effects::reading(Base::Unknown.into()) };
     effects.reads.extend(reads.map(|pointer| Place::at(call, pointer, 0, None)));
-    if call.argument_count() > 0 && call.has_attribute(Slot::Parameter(0), "sret") {
+    if call.argument_count() > 0 && call.has_attribute(Slot::Parameter(0), RESULT_ATTRIBUTE) {
         effects.writes.push(Place::at(call, call.operand(0), 0, None));
     }
     effects

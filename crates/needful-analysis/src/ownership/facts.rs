@@ -5,6 +5,7 @@ use needful_llvm::{Block, Function, Instr, Opcode, Slot};
 use super::lower::{Lowering, Scope};
 use super::offsets::Offsets;
 use super::step::{Lanes, Notes, Step, Target};
+use crate::RESULT_ATTRIBUTE;
 use crate::flow::reach;
 use crate::library::{Entry, Fact, Failure, Path, Root, Turn, owns_its_pointers};
 use crate::obstacle::Cause;
@@ -77,7 +78,7 @@ impl Lowering<'_> {
     /// An object that it returns may hold new memory or part of an argument's: that may be freed with the object, and
     /// never written. A bare pointer, in a struct or not, may be anyone's.
     pub(super) fn lower_promise(&mut self, call: Instr, arguments: &[Lanes], result: Lanes) {
-        let fills_slot = !arguments.is_empty() && call.has_attribute(Slot::Parameter(0), "sret");
+        let fills_slot = !arguments.is_empty() && call.has_attribute(Slot::Parameter(0), RESULT_ATTRIBUTE);
         let is_owner = || {
             let slot = call.operand(0).as_instr().and_then(Instr::slot_type);
             self.function.has_rust_name() || slot.is_some_and(|ty| owns_its_pointers(self.function.module(), ty))
