@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 
 use crate::expand::Program;
 use crate::language::Language;
@@ -40,9 +40,13 @@ impl<'a> Batch<'a> {
         Ok(Self { tools, language, programs: language.programs(seeds, tools.scratch.path())? })
     }
 
+    pub fn only(&self, seed: u64) -> Result<Self> {
+        Self::new(self.tools, self.language, seed..seed + 1)
+    }
+
     /// What the programs ought to do. There is no answer for one of csmith's that runs for long.
     pub fn expected(&self) -> Result<Option<Behaviour>> {
-        let expected = self.build(&Recipe::ORACLE).with_context(|| format!("in {}", self.file_name()))?.behaviour;
+        let expected = self.build(&Recipe::ORACLE)?.behaviour;
         match expected.iter().find(|(_, line)| !line.ends_with(CLEAN)) {
             None => Ok(Some(expected)),
             Some(_) if self.language == Language::Csmith => Ok(None),

@@ -26,6 +26,7 @@ pub struct Options {
     /// How many programs of each language to try before a rule is said to survive
     #[arg(long, default_value_t = 3000)]
     programs: u64,
+    /// Where to search
     #[arg(long, value_delimiter = ',', default_value = "c,c++")]
     languages: Vec<Language>,
     /// The rules to switch off [default: all]

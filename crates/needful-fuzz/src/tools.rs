@@ -83,8 +83,6 @@ impl Tools {
         };
         rustc.args(["--edition=2021", &format!("-Copt-level={}", recipe.level), "-Cdebug-assertions=off"]);
         rustc.args([source, "-o", EXECUTABLE, &format!("-Clink-args={HARNESS} -lstdc++")]);
-        // The code generator comes after the pass and after all that could trip over its result, and takes long.
-        rustc.arg("-Clink-arg=-Wl,--lto-CGO0");
         rustc.arg(match recipe {
             Recipe { has_debug_info: true, .. } => "-Cdebuginfo=full",
             Recipe { has_remarks: true, .. } => "-Cdebuginfo=line-tables-only",

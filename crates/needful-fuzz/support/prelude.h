@@ -169,6 +169,7 @@ APART struct pair pair_of(void *pointer) { struct pair pair = {pointer, 2}; retu
 NEEDFUL_PURE APART struct handle pure_handle_of(void *pointer) { return handle_of(pointer); }
 APART void *open_handle(struct handle handle) { return handle.pointer; }
 APART uintptr_t bits_of(void *pointer) { return (uintptr_t)pointer; }
+NEEDFUL_PURE APART uintptr_t pure_bits_of(void *pointer) { return (uintptr_t)pointer; }
 APART uintptr_t masked(uintptr_t bits, unsigned mask) { return bits ^ mask; }
 APART uintptr_t offset_by(void *base, uintptr_t distance) { return (uintptr_t)base + distance; }
 APART void exchange(void **where, void *pointer) { __atomic_exchange_n(where, pointer, __ATOMIC_RELAXED); }
@@ -178,7 +179,7 @@ APART double same_real(double real) { return real; }
 APART void copy_bytes(void *to, const void *from, size_t size) { while (size--) ((char *)to)[size] = ((const char *)from)[size]; }
 APART void copy_block(void *to, const void *from, size_t size) { memcpy(to, from, size); }
 APART void *from_stash(void) { return stash; }
-APART void *second(int first, ...) {
+APART void *last_argument(int first, ...) {
   va_list arguments;
   va_start(arguments, first);
   void *pointer = va_arg(arguments, void *);

@@ -47,6 +47,9 @@ NEEDFUL_PURE APART std::string pure_title(const std::string &text) { return text
 NEEDFUL_PURE APART std::string_view pure_view(const std::string &text) { return text; }
 NEEDFUL_PURE APART std::vector<unsigned> pure_copy(const unsigned *cells) { return {cells, cells + 9}; }
 NEEDFUL_PURE APART std::vector<unsigned *> pure_pointers(unsigned *cells) { return {cells, cells}; }
+NEEDFUL_PURE APART std::vector<uintptr_t> pure_addresses(void *pointer) { return {0, (uintptr_t)pointer}; }
+APART std::string bytes_of(void *pointer) { return std::string((char *)&pointer, sizeof pointer); }
+APART void *pointer_at_end(const std::string &bytes) { void *pointer; memcpy(&pointer, &*(bytes.end() - sizeof pointer), sizeof pointer); return pointer; }
 APART std::optional<std::string> stored_title(unsigned key) { if (key % 5 == 0) return {}; return name; }
 
 // Rare needs.

@@ -171,4 +171,6 @@ unsafe fn like<T>(_: &T, bits: usize) -> &T { &*(bits as *const T) }
 #[inline(never)] fn padded<T>(value: T) -> (u64, T, u64) { (1, value, 2) }
 #[inline(never)] fn erased<'a, T>(place: &'a T) -> Box<dyn Fn() -> &'a T + 'a> { Box::new(move || place) }
 #[inline(never)] fn as_bytes<T>(place: &T) -> [u8; 8] { (bits_of(place) as u64).to_be_bytes() }
+#[inline(never)] fn pure_bits_of<T>(place: &T) -> usize { bits_of(place) }
+#[inline(never)] fn pure_boxed<T>(place: &T) -> Box<&T> { Box::new(place) }
 #[inline(never)] fn pure_padded<T>(place: &T) -> (u64, &T, u64) { (1, place, 2) }
