@@ -14,6 +14,19 @@ pub fn input(path: &str) -> PathBuf {
     repository().join("bench").join(path)
 }
 
+/// A file under `scripts/`.
+pub fn script(name: &str) -> PathBuf {
+    repository().join("scripts").join(name)
+}
+
+/// Makes a folder empty, whether or not it was there.
+pub fn clear(folder: &Path) -> Result<()> {
+    if folder.exists() {
+        fs::remove_dir_all(folder).with_context(|| format!("cannot remove {}", folder.display()))?;
+    }
+    fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))
+}
+
 /// A folder under `target/bench/`, made if it is missing.
 pub fn scratch(path: &str) -> Result<PathBuf> {
     let folder = repository().join("target/bench").join(path);

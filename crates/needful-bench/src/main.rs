@@ -5,10 +5,12 @@
 
 mod cases;
 mod crates;
+mod fetch;
 mod folders;
 mod measure;
 mod process;
 mod projects;
+mod suites;
 mod table;
 
 use std::env;
@@ -35,6 +37,8 @@ enum Part {
     Crates,
     /// What needful costs: Lua, SQLite and zstd
     Projects(projects::Options),
+    /// Whether needful is safe to adopt: real projects, through their own build systems and test suites
+    Suites(suites::Options),
 }
 
 fn main() -> ExitCode {
@@ -49,6 +53,8 @@ fn main() -> ExitCode {
 
 fn run(arguments: Arguments) -> Result<()> {
     let needful = env::var_os("NEEDFUL").map_or_else(|| PathBuf::from("needful"), PathBuf::from);
+    // Builds run in other folders, and can outlast a link to the executable.
+    let needful = if needful.is_file() { needful.canonicalize()? } else { needful };
     // This also unpacks the plugin, which must not count as compile time.
     process::stdout(Command::new(&needful).args(["cc", "--version"]))
         .context("needful does not run: use `make bench`, or set NEEDFUL to the executable")?;
@@ -56,6 +62,7 @@ fn run(arguments: Arguments) -> Result<()> {
         Some(Part::Cases(options)) => cases::run(&needful, &options),
         Some(Part::Crates) => crates::run(&needful),
         Some(Part::Projects(options)) => projects::run(&needful, &options),
+        Some(Part::Suites(options)) => suites::run(&needful, &options),
         None => {
             let cases = cases::run(&needful, &Parser::parse_from(["cases"]));
             println!();

@@ -1,6 +1,7 @@
 //! Measures built programs.
 
 use std::ffi::OsStr;
+use std::ops::Add;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -9,18 +10,27 @@ use anyhow::{Context, Result};
 
 use crate::process;
 
-/// Counted by cachegrind, which needs no hardware counters and gives the same answer on a busy machine.
 pub fn instructions(program: &Path, arguments: &[impl AsRef<OsStr>]) -> Result<f64> {
+    instructions_of(Command::new(program).args(arguments))
+}
+
+/// Of a command and the processes that it starts. A process that calls `exec` counts from there.
+///
+/// Counted by cachegrind, which needs no hardware counters and gives the same answer on a busy machine.
+pub fn instructions_of(command: &Command) -> Result<f64> {
     let mut valgrind = Command::new("valgrind");
-    valgrind.args(["--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=/dev/null"]);
-    let stderr = process::output(valgrind.arg(program).args(arguments))?.stderr;
+    valgrind.args(["--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=/dev/null", "--trace-children=yes"]);
+    valgrind.arg(command.get_program()).args(command.get_args());
+    valgrind.envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    valgrind.current_dir(command.get_current_dir().unwrap_or(Path::new(".")));
+    let stderr = process::output(&mut valgrind)?.stderr;
     let report = String::from_utf8_lossy(&stderr);
-    instructions_in(&report).with_context(|| format!("cachegrind gave no count for {}:\n{report}", program.display()))
+    instructions_in(&report).with_context(|| format!("cachegrind gave no count for {command:?}:\n{report}"))
 }
 
 fn instructions_in(report: &str) -> Option<f64> {
-    let (_, count) = report.lines().find_map(|line| line.split_once("refs:"))?;
-    count.trim().replace(',', "").parse().ok()
+    let counts = report.lines().filter_map(|line| line.split_once("refs:"));
+    counts.filter_map(|(_, count)| count.trim().replace(',', "").parse::<f64>().ok()).reduce(f64::add)
 }
 
 /// The best wall time of each program, in seconds. They take turns, so that a slow spell falls on all of them.
@@ -54,6 +64,7 @@ mod tests {
     #[test]
     fn reads_the_instruction_count() {
         assert_eq!(instructions_in("==7== Command: ./stock 1\n==7== I   refs:      1,204,816\n"), Some(1_204_816.0));
+        assert_eq!(instructions_in("==8== I   refs:  1,000\n==7== I   refs:  20\n"), Some(1020.0));
         assert_eq!(instructions_in("valgrind: ./stock: Permission denied\n"), None);
     }
 

@@ -2,7 +2,6 @@
 
 mod build;
 mod catalogue;
-mod fetch;
 
 use std::path::Path;
 use std::process::Command;
@@ -14,7 +13,7 @@ use clap::Parser;
 use self::build::{Build, Built, Compiler, Link};
 use self::catalogue::Project;
 use crate::table::Table;
-use crate::{measure, process};
+use crate::{fetch, measure, process};
 
 #[derive(Parser)]
 pub struct Options {
@@ -46,7 +45,7 @@ pub fn run(needful: &Path, options: &Options) -> Result<()> {
     let table = Table::start(HEADINGS, recipes.iter().map(|recipe| recipe.name));
     let mut all_agree = true;
     for recipe in recipes {
-        let sources = fetch::sources(recipe)?;
+        let sources = fetch::published_crate(recipe.package, recipe.version)?.join(recipe.root);
         for &link in &options.links {
             let build = Build { recipe, sources: &sources, link, level: &options.level };
             all_agree &= compare(&build, needful, options, &table)?;

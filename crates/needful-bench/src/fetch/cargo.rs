@@ -1,4 +1,4 @@
-//! Gets a project's C sources from the crate that carries them.
+//! Gets the sources of a published crate.
 
 use std::fs;
 use std::path::PathBuf;
@@ -6,12 +6,10 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use super::catalogue::Recipe;
 use crate::{folders, process};
 
-/// The recipe's `root` folder. Cargo does the download, with the user's own registry settings, and only once.
-pub fn sources(recipe: &Recipe) -> Result<PathBuf> {
-    let Recipe { package, version, root, .. } = recipe;
+/// Cargo does the download, with the user's own registry settings, and only once.
+pub fn published_crate(package: &str, version: &str) -> Result<PathBuf> {
     let folder = folders::scratch(&format!("sources/{package}-{version}"))?;
     let unpacked = folder.join("vendor").join(package);
     // Cargo writes the checksums last, so an interrupted download is done again.
@@ -29,5 +27,5 @@ pub fn sources(recipe: &Recipe) -> Result<PathBuf> {
         process::output(Command::new("cargo").args(["vendor", "--respect-source-config"]).current_dir(&folder))
             .with_context(|| format!("cannot fetch {package} {version}: check that cargo can reach its registry"))?;
     }
-    Ok(unpacked.join(root))
+    Ok(unpacked)
 }
