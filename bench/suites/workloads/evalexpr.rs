@@ -9,8 +9,9 @@ const RULES: [&str; 3] = [
 ];
 
 fn main() {
+    // One for all orders: a map frees its entries in random order, which would vary the allocator's work.
+    let mut order: HashMapContext = HashMapContext::new();
     for n in 0..1000 {
-        let mut order: HashMapContext = HashMapContext::new();
         let tier = ["gold", "basic", "silver"][n % 3];
         let shipping = if n % 100 == 1 { r#""free""#.to_string() } else { (n % 9).to_string() };
         let fields = format!(r#"total = {}; tier = "{tier}"; shipping = {shipping}"#, n % 250);

@@ -8,8 +8,9 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
-use super::catalogue::Project;
+use super::catalogue::{Project, Stage};
 use super::compiler::{Compiler, Tools};
+use super::remarks::Remarks;
 use super::verdicts::Verdicts;
 use crate::{folders, measure};
 
@@ -28,24 +29,20 @@ impl<'a> Build<'a> {
     pub fn new(project: &'a Project, compiler: Compiler, tools: Tools<'a>) -> Result<Self> {
         let folder = folders::scratch(&format!("suites/{}/{compiler}", project.name))?;
         let build = Self { project, compiler, folder, tools };
-        let (stamp, identity) = (build.folder.join("identity"), format!("{project:#?}\n{}", tools.identity(compiler)?));
+        let (stamp, identity) = (build.folder.join("identity"), project.identity()? + &tools.identity(compiler)?);
         let is_current = fs::read_to_string(&stamp).is_ok_and(|old| old == identity);
         if !is_current {
             folders::clear(&build.folder)?;
             project.unpack(&build.tree())?;
-            build.stage("configure", project.configure.as_deref())?;
-            build.stage("build", Some(&project.build))?;
+            build.complete(Stage::Configure)?;
+            build.complete(Stage::Build)?;
             fs::write(stamp, identity)?;
         }
         Ok(build)
     }
 
-    pub fn build_tests(&self) -> Result<()> {
-        self.stage("build-tests", self.project.build_tests.as_deref())
-    }
-
     pub fn test(&self) -> Result<Verdicts> {
-        self.build_tests()?;
+        self.complete(Stage::BuildTests)?;
         eprintln!("{} ({}): test", self.project.name, self.compiler);
         let mut shell = self.shell(&format!(r#"exec timeout {TEST_SECONDS} sh -c "$0""#))?;
         let log = self.test_log();
@@ -69,29 +66,33 @@ impl<'a> Build<'a> {
         self.project.code.iter().map(|file| measure::code_size(&self.tree().join(file))).sum()
     }
 
-    /// All that the build system and the compiler have said.
-    pub fn messages(&self) -> String {
-        let logs = ["build.log", "build-tests.log"].into_iter().flat_map(|log| fs::read(self.folder.join(log)));
-        logs.map(|log| String::from_utf8_lossy(&log).into_owned()).collect()
+    /// Empty if the stage has not run.
+    pub fn remarks(&self, stage: Stage) -> Remarks {
+        Remarks::read(&String::from_utf8_lossy(&fs::read(self.log(stage)).unwrap_or_default()))
     }
 
     /// Where `bench/suites/record` notes the compiler commands of a stage.
-    pub fn steps(&self, stage: &str) -> PathBuf {
+    pub fn steps(&self, stage: Stage) -> PathBuf {
         self.folder.join(format!("{stage}.steps"))
+    }
+
+    fn log(&self, stage: Stage) -> PathBuf {
+        self.folder.join(format!("{stage}.log"))
     }
 
     fn tree(&self) -> PathBuf {
         self.folder.join("tree")
     }
 
-    fn stage(&self, name: &str, line: Option<&str>) -> Result<()> {
-        let (log, unfinished) = (self.folder.join(format!("{name}.log")), self.folder.join("unfinished.log"));
-        let Some(line) = line.filter(|_| !log.exists()) else { return Ok(()) };
-        eprintln!("{} ({}): {name}", self.project.name, self.compiler);
-        fs::create_dir_all(self.steps(name))?;
+    /// Does nothing if the recipe has no such stage, or it is done.
+    pub fn complete(&self, stage: Stage) -> Result<()> {
+        let (log, unfinished) = (self.log(stage), self.folder.join("unfinished.log"));
+        let Some(line) = self.project.command(stage).filter(|_| !log.exists()) else { return Ok(()) };
+        eprintln!("{} ({}): {stage}", self.project.name, self.compiler);
+        fs::create_dir_all(self.steps(stage))?;
         // Appended, because a resumed stage does not repeat what it said of the files that it finished.
         let file = File::options().create(true).append(true).open(&unfinished)?;
-        let succeeded = run_logged(self.shell(line)?.env("STEPS", self.steps(name)), file)?;
+        let succeeded = run_logged(self.shell(line)?.env("STEPS", self.steps(stage)), file)?;
         ensure!(succeeded, "`{line}` failed: see {}", unfinished.display());
         Ok(fs::rename(unfinished, log)?)
     }

@@ -1,5 +1,6 @@
 //! The projects in `bench/suites/catalogue.toml`, and how each is built and tested.
 
+use std::fmt;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
@@ -21,10 +22,10 @@ pub struct Project {
     #[serde(default)]
     pub packages: Vec<String>,
     // The commands are lines of shell, run at the top of a copy of the sources.
-    pub configure: Option<String>,
+    configure: Option<String>,
     /// Makes what the workload runs. This is the part whose compile time is measured.
-    pub build: String,
-    pub build_tests: Option<String>,
+    build: String,
+    build_tests: Option<String>,
     pub test: String,
     /// Matches each test in the output of `test`, with a group `name`, and a group `failed` if it failed.
     pub verdict: String,
@@ -42,6 +43,23 @@ pub struct Project {
 pub enum Source {
     Debian { package: String, version: String },
     Crate { package: String, version: String },
+}
+
+#[derive(Clone, Copy)]
+pub enum Stage {
+    Configure,
+    Build,
+    BuildTests,
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Configure => "configure",
+            Self::Build => "build",
+            Self::BuildTests => "build-tests",
+        })
+    }
 }
 
 /// The projects with these names, or all of them if there are no names.
@@ -66,6 +84,20 @@ impl Project {
         matches!(self.source, Source::Crate { .. })
     }
 
+    pub fn command(&self, stage: Stage) -> Option<&str> {
+        match stage {
+            Stage::Configure => self.configure.as_deref(),
+            Stage::Build => Some(&self.build),
+            Stage::BuildTests => self.build_tests.as_deref(),
+        }
+    }
+
+    /// Changes whenever what is built does.
+    pub fn identity(&self) -> Result<String> {
+        let program = if self.is_rust() { self.workload_program()? } else { String::new() };
+        Ok(format!("{self:#?}\n{program}"))
+    }
+
     /// Puts a fresh copy of the sources in `folder`.
     pub fn unpack(&self, folder: &Path) -> Result<()> {
         let sources = match &self.source {
@@ -79,9 +111,13 @@ impl Project {
     }
 
     /// A library crate has no program, so it gets one from `bench/suites/workloads/`.
+    fn workload_program(&self) -> Result<String> {
+        let path = folders::input(&format!("suites/workloads/{}.rs", self.name));
+        fs::read_to_string(&path).with_context(|| format!("cannot read {}: each crate needs one", path.display()))
+    }
+
     fn add_workload(&self, folder: &Path) -> Result<()> {
-        let program = folders::input(&format!("suites/workloads/{}.rs", self.name));
-        fs::copy(&program, folder.join("workload.rs")).with_context(|| format!("cannot copy {}", program.display()))?;
+        fs::write(folder.join("workload.rs"), self.workload_program()?)?;
         let addition = "\n[[bin]]\nname = 'workload'\npath = 'workload.rs'\ntest = false\n\n[workspace]\n";
         Ok(File::options().append(true).open(folder.join("Cargo.toml"))?.write_all(addition.as_bytes())?)
     }

@@ -11,8 +11,9 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, ensure};
 
 use super::build::Build;
+use super::catalogue::Stage;
 use super::compiler::{Compiler, Tools};
-use crate::process::{self, Compilation};
+use crate::process::Compilation;
 use crate::{folders, measure};
 
 /// How many files are compiled under cachegrind, which makes that some twenty times slower.
@@ -52,10 +53,10 @@ pub struct Replay<'a> {
 
 impl<'a> Replay<'a> {
     pub fn of(stock: &'a Build, tools: Tools<'a>, with_tests: bool) -> Result<Self> {
-        let mut steps = steps_in(&stock.steps("build"))?;
-        if with_tests && stock.project.build_tests.is_some() && !stock.project.is_rust() {
-            stock.build_tests()?;
-            steps.extend(steps_in(&stock.steps("build-tests"))?);
+        let mut steps = steps_in(&stock.steps(Stage::Build))?;
+        if with_tests && stock.project.command(Stage::BuildTests).is_some() && !stock.project.is_rust() {
+            stock.complete(Stage::BuildTests)?;
+            steps.extend(steps_in(&stock.steps(Stage::BuildTests))?);
         }
         let is_recorded = stock.project.is_rust() || !steps.is_empty();
         ensure!(is_recorded, "the build ran no compiler: make its recipe use $CC and $CXX");
@@ -107,10 +108,9 @@ impl<'a> Replay<'a> {
         let project = self.stock.project;
         let folder = folders::scratch(&format!("suites/{}/timed", project.name))?;
         project.unpack(&folder)?;
-        if let Some(configure) = &project.configure {
-            process::output(self.tools.shell(configure, compiler)?.current_dir(&folder))?;
-        }
-        let mut build = self.tools.shell(&project.build, compiler)?;
+        let lines: Vec<_> =
+            [Stage::Configure, Stage::Build].into_iter().flat_map(|stage| project.command(stage)).collect();
+        let mut build = self.tools.shell(&lines.join(" && "), compiler)?;
         build.current_dir(folder);
         Ok(build)
     }

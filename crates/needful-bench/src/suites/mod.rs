@@ -17,11 +17,10 @@ use anyhow::{Result, ensure};
 use clap::{Parser, ValueEnum, value_parser};
 
 use self::build::Build;
-use self::catalogue::Project;
+use self::catalogue::{Project, Stage};
 use self::compile_cost::Replay;
 use self::compiler::{Compiler, Tools};
 use self::obstacles::Tally;
-use self::remarks::Remarks;
 use self::verdicts::Verdicts;
 use crate::table::Table;
 use crate::{folders, measure, process};
@@ -63,7 +62,7 @@ enum Measure {
 
 const LEGEND: &str = "\
 Instructions, compile time (CPU) and code size (.text) are ratios to the stock build: clang's, or cargo's with fat LTO.
-Sites are places in the source of the program and its tests.
+Sites are places in the source of the workload's program, with its libraries.
 ";
 
 const HEADINGS: [&str; 10] = [
@@ -171,9 +170,9 @@ impl Row {
     }
 
     fn read_remarks(&mut self, ours: &Build) {
-        let remarks = Remarks::read(&ours.messages());
+        let remarks = ours.remarks(Stage::Build);
         self.sites = Some(remarks.deferred.len());
-        self.faults.extend(remarks.internal_errors);
+        self.faults.extend(remarks.internal_errors.union(&ours.remarks(Stage::BuildTests).internal_errors).cloned());
     }
 
     fn compare_workloads(&mut self, stock: &Build, ours: &Build) -> Result<()> {

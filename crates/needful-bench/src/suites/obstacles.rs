@@ -8,15 +8,14 @@ use regex_lite::Regex;
 use serde::Deserialize;
 
 use super::build::Build;
-use super::catalogue::Project;
+use super::catalogue::{Project, Stage};
 use super::compiler::{Compiler, Tools};
-use super::remarks::Remarks;
 use crate::table::Table;
 use crate::{folders, process};
 
 const LEGEND: &str = "\
 Waste is the share of a workload's time that goes into values that are not needed, averaged over the projects. Wasteful
-sites are those that did so at least once. Refused sites are all in the `auto` builds, whether they ran or not.
+sites are those that did so at least once. Refused sites are all in the workloads' programs, whether they ran or not.
 ";
 
 const HEADINGS: [&str; 5] = ["obstacle", "waste", "wasteful sites", "refused sites", "the site with most waste"];
@@ -55,7 +54,7 @@ pub struct Tally {
 
 impl Tally {
     pub fn add(&mut self, project: &Project, tools: Tools) -> Result<()> {
-        let remarks = Remarks::read(&Build::new(project, Compiler::Auto, tools)?.messages());
+        let remarks = Build::new(project, Compiler::Auto, tools)?.remarks(Stage::Build);
         let report = profile(&Build::new(project, Compiler::Instrumented, tools)?, tools)?;
         for reason in remarks.refused.values() {
             self.counts.entry(kind_of(reason)).or_default().refused_sites += 1;
