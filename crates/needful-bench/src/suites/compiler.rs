@@ -44,7 +44,7 @@ impl Compiler {
         match self {
             Self::Stock => &[],
             Self::Auto => &[("NEEDFUL_MODE", "auto")],
-            Self::Naive => &[("NEEDFUL_MODE", "naive")],
+            Self::Naive => &[("NEEDFUL_MODE", "naive"), ("NEEDFUL_CHECK", "on")],
             Self::Instrumented => &[("NEEDFUL_MODE", "auto"), ("NEEDFUL_INSTRUMENT", "on")],
         }
     }

@@ -7,6 +7,7 @@ mod compiler;
 mod inputs;
 mod obstacles;
 mod remarks;
+mod row;
 mod verdicts;
 
 use std::io;
@@ -17,13 +18,13 @@ use anyhow::{Result, ensure};
 use clap::{Parser, ValueEnum, value_parser};
 
 use self::build::Build;
-use self::catalogue::{Project, Stage};
+use self::catalogue::Project;
 use self::compile_cost::Replay;
 use self::compiler::{Compiler, Tools};
 use self::obstacles::Tally;
-use self::verdicts::Verdicts;
+use self::row::{HEADINGS, Row};
+use crate::folders;
 use crate::table::Table;
-use crate::{folders, measure, process};
 
 #[derive(Parser)]
 pub struct Options {
@@ -46,6 +47,12 @@ pub struct Options {
     jobs: u32,
 }
 
+impl Options {
+    fn wants(&self, measure: Measure) -> bool {
+        self.measures.contains(&measure)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Measure {
     /// The project's own tests, one by one against the stock build's
@@ -54,7 +61,7 @@ enum Measure {
     Workload,
     /// Processor time to compile that program; needs only the stock build
     CompileTime,
-    /// The compiler's instructions on a sample of C and C++ files; needs only the stock build
+    /// The compiler's instructions on three C or C++ files of each project; exact, but takes minutes
     CompileInstructions,
     /// A second table, of what keeps work eager, from an instrumented build
     Obstacles,
@@ -65,53 +72,14 @@ Instructions, compile time (CPU) and code size (.text) are ratios to the stock b
 Sites are places in the source of the workload's program, with its libraries.
 ";
 
-const HEADINGS: [&str; 10] = [
-    "project",
-    "language, tool",
-    "in mode",
-    "tests passed",
-    "sites deferred",
-    "instructions",
-    "code size",
-    "compile time",
-    "compile instructions",
-    "as stock",
-];
-
-/// A project in one mode. What was not measured is missing.
-#[derive(Default)]
-struct Row {
-    tests: Option<Verdicts>,
-    sites: Option<usize>,
-    instructions: Option<f64>,
-    code_size: Option<f64>,
-    compile_time: Option<f64>,
-    compile_instructions: Option<f64>,
-    faults: Vec<String>,
-}
-
 pub fn run(needful: &Path, options: &Options) -> Result<()> {
     let projects = catalogue::select(&options.projects)?;
     install_packages(&projects)?;
     inputs::write()?;
     let tools = Tools { needful, jobs: options.jobs };
-    let mut faulty = Vec::new();
-    if options.measures != [Measure::Obstacles] {
-        println!("{LEGEND}");
-        let table = Table::start(HEADINGS, projects.iter().map(|project| project.name.as_str()));
-        for project in &projects {
-            let rows = compare(project, tools, options).unwrap_or_else(|error| {
-                options.modes.iter().map(|_| Row { faults: vec![format!("{error:#}")], ..Row::default() }).collect()
-            });
-            for (&mode, row) in options.modes.iter().zip(&rows) {
-                row.faults.iter().for_each(|fault| eprintln!("{} ({mode}): {fault}", project.name));
-                faulty.extend((!row.faults.is_empty()).then(|| format!("{} ({mode})", project.name)));
-                table.print(row.cells(project, mode));
-            }
-        }
-        println!();
-    }
-    if options.measures.contains(&Measure::Obstacles) {
+    let faulty =
+        if options.measures == [Measure::Obstacles] { Vec::new() } else { tabulate(&projects, tools, options) };
+    if options.wants(Measure::Obstacles) {
         let mut tally = Tally::default();
         projects.iter().try_for_each(|project| tally.add(project, tools))?;
         tally.print();
@@ -128,81 +96,54 @@ fn install_packages(projects: &[Project]) -> Result<()> {
     Ok(())
 }
 
-/// A row for each mode.
-fn compare(project: &Project, tools: Tools, options: &Options) -> Result<Vec<Row>> {
-    let wants = |measure| options.measures.contains(&measure);
-    let stock = Build::new(project, Compiler::Stock, tools)?;
-    let mut rows: Vec<_> = options.modes.iter().map(|_| Row::default()).collect();
-
-    if wants(Measure::Tests) || wants(Measure::Workload) {
-        let expected = wants(Measure::Tests).then(|| stock.test()).transpose()?;
-        let is_tested = expected.as_ref().is_none_or(|verdicts| verdicts.passed() > 0);
-        ensure!(is_tested, "the stock build passes no test: see {}", stock.test_log().display());
-        for (&mode, row) in options.modes.iter().zip(&mut rows) {
-            let outcome = Build::new(project, mode, tools).and_then(|ours| {
-                expected.iter().try_for_each(|expected| row.compare_tests(expected, &ours))?;
-                row.read_remarks(&ours);
-                if wants(Measure::Workload) { row.compare_workloads(&stock, &ours) } else { Ok(()) }
-            });
-            row.faults.extend(outcome.err().map(|error| format!("{error:#}")));
+/// Prints the table, and names the rows that have faults.
+fn tabulate(projects: &[Project], tools: Tools, options: &Options) -> Vec<String> {
+    println!("{LEGEND}");
+    let table = Table::start(HEADINGS, projects.iter().map(|project| project.name.as_str()));
+    let mut faulty = Vec::new();
+    for project in projects {
+        let all_broken = |error| options.modes.iter().map(|_| Row::broken(&error)).collect();
+        for (&mode, row) in options.modes.iter().zip(compare(project, tools, options).unwrap_or_else(all_broken)) {
+            let name = format!("{} ({mode})", project.name);
+            row.faults.iter().for_each(|fault| eprintln!("{name}: {fault}"));
+            faulty.extend((!row.faults.is_empty()).then_some(name));
+            table.print(row.cells(project, mode));
         }
     }
-    if wants(Measure::CompileTime) {
-        let ratios = Replay::of(&stock, tools, options.time_tests)?.time_ratios(&options.modes, options.rounds)?;
-        rows.iter_mut().zip(ratios).for_each(|(row, ratio)| row.compile_time = Some(ratio));
-    }
-    if wants(Measure::CompileInstructions) {
-        let ratios = Replay::of(&stock, tools, options.time_tests)?.instruction_ratios(&options.modes)?;
-        rows.iter_mut()
-            .zip(ratios.into_iter().flatten())
-            .for_each(|(row, ratio)| row.compile_instructions = Some(ratio));
-    }
-    Ok(rows)
+    println!();
+    faulty
 }
 
-impl Row {
-    fn compare_tests(&mut self, expected: &Verdicts, ours: &Build) -> Result<()> {
-        let differences = self.tests.insert(ours.test()?).differences(expected).join(", ");
-        if !differences.is_empty() {
-            self.faults.push(format!("these tests differ: {differences}; see {}", ours.test_log().display()));
+/// A row for each mode. An error means that there is nothing to compare with.
+fn compare(project: &Project, tools: Tools, options: &Options) -> Result<Vec<Row>> {
+    let stock = Build::new(project, Compiler::Stock, tools)?;
+    let expected = options.wants(Measure::Tests).then(|| stock.test()).transpose()?;
+    let is_tested = expected.as_ref().is_none_or(|verdicts| verdicts.passed() > 0);
+    ensure!(is_tested, "the stock build passes no test: see {}", stock.test_log().display());
+
+    let row = |&mode| {
+        let mut row = Row::default();
+        if options.wants(Measure::Tests) || options.wants(Measure::Workload) {
+            row.attempt(|row| {
+                let ours = Build::new(project, mode, tools)?;
+                if let Some(expected) = &expected {
+                    row.compare_tests(expected, &ours)?;
+                }
+                row.read_remarks(&ours);
+                if options.wants(Measure::Workload) { row.compare_workloads(&stock, &ours) } else { Ok(()) }
+            });
         }
-        Ok(())
-    }
-
-    fn read_remarks(&mut self, ours: &Build) {
-        let remarks = ours.remarks(Stage::Build);
-        self.sites = Some(remarks.deferred.len());
-        self.faults.extend(remarks.internal_errors.union(&ours.remarks(Stage::BuildTests).internal_errors).cloned());
-    }
-
-    fn compare_workloads(&mut self, stock: &Build, ours: &Build) -> Result<()> {
-        let output = |build: &Build| process::stdout(&mut build.workload()?);
-        let agree = stock.project.prints_times || output(stock)? == output(ours)?;
-        ensure!(agree, "the workload prints something else: {:?}", ours.workload()?);
-        let instructions = |build: &Build| measure::instructions_of(&build.workload()?);
-        self.instructions = Some(instructions(ours)? / instructions(stock)?);
-        self.code_size = Some(ours.code_size()? / stock.code_size()?);
-        Ok(())
-    }
-
-    fn cells(&self, project: &Project, mode: Compiler) -> [String; HEADINGS.len()] {
-        let ratio = |ratio: Option<f64>, digits| ratio.map_or(String::new(), |ratio| format!("{ratio:.digits$}"));
-        let was_run = self.tests.is_some() || self.instructions.is_some();
-        [
-            project.name.clone(),
-            project.kind.clone(),
-            mode.to_string(),
-            self.tests.as_ref().map_or(String::new(), |tests| format!("{} of {}", tests.passed(), tests.total())),
-            self.sites.map_or(String::new(), |sites| sites.to_string()),
-            ratio(self.instructions, 4),
-            ratio(self.code_size, 4),
-            ratio(self.compile_time, 3),
-            ratio(self.compile_instructions, 4),
-            match (self.faults.is_empty(), was_run) {
-                (false, _) => "NO".into(),
-                (true, true) => "yes".into(),
-                (true, false) => String::new(),
-            },
-        ]
-    }
+        row.attempt(|row| {
+            let replay = || Replay::of(&stock, mode, tools, options.time_tests);
+            if options.wants(Measure::CompileTime) {
+                row.compile_time = Some(replay()?.time_ratio(options.rounds)?);
+            }
+            if options.wants(Measure::CompileInstructions) && !project.is_rust() {
+                row.compile_instructions = Some(replay()?.instruction_ratio()?);
+            }
+            Ok(())
+        });
+        row
+    };
+    Ok(options.modes.iter().map(row).collect())
 }
