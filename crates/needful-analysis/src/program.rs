@@ -5,17 +5,17 @@ use std::hash::Hash;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use needful_llvm::{Function, Host, Instr, Linkage, Opcode, Slot, Value};
+use needful_llvm::{Function, Host, Instr, Linkage, Opcode, Slot, TypeKind, Value};
 use needful_profile::{Profile, SourceFile};
 use needful_settings::{Errors, Mode, Rule, Sabotage, Settings};
 
 use crate::effects::Effects;
 use crate::effort::Effort;
 use crate::flow::{Body, Summaries};
-use crate::library::{self, Entry, Fact, Failure};
+use crate::library::{self, Entry, Fact, Failure, Path, Root};
 use crate::need::{Input, Strictness, Test, always_needs};
 use crate::profile::{SitesByHost, sites_by_host};
-use crate::{Map, Obstacle, PURE_ATTRIBUTE, Set, cost, object, ownership, scalar};
+use crate::{Map, Obstacle, PURE_ATTRIBUTE, RESULT_ATTRIBUTE, Set, cost, object, ownership, scalar};
 
 pub struct Program<'a> {
     pub(crate) host: &'a Host,
@@ -185,7 +185,12 @@ impl<'a> Program<'a> {
         if function.intrinsic().is_some() {
             return Callee::Declared(function);
         }
-        if function.has_attribute(Slot::Function, PURE_ATTRIBUTE) {
+        // LLVM may have made it write its result to the one place that its callers asked for.
+        let has_result = || {
+            function.result_type().kind() != TypeKind::Void
+                || function.has_attribute(Slot::Parameter(0), RESULT_ATTRIBUTE)
+        };
+        if function.has_attribute(Slot::Function, PURE_ATTRIBUTE) && has_result() {
             return Callee::Promised;
         }
         match self.library_entry(function).filter(|entry| !entry.is_refinement()) {
@@ -224,9 +229,13 @@ impl<'a> Program<'a> {
             _ => true,
         };
         let is_reserved = function.name().starts_with('_');
+        // A program may use a name of POSIX's or glibc's for something else.
+        let takes_pointer =
+            |path: &Path| !matches!(path.root, Root::Argument(at) if !call.operand(at).ty().is_pointer());
         call.argument_count() >= entry.arity()
             && entry.facts.iter().all(holds)
-            && (is_reserved || self.host.keeps_library_meaning(call.function(), function))
+            && (is_reserved
+                || (entry.paths().all(takes_pointer) && self.host.keeps_library_meaning(call.function(), function)))
     }
 }
 

@@ -172,8 +172,6 @@ impl Function {
         match LLVMGetLinkage(self) {
             8 | 9 => Linkage::Local,
             3 | 6 => Linkage::OneDefinition,
-            // In C, an inline definition need not agree with the external one.
-            1 if self.name().starts_with("_Z") => Linkage::OneDefinition,
             _ => Linkage::Other,
         }
     }

@@ -137,3 +137,30 @@ fn the_plugin_loads_without_a_driver() {
     let build = "clang-$LLVM -O2 -fpass-plugin=\"$(needful print plugin)\" hello.c && ./a.out";
     assert_eq!(Sandbox::new().succeed(build), "hello\n");
 }
+
+#[test]
+fn a_callee_that_thinlto_imports_into_a_library_can_still_be_replaced() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "work.cpp",
+        "void trace(int, unsigned);
+         void work(int level, const char *text) {
+           unsigned hash = 0;
+           while (*text) hash = hash * 31 + *text++;
+           trace(level, hash);
+         }",
+    );
+    // Small enough to import, and too large to inline.
+    let prints = r#"printf("library %u\n", value);"#.repeat(12);
+    let head = "#include <stdio.h>\nvoid trace(int level, unsigned value)";
+    sandbox.write("trace.cpp", &format!("{head} {{ for (int i = 5; i < level; i++) {{ {prints} }} }}"));
+    sandbox.write(
+        "main.cpp",
+        &format!(r#"{head} {{ printf("%u", value); }} void work(int, const char *); int main() {{ work(1, "ab"); }}"#),
+    );
+    let printed = sandbox.succeed(
+        "needful --mode=naive c++ -O2 -fPIC -flto=thin -shared work.cpp trace.cpp -o libwork.so && \
+         clang++-$LLVM main.cpp ./libwork.so && ./a.out",
+    );
+    assert_eq!(printed, "3105");
+}

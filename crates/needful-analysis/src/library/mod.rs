@@ -36,7 +36,8 @@ pub fn entry_for(function: Function) -> Option<&'static Entry> {
         LIBC.find(function.name()).filter(|_| !function.has_body())
     }?;
     // A program may replace `operator new`, and LLVM may rearrange the parameters of a local function.
-    let own_body_decides = function.has_body() && function.linkage() != Linkage::OneDefinition && entry.is_positional();
+    let own_body_decides =
+        function.is_emitted_here() && function.linkage() != Linkage::OneDefinition && entry.is_positional();
     (!own_body_decides).then_some(entry)
 }
 

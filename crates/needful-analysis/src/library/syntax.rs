@@ -6,7 +6,7 @@
 //!
 //! | Fact | The function may |
 //! |---|---|
-//! | `read P`, `write P`, with a size or without | access bytes from `P` on; what it writes holds no pointer |
+//! | `read P`, `write P`, with a size or without | access bytes from `P` on; only text, which has no size, may spell a pointer |
 //! | `store P Q` | put the pointer `Q` at `P` |
 //! | `copy P Q` | copy any bytes, pointers too, from `Q` to `P` |
 //! | `free P`, `return P` | free or return `P` |

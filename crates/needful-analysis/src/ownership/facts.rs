@@ -32,7 +32,9 @@ impl Lowering<'_> {
             match fact {
                 Fact::Write(path, size) => {
                     let at = follow(self, path);
-                    self.store(call, at, Lanes::default(), *size, true);
+                    let bytes = self.solver.new_lanes(usize::from(size.is_none()));
+                    self.point_to(call, bytes.clone(), Target::World);
+                    self.store(call, at, bytes, *size, true);
                 }
                 Fact::Store { at, pointer } => {
                     let (at, pointer) = (follow(self, at), follow(self, pointer));
@@ -72,6 +74,8 @@ impl Lowering<'_> {
         // As a status, it may be true.
         if call.ty().is_bool() {
             self.point_to(call, result, Target::World);
+        } else if call.ty().bits().is_some() {
+            self.forge(call, result);
         }
     }
 

@@ -168,6 +168,8 @@ impl<'a> Lowering<'a> {
                 }
                 if opcode == Opcode::IntToPtr && !self.casts_dangle && !is_copied_address(instr.operand(0), 4) {
                     self.point_to(instr, result, Target::World);
+                } else if instr.ty().bits().is_some_and(|bits| u64::from(bits) < 8 * LANE) {
+                    self.forge(instr, result);
                 }
             }
             Opcode::Arithmetic => self.forge(instr, result),
@@ -176,11 +178,9 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// In C, the result of arithmetic may be stored as a number and loaded as a pointer.
-    fn forge(&mut self, instr: Instr, result: Lanes) {
-        let is_wide = self.function.module().size_of(instr.ty())
-            >= self.function.module().size_of(self.function.module().pointer_type());
-        if !self.has_strict_integers && is_wide && instr.ty().kind() != TypeKind::Float {
+    /// In C, a number may be stored and then loaded as a pointer, or as a part of one.
+    pub(super) fn forge(&mut self, instr: Instr, result: Lanes) {
+        if !self.has_strict_integers && instr.ty().kind() != TypeKind::Float {
             self.point_to(instr, result, Target::World);
         }
     }
