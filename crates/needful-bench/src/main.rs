@@ -10,6 +10,7 @@ mod folders;
 mod measure;
 mod process;
 mod projects;
+mod scale;
 mod suites;
 mod table;
 
@@ -37,6 +38,8 @@ enum Part {
     Crates,
     /// What needful costs: Lua, SQLite and zstd
     Projects(projects::Options),
+    /// How the time and memory of the pass grow with its input
+    Scale,
     /// Whether needful is safe to adopt: real projects, through their own build systems and test suites
     Suites(suites::Options),
 }
@@ -62,6 +65,7 @@ fn run(arguments: Arguments) -> Result<()> {
         Some(Part::Cases(options)) => cases::run(&needful, &options),
         Some(Part::Crates) => crates::run(&needful),
         Some(Part::Projects(options)) => projects::run(&needful, &options),
+        Some(Part::Scale) => scale::run(&needful),
         Some(Part::Suites(options)) => suites::run(&needful, &options),
         None => {
             let cases = cases::run(&needful, &Parser::parse_from(["cases"]));

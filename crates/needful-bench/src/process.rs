@@ -23,6 +23,7 @@ pub struct Compilation {
     pub diagnostics: String,
     /// Of the compiler and the processes that it started, and of nothing that ran beside it.
     pub cpu_time: Duration,
+    pub peak_bytes: u64,
 }
 
 impl Compilation {
@@ -35,6 +36,7 @@ impl Compilation {
         require_success(command, ended.status, &stderr)?;
         self.diagnostics += &String::from_utf8_lossy(&stderr);
         self.cpu_time += ended.rusage.utime + ended.rusage.stime;
+        self.peak_bytes = self.peak_bytes.max(ended.rusage.maxrss);
         Ok(())
     }
 

@@ -73,24 +73,33 @@ pub struct Built {
 
 impl Build<'_> {
     pub fn with(&self, compiler: Compiler) -> Result<Built> {
-        let folder = folders::scratch(&format!("projects/{}/{}/{}", self.recipe.name, self.link, compiler.label()))?;
-        let command = || {
-            let mut command = compiler.command();
-            command.arg(format!("-O{}", self.level)).arg(self.link.flag());
-            command
-        };
         let mut compilation = Compilation::default();
-        let mut objects = Vec::new();
-        for source in self.source_files()? {
-            let object = folder.join(source.file_name().unwrap_or_default()).with_extension("o");
-            let mut compile = command();
-            compile.args(self.recipe.flags).arg("-I").arg(self.sources);
-            compilation.run(compile.arg("-c").arg(source).arg("-o").arg(&object))?;
-            objects.push(object);
-        }
-        let executable = folder.join(self.recipe.name);
-        compilation.run(command().args(objects).args(["-fuse-ld=lld", "-lm", "-pthread", "-o"]).arg(&executable))?;
+        let objects = self.objects(compiler, &mut compilation)?;
+        let executable = self.folder(compiler)?.join(self.recipe.name);
+        let mut link = self.command(compiler);
+        compilation.run(link.args(objects).args(["-fuse-ld=lld", "-lm", "-pthread", "-o"]).arg(&executable))?;
         Ok(Built { executable, compilation })
+    }
+
+    pub fn objects(&self, compiler: Compiler, compilation: &mut Compilation) -> Result<Vec<PathBuf>> {
+        let folder = self.folder(compiler)?;
+        let compile = |source: PathBuf| {
+            let object = folder.join(source.file_name().unwrap_or_default()).with_extension("o");
+            let mut command = self.command(compiler);
+            command.args(self.recipe.flags).arg("-I").arg(self.sources);
+            compilation.run(command.arg("-c").arg(source).arg("-o").arg(&object)).map(|()| object)
+        };
+        self.source_files()?.into_iter().map(compile).collect()
+    }
+
+    fn command(&self, compiler: Compiler) -> Command {
+        let mut command = compiler.command();
+        command.arg(format!("-O{}", self.level)).arg(self.link.flag());
+        command
+    }
+
+    fn folder(&self, compiler: Compiler) -> Result<PathBuf> {
+        folders::scratch(&format!("projects/{}/{}/{}", self.recipe.name, self.link, compiler.label()))
     }
 
     fn source_files(&self) -> Result<Vec<PathBuf>> {

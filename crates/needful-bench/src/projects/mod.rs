@@ -3,7 +3,7 @@
 mod build;
 mod catalogue;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{iter, thread};
 
@@ -12,6 +12,7 @@ use clap::Parser;
 
 use self::build::{Build, Built, Compiler, Link};
 use self::catalogue::Project;
+use crate::process::Compilation;
 use crate::table::Table;
 use crate::{fetch, measure, process};
 
@@ -38,6 +39,14 @@ const LEGEND: &str = "Instructions, compile time (CPU) and code size (.text) are
 
 const HEADINGS: [&str; 8] =
     ["project", "link kind", "in mode", "sites deferred", "instructions", "compile time", "code size", "outputs"];
+
+/// What a link of SQLite with full LTO is given.
+pub fn sqlite_bitcode() -> Result<Vec<PathBuf>> {
+    let recipe = Project::Sqlite.recipe();
+    let sources = fetch::published_crate(recipe.package, recipe.version)?.join(recipe.root);
+    let build = Build { recipe, sources: &sources, link: Link::FullLto, level: "2" };
+    build.objects(Compiler::Stock, &mut Compilation::default())
+}
 
 pub fn run(needful: &Path, options: &Options) -> Result<()> {
     let recipes: Vec<_> = options.projects.iter().map(|project| project.recipe()).collect();

@@ -31,7 +31,8 @@ pub fn run(needful: &Path) -> Result<()> {
         Ok(())
     };
     for shape in SHAPES {
-        let modules = shape.sizes.map(|size| simplified(&shape.source(size), &folder.join(format!("{} {size}", shape.name))));
+        let modules =
+            shape.sizes.map(|size| simplified(&shape.source(size), &folder.join(format!("{} {size}", shape.name))));
         print(shape.name, format!("{} {}", shape.sizes[0], shape.unit), modules)?;
     }
     let sqlite = whole_sqlite(&folder)?;

@@ -37,7 +37,11 @@ const fn calls(name: &'static str, parts: &'static [&'static str]) -> Shape {
 
 pub const SHAPES: &[Shape] = &[
     function("log lines", 3, &[OPEN, "logged(# % 5, sum(key + #));", "}"]),
-    function("text buffers", 5, &[OPEN, "{ char text[64]; snprintf(text, 64, \"%u#\", key); said(# % 5, text); }", "}"]),
+    function(
+        "text buffers",
+        5,
+        &[OPEN, "{ char text[64]; snprintf(text, 64, \"%u#\", key); said(# % 5, text); }", "}"],
+    ),
     function("distant needs", 8, &[OPEN, "unsigned v# = sum(key + #);", "", "if (cells[#] == #) late(key, v#);", "}"]),
     function("one long value", 6, &[OPEN, "key = key * 31 + (cells[#] ^ key >> 3);", "logged(1, key); }"]),
     function(

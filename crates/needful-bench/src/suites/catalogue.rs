@@ -24,7 +24,7 @@ pub struct Project {
     // The commands are lines of shell, run at the top of a copy of the sources.
     configure: Option<String>,
     /// Makes what the workload runs. This is the part whose compile time is measured.
-    build: String,
+    pub build: String,
     build_tests: Option<String>,
     pub test: String,
     /// Matches each test in the output of `test`, with a group `name`, and a group `failed` if it failed.

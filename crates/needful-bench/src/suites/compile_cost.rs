@@ -13,7 +13,7 @@ use anyhow::{Result, ensure};
 use super::build::Build;
 use super::catalogue::Stage;
 use super::compiler::{Compiler, Tools};
-use crate::process::Compilation;
+use crate::process::{self, Compilation};
 use crate::{folders, measure};
 
 /// How many files are compiled under cachegrind, where each takes half a minute or more.
@@ -116,9 +116,10 @@ impl<'a> Replay<'a> {
         let project = self.stock.project;
         let folder = folders::scratch(&format!("suites/{}/timed", project.name))?;
         project.unpack(&folder)?;
-        let lines: Vec<_> =
-            [Stage::Configure, Stage::Build].into_iter().flat_map(|stage| project.command(stage)).collect();
-        let mut build = self.tools.shell(&lines.join(" && "), compiler)?;
+        if let Some(configure) = project.command(Stage::Configure) {
+            process::output(self.tools.shell(configure, compiler)?.current_dir(&folder))?;
+        }
+        let mut build = self.tools.shell(&project.build, compiler)?;
         build.current_dir(folder);
         Ok(build)
     }
