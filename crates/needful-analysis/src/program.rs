@@ -36,6 +36,8 @@ pub struct Program<'a> {
     pub(crate) growth_left: Cell<usize>,
     /// Whether anything in the module reads or sets the floating-point environment.
     pub(crate) watches_floats: bool,
+    /// Whether a link will look again, with more in view, at what stays eager now.
+    pub awaits_link: bool,
     pub(crate) effort: Effort,
     may_be_naive: Cell<bool>,
     constants: Cache<Value, Rc<[(i64, Value)]>>,
@@ -98,6 +100,7 @@ impl<'a> Program<'a> {
             strictness: Summaries::default(),
             ownership: ownership::Summaries::default(),
             vain_exposures: RefCell::default(),
+            awaits_link: false,
             effort: Effort::default(),
             may_be_naive: Cell::new(true),
             copy_obstacles: Cache::default(),

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use needful_analysis::{Plan, Planner, Program, Refusal, callees_first};
-use needful_llvm::{Editor, Function, Host, Instr, Module};
+use needful_llvm::{Editor, Function, Host, Instr, Module, Phase};
 use needful_settings::Settings;
 use needful_transform::{Backup, Transformer};
 
@@ -24,9 +24,10 @@ struct Pass<'a> {
 }
 
 /// Returns whether the module changed. What stays eager gets a remark only if the pass `explains`.
-pub fn run(host: &Host, editor: &Editor, settings: &Settings, explains: bool) -> bool {
+pub fn run(host: &Host, editor: &Editor, settings: &Settings, phase: Phase, explains: bool) -> bool {
     let profile = profile::load(settings);
-    let (program, transformer) = (Program::new(host, settings, profile.as_ref()), Transformer::new(editor));
+    let (mut program, transformer) = (Program::new(host, settings, profile.as_ref()), Transformer::new(editor));
+    program.awaits_link = phase == Phase::BeforeThinLink;
     let explains = explains && host.wants_remarks();
     let mut pass =
         Pass { host, editor, program: &program, transformer, explains, checks: settings.check, has_changed: false };

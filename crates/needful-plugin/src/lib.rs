@@ -62,14 +62,14 @@ fn run_at(host: &Host, editor: &Editor, settings: &Settings, hook: Hook, phase: 
         }
         (Hook::OptimizerLast, Phase::BeforeThinLink) => imports::prepare(host, editor, settings),
         (Hook::OptimizerLast, _) => false,
-        // Only the link sees into other files, and so can tell what would become of a value.
-        (_, Phase::BeforeThinLink | Phase::BeforeFullLink) if settings.instrument => promises::mark(editor, settings),
+        // A full link sees all that a compilation does and more, so it can best tell what would become of a value.
+        (_, Phase::BeforeFullLink) if settings.instrument => promises::mark(editor, settings),
         // Imported bodies are gone by `OptimizerEarly`, so a ThinLTO link needs the earlier hook as well.
         _ => {
             let is_last = matches!(phase, Phase::NoLink | Phase::AfterFullLink)
                 || hook == Hook::OptimizerEarly && phase == Phase::AfterThinLink;
             let marked = promises::mark(editor, settings);
-            let deferred = defer::run(host, editor, settings, !is_thin_link_start);
+            let deferred = defer::run(host, editor, settings, phase, !is_thin_link_start);
             let released = is_last && (promises::release(editor) | library::release(editor));
             restored | marked | deferred | released
         }

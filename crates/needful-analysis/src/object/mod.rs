@@ -103,6 +103,7 @@ fn plan_among(program: &Program, slots: &Slots, anchors: &[Instr], lap: &mut Lap
             (Ok(skip), None) => Plan::Skip(skip),
             (Err(Failure::Hidden(call)), _) => Plan::Expose(call),
             (Err(Failure::Needed | Failure::Outlives), _) => continue,
+            (Err(Failure::Blocked(..)), Some(_)) if program.awaits_link => continue,
             (Err(Failure::Blocked(obstacle, _)), Some(watch)) => Plan::Probe(watch.into_probe(program, Err(obstacle))),
             (Err(Failure::Blocked(obstacle, site)), None) => {
                 lap.refusals.iter_mut().for_each(|list| list.push(Refusal { site, obstacle }));

@@ -13,11 +13,12 @@ use crate::cost::{LEAST_WORK, cost_of};
 use crate::site::is_in_library;
 use crate::{Capture, Needs, Probe, Replay, Slice};
 
-/// Nothing if the value is plainly no waste.
+/// Nothing if the value is plainly no waste, or if it is too soon to say that it stays eager.
 pub fn plan(finder: &Finder, candidate: &Candidate, attempt: Attempt) -> Option<Probe> {
     let (program, body, end) = (finder.program, finder.body, candidate.end);
     let (fate, outputs, mut work) = match attempt {
         Ok((replay, _)) => (Ok(replay.strategy), replay.slice.outputs, replay.slice.removed),
+        Err(_) if program.awaits_link => return None,
         Err(obstacle) => (Err(obstacle?), vec![*candidate.value], candidate.inputs.iter().copied().collect()),
     };
     work.extend(outputs.iter().filter_map(|output| output.as_instr()));
