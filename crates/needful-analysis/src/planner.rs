@@ -20,6 +20,8 @@ const MOST_CHANGES: usize = 200;
 /// in size, the rest of it is treated as under `auto`.
 const MOST_NAIVE_CHANGES: usize = 24;
 const FREE_NAIVE_GROWTH: usize = 400;
+/// Tidying merges copied blocks and keeps the debug records of each, so those can multiply while the code does not.
+const MOST_DEBUG_RECORDS_PER_INSTR: usize = 100;
 
 pub struct Planner<'a> {
     program: &'a Program<'a>,
@@ -81,6 +83,9 @@ impl<'a> Planner<'a> {
     pub fn next_plan(&mut self) -> Option<Plan> {
         while self.stage != Stage::Done && self.changes < self.most_changes {
             let (program, body) = (self.program, self.program.body(self.function));
+            if self.changes > 0 && self.function.debug_record_count() > MOST_DEBUG_RECORDS_PER_INSTR * body.size {
+                break;
+            }
             program.allow_naivety(
                 self.changes < MOST_NAIVE_CHANGES && body.size < 2 * self.first_size + FREE_NAIVE_GROWTH,
             );

@@ -48,6 +48,10 @@ pub struct Version {
     pub original: Block,
     /// Where this one has the edges that lead to needs.
     pub forbidden: Block,
+    /// The first version's blocks that this one has copies of.
+    pub copied: Vec<Block>,
     /// The first version's instructions that this one does without.
     pub work: Vec<Instr>,
+    /// The first version's instructions before which this one may give up. A call among them may do more there.
+    pub guarded: Vec<Instr>,
 }

@@ -8,6 +8,7 @@ use needful_llvm::{Block, Instr, Opcode, Slot, Value};
 use crate::code::Code;
 
 const WHOLE: Range<i64> = 0..i64::MAX;
+const DEEPEST_PHIS: usize = 4;
 
 #[derive(Clone, PartialEq)]
 pub struct Bytes {
@@ -22,9 +23,11 @@ pub struct Holes(Vec<(Instr, Range<i64>)>);
 impl Bytes {
     pub fn behind(pointer: Value, size: Option<u64>) -> Option<Self> {
         let slot = pointer.stack_slot()?;
-        let (base, start) = slot.function().module().strip_offsets(pointer);
-        let end = size.filter(|_| base == *slot).and_then(|size| start.checked_add_unsigned(size));
-        Some(Self { slot, range: end.map(|end| start..end) })
+        let range = || {
+            let start = offset_in(slot, pointer, DEEPEST_PHIS)?;
+            Some(start..start.checked_add_unsigned(size?)?)
+        };
+        Some(Self { slot, range: range() })
     }
 
     pub fn read_by(instr: Instr) -> Option<Self> {
@@ -42,6 +45,18 @@ impl Bytes {
         };
         Self::behind(destination(instr)?, size)
     }
+}
+
+/// Where a pointer is in its slot, if that is the same on every way to it.
+fn offset_in(slot: Instr, pointer: Value, depth: usize) -> Option<i64> {
+    let (base, offset) = slot.function().module().strip_offsets(pointer);
+    if base == *slot {
+        return Some(offset);
+    }
+    let phi = base.made_by(Opcode::Phi).filter(|_| depth > 0)?;
+    let mut starts = phi.operands().map(|input| offset_in(slot, input, depth - 1));
+    let first = starts.next()??;
+    starts.all(|start| start == Some(first)).then(|| first.checked_add(offset))?
 }
 
 pub fn destination(instr: Instr) -> Option<Value> {

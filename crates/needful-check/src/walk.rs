@@ -160,9 +160,10 @@ impl<'a> Walk<'a> {
 
     fn lacks(&self, at: Use, state: &State) -> bool {
         let value = at.value();
-        state.missing.contains(&value)
-            || value.as_instr().is_some_and(|instr| self.code.omits(instr))
-            || self.bypass.stand_ins.contains(&at)
+        let is_left_out =
+            || value.as_instr().is_some_and(|instr| self.code.omits(instr)) || self.bypass.stand_ins.contains(&at);
+        // What a recursive call leaves out is for its own tests to excuse, as this walk shows that they do.
+        state.missing.contains(&value) || (state.known.depth == 0 && is_left_out())
     }
 
     fn run(&mut self, instr: Instr, state: &mut State) -> Result<(), Fault> {
@@ -176,7 +177,7 @@ impl<'a> Walk<'a> {
                 slots().filter_map(|slot| Bytes::behind(*slot, None)).for_each(|all| state.holes.fill(&all));
             }
             // Only the work for an object writes.
-            _ if self.code.omits(instr) && self.version.is_none() => {}
+            _ if self.code.omits(instr) && (self.version.is_none() || state.known.depth > 0) => {}
             _ if self.code.omits(instr) => {
                 state.holes.add(self.holes.entry(instr).or_insert_with(|| Holes::left_by(self.code, instr)));
             }

@@ -7,6 +7,7 @@
 #include "llvm/IR/AttributeMask.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/InlineAsm.h"
+#include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
 #include "llvm/IR/Operator.h"
@@ -186,6 +187,13 @@ Text needful_location_folder(DILocation *At) { return Text::of(At->getDirectory(
 Text needful_location_scope(DILocation *At) { return Text::of(At->getScope()->getSubprogram()->getName()); }
 Text needful_location_symbol(DILocation *At) { return Text::of(At->getScope()->getSubprogram()->getLinkageName()); }
 unsigned needful_location_scope_line(DILocation *At) { return At->getScope()->getSubprogram()->getLine(); }
+
+size_t needful_debug_record_count(Function *F) {
+  size_t Count = 0;
+  for (Instruction &I : instructions(F))
+    Count += range_size(I.getDbgRecordRange());
+  return Count;
+}
 
 // Negative without LLVM's own profile.
 int64_t needful_entry_count(Function *F) { return F->getEntryCount() ? F->getEntryCount()->getCount() : -1; }

@@ -26,6 +26,7 @@ unsafe extern "C" {
     safe fn needful_location_scope_line(at: SourceLocation) -> u32;
     safe fn needful_location(instr: Instr) -> Option<SourceLocation>;
     safe fn needful_compilation_unit(function: Function) -> Text<'static>;
+    safe fn needful_debug_record_count(function: Function) -> usize;
     safe fn needful_location_file(at: SourceLocation) -> Text<'static>;
 }
 
@@ -39,6 +40,11 @@ impl Function {
     /// The root file of the compilation that made it, or nothing without debug information.
     pub fn compilation_unit(self) -> &'static str {
         needful_compilation_unit(self).as_str()
+    }
+
+    /// How many notes on its variables stand between its instructions.
+    pub fn debug_record_count(self) -> usize {
+        needful_debug_record_count(self)
     }
 }
 

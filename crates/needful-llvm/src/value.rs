@@ -45,6 +45,7 @@ pub struct Displacement {
 // SAFETY: the signatures are those of llvm-c and the shim; the wrappers check each value's kind and each index.
 unsafe extern "C" {
     safe fn LLVMGetValueKind(value: Value) -> u32;
+    safe fn LLVMDumpValue(value: Value);
     safe fn LLVMTypeOf(value: Value) -> Type;
     safe fn LLVMIsConstant(value: Value) -> Bool;
     safe fn LLVMGetNumOperands(value: Value) -> i32;
@@ -94,6 +95,11 @@ impl Value {
     pub fn as_integer(self) -> Option<i64> {
         let fits = self.kind() == ValueKind::Integer && self.ty().bits().is_some_and(|bits| bits <= 64);
         fits.then(|| LLVMConstIntGetSExtValue(self))
+    }
+
+    /// Prints it to the standard error.
+    pub fn dump(self) {
+        LLVMDumpValue(self);
     }
 
     pub fn is_constant(self) -> bool {

@@ -119,8 +119,14 @@ impl<'a> Pass<'a> {
     fn apply(&mut self, function: Function, plan: &Plan) -> Option<Deferred> {
         self.has_changed = true;
         let evidence = self.transformer.begin(function, plan);
-        if self.checks {
-            needful_check::verify(evidence).unwrap_or_else(|fault| panic!("the checker finds that {fault}"));
+        if self.checks
+            && let Err(fault) = needful_check::verify(evidence)
+        {
+            if shield::explains_failures() {
+                function.dump();
+                evidence.omitted.iter().for_each(|instr| instr.dump());
+            }
+            panic!("the checker finds that {fault}");
         }
         self.transformer.complete(function);
         let is_valid = |function: &Function| function.is_valid(shield::explains_failures());

@@ -16,7 +16,8 @@ pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     })
 }
 
-/// Whether an internal error also prints its backtrace, or what LLVM's verifier found.
+/// Whether an internal error also prints its backtrace, what LLVM's verifier found, or the code that the checker
+/// refused.
 pub fn explains_failures() -> bool {
     std::env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0")
 }

@@ -8,7 +8,7 @@
 //! after:                          after:
 //! ```
 
-use needful_analysis::{DEFERRED_MARK, Need, Skip};
+use needful_analysis::{Condition, DEFERRED_MARK, Need, Skip};
 use needful_check::{Bypass, Version};
 use needful_llvm::{Block, Editor, Function, Instr, Mapping, Opcode, Use, Value};
 
@@ -69,7 +69,10 @@ impl Transformer<'_> {
             let edge = edge_blocks.iter().find(|&&(last, target, _)| (last, target) == (branch, to));
             evidence.jumps.push((branch, edge.map_or(mapping.block(to), |&(.., edge)| edge)));
         }
-        evidence.version = Some(Version { bypass, original, forbidden: nowhere, work: plan.work.clone() });
+        let conditional = plan.restarts.iter().filter(|restart| restart.condition != Condition::Always);
+        let guarded = conditional.map(|restart| restart.at.instr()).collect();
+        let work = plan.work.clone();
+        evidence.version = Some(Version { bypass, original, forbidden: nowhere, copied: blocks, work, guarded });
     }
 }
 
