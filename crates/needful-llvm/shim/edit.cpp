@@ -46,6 +46,14 @@ Instruction *needful_build_copy(IRBuilder<> *Builder, Instruction *I, Slice<Valu
   return Builder->Insert(Copy);
 }
 
+// A call that passes its arguments just as the callee takes them.
+CallInst *needful_build_forward(IRBuilder<> *Builder, Function *Callee, Slice<Value *> Arguments) {
+  CallInst *Call = Builder->CreateCall(Callee, Arguments.ref());
+  Call->setCallingConv(Callee->getCallingConv());
+  Call->setAttributes(Callee->getAttributes().removeFnAttributes(Callee->getContext()));
+  return Call;
+}
+
 void needful_erase(Instruction *I) {
   if (!I->getType()->isVoidTy())
     I->replaceAllUsesWith(PoisonValue::get(I->getType()));

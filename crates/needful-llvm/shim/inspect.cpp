@@ -1,6 +1,7 @@
 // Questions about the IR that need no analysis.
 #include "shim.h"
 
+#include "llvm-c/Core.h"
 #include "llvm/Analysis/ConstantFolding.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/Demangle/Demangle.h"
@@ -194,6 +195,21 @@ size_t needful_debug_record_count(Function *F) {
     Count += range_size(I.getDbgRecordRange());
   return Count;
 }
+
+bool needful_constant_bits(Constant *C, uint64_t *Words) {
+  APInt Bits(128, 0);
+  if (auto *Integer = dyn_cast<ConstantInt>(C))
+    Bits = Integer->getValue().zextOrTrunc(128);
+  else if (auto *Float = dyn_cast<ConstantFP>(C))
+    Bits = Float->getValueAPF().bitcastToAPInt().zextOrTrunc(128);
+  else if (!isa<UndefValue, ConstantPointerNull>(C))
+    return false;
+  std::copy_n(Bits.getRawData(), 2, Words);
+  return true;
+}
+
+bool needful_is_thread_dependent(Constant *C) { return C->isThreadDependent(); }
+Text needful_triple(Module *M) { return Text::of(LLVMGetTarget(wrap(M))); }
 
 // Negative without LLVM's own profile.
 int64_t needful_entry_count(Function *F) { return F->getEntryCount() ? F->getEntryCount()->getCount() : -1; }

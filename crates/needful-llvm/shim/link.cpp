@@ -1,12 +1,31 @@
 // Bringing a library's code into the module.
 #include "shim.h"
 
+#include "llvm/AsmParser/Parser.h"
 #include "llvm/Bitcode/BitcodeReader.h"
 #include "llvm/IR/Constants.h"
 #include "llvm/IR/Module.h"
+#include "llvm/IR/Verifier.h"
 #include "llvm/Linker/Linker.h"
+#include "llvm/Support/SourceMgr.h"
 
 using namespace llvm;
+
+namespace {
+
+// The library takes on the module's target and flags.
+bool linkInto(Module &M, std::unique_ptr<Module> Library) {
+  Library->setTargetTriple(M.getTargetTriple());
+  Library->setDataLayout(M.getDataLayout());
+  while (!Library->named_metadata_empty())
+    Library->eraseNamedMetadata(&*Library->named_metadata_begin());
+  for (Function &F : *Library)
+    for (StringRef Name : {"target-cpu", "target-features", "tune-cpu"})
+      F.removeFnAttr(Name);
+  return !Linker::linkModules(M, std::move(Library));
+}
+
+} // namespace
 
 extern "C" {
 
@@ -19,20 +38,22 @@ void needful_define_text(Module *M, Text Name, Text Contents) {
   new GlobalVariable(*M, Bytes->getType(), true, GlobalValue::ExternalLinkage, Bytes, Name.ref());
 }
 
-// The library takes on the module's target and flags.
 bool needful_link(Module *M, Slice<char> Bitcode) {
   auto Library = expectedToOptional(parseBitcodeFile({{Bitcode.Data, Bitcode.Size}, "needful"}, M->getContext()));
-  if (!Library)
-    return false;
-  Module &L = **Library;
-  L.setTargetTriple(M->getTargetTriple());
-  L.setDataLayout(M->getDataLayout());
-  while (!L.named_metadata_empty())
-    L.eraseNamedMetadata(&*L.named_metadata_begin());
-  for (Function &F : L)
-    for (StringRef Name : {"target-cpu", "target-features", "tune-cpu"})
-      F.removeFnAttr(Name);
-  return !Linker::linkModules(*M, std::move(*Library));
+  return Library && linkInto(*M, std::move(*Library));
+}
+
+// The parser needs names for its labels, which clang has told the context to drop.
+bool needful_link_assembly(Module *M, Text Assembly, bool Explain) {
+  LLVMContext &Context = M->getContext();
+  bool Discards = Context.shouldDiscardValueNames();
+  Context.setDiscardValueNames(false);
+  SMDiagnostic Error;
+  std::unique_ptr<Module> Library = parseAssemblyString(Assembly.ref().str(), Error, Context);
+  Context.setDiscardValueNames(Discards);
+  if (!Library && Explain)
+    Error.print("needful", errs());
+  return Library && !verifyModule(*Library, Explain ? &errs() : nullptr) && linkInto(*M, std::move(Library));
 }
 
 // ThinLTO may have exported what an earlier run hid, and other modules then need it by that name.

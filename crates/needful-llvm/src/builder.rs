@@ -39,6 +39,7 @@ unsafe extern "C" {
         name: Unnamed,
     ) -> Instr;
     safe fn needful_position_before(builder: RawBuilder, instr: Instr);
+    safe fn needful_build_forward(builder: RawBuilder, callee: Function, arguments: Slice<Value>) -> Instr;
     safe fn needful_build_copy(builder: RawBuilder, instr: Instr, operands: Slice<Value>) -> Instr;
 }
 
@@ -108,6 +109,12 @@ impl Builder {
     pub fn call(&self, signature: Type, callee: Value, arguments: &[Value]) -> Instr {
         // SAFETY: the pointer and the count come from one slice.
         unsafe { LLVMBuildCall2(self.0, signature, callee, arguments.as_ptr(), arguments.len() as u32, UNNAMED) }
+    }
+
+    /// A call with the callee's own convention and attributes.
+    pub fn forward(&self, callee: Function, arguments: &[Value]) -> Instr {
+        assert_eq!(arguments.len(), callee.parameter_count());
+        needful_build_forward(self.0, callee, arguments.into())
     }
 
     /// The same operation on other operands, without the promises that held only where the original stands.

@@ -9,6 +9,7 @@
 mod alias;
 mod builder;
 mod edit;
+mod exact;
 mod ffi;
 mod flow;
 mod function;
@@ -23,6 +24,7 @@ mod value;
 pub use alias::{Location, TypeTag};
 pub use builder::Builder;
 pub use edit::{Cloned, Editor, Mapping};
+pub use exact::Operation;
 pub use flow::{Cycle, Flow};
 pub use function::{Block, Function, Linkage, Module, Slot};
 pub use host::{Hook, Host, Phase, Plugin, PluginInfo, RawHost};

@@ -8,6 +8,7 @@ unsafe extern "C" {
     safe fn needful_declare(module: Module, name: Text, signature: Type) -> Function;
     safe fn needful_define_text(module: Module, name: Text, contents: Text);
     safe fn needful_link(module: Module, bitcode: Slice<u8>) -> bool;
+    safe fn needful_link_assembly(module: Module, assembly: Text, explain: bool) -> bool;
     safe fn needful_hide(module: Module, prefix: Text);
 }
 
@@ -25,6 +26,16 @@ impl Editor {
     /// Adds bitcode that suits any 64-bit target. The symbols with the prefix become private, and free their names.
     pub fn link_privately(&self, bitcode: &[u8], prefix: &str) {
         assert!(needful_link(self.module, bitcode.into()), "the library could not be linked");
+        self.hide(prefix);
+    }
+
+    /// Adds the definitions in some LLVM assembly. If that is faulty, LLVM says how when asked to explain.
+    pub fn link_assembly(&self, assembly: &str, explain: bool) {
+        assert!(needful_link_assembly(self.module, assembly.into(), explain), "generated code could not be linked");
+    }
+
+    /// The symbols with the prefix become private, and free their names.
+    pub fn hide(&self, prefix: &str) {
         needful_hide(self.module, prefix.into());
     }
 }

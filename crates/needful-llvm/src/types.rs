@@ -23,6 +23,7 @@ pub enum TypeKind {
 unsafe extern "C" {
     safe fn LLVMGetTypeKind(ty: Type) -> u32;
     safe fn LLVMIsPackedStruct(ty: Type) -> Bool;
+    safe fn LLVMGetPointerAddressSpace(ty: Type) -> u32;
     safe fn LLVMGetIntTypeWidth(ty: Type) -> u32;
     safe fn LLVMGetElementType(ty: Type) -> Type;
     safe fn LLVMGetArrayLength2(ty: Type) -> u64;
@@ -96,6 +97,16 @@ impl Type {
         }
     }
 
+    pub fn member_types(self) -> impl Iterator<Item = Type> {
+        let is_struct = self.kind() == TypeKind::Struct;
+        (0..self.member_count())
+            .map(move |index| if is_struct { LLVMStructGetTypeAtIndex(self, index as u32) } else { LLVMGetElementType(self) })
+    }
+
+    pub fn is_in_default_space(self) -> bool {
+        self.is_pointer() && LLVMGetPointerAddressSpace(self) == 0
+    }
+
     pub fn zero(self) -> Value {
         LLVMConstNull(self)
     }
@@ -151,7 +162,14 @@ impl Module {
         if ty.kind() == TypeKind::Struct {
             return (LLVMOffsetOfElement(layout, ty, index as u32), LLVMStructGetTypeAtIndex(ty, index as u32));
         }
+        let (stride, element) = self.element(ty);
+        (index * stride, element)
+    }
+
+    /// The stride and type of the elements of an array or a vector.
+    pub fn element(self, ty: Type) -> (u64, Type) {
+        assert!(matches!(ty.kind(), TypeKind::Array | TypeKind::Vector));
         let element = LLVMGetElementType(ty);
-        (index * LLVMABISizeOfType(layout, element), element)
+        (LLVMABISizeOfType(LLVMGetModuleDataLayout(self), element), element)
     }
 }

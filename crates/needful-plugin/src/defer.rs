@@ -3,10 +3,12 @@
 use std::collections::HashSet;
 
 use needful_analysis::{Plan, Planner, Program, Refusal, callees_first};
-use needful_llvm::{Editor, Function, Host, Instr, Module, Phase};
+use needful_late::GENERATED_ATTRIBUTE;
+use needful_llvm::{Editor, Function, Host, Instr, Module, Slot};
 use needful_settings::Settings;
 use needful_transform::{Backup, Transformer};
 
+use crate::imports::View;
 use crate::remarks::{self, Deferred};
 use crate::tidy::Tidy;
 use crate::{profile, shield};
@@ -23,15 +25,17 @@ struct Pass<'a> {
     has_changed: bool,
 }
 
-/// Returns whether the module changed. What stays eager gets a remark only if the pass `explains`.
-pub fn run(host: &Host, editor: &Editor, settings: &Settings, phase: Phase, explains: bool) -> bool {
+/// Returns whether the module changed.
+pub fn run(host: &Host, editor: &Editor, settings: &Settings, view: View) -> bool {
     let profile = profile::load(settings);
     let (mut program, transformer) = (Program::new(host, settings, profile.as_ref()), Transformer::new(editor));
-    program.awaits_link = phase == Phase::BeforeThinLink;
-    let explains = explains && host.wants_remarks();
+    program.awaits_link = view == View::BeforeThinLink;
+    // Another run is about to explain what stays eager.
+    let explains = view != View::WithImports && host.wants_remarks();
     let mut pass =
         Pass { host, editor, program: &program, transformer, explains, checks: settings.check, has_changed: false };
-    let chosen = users_functions(host.module);
+    let mut chosen = users_functions(host.module);
+    chosen.retain(|&function| view.is_last_chance_for(function));
     let is_users = |function: Function| chosen.contains(&function);
     for component in callees_first(host.module.functions().filter(|&function| is_users(function)), is_users) {
         component.functions.into_iter().for_each(|function| pass.optimise(function));
@@ -49,7 +53,8 @@ fn users_functions(module: Module) -> HashSet<Function> {
         ["/rustc/", "/rust/deps/"].iter().any(|root| function.compilation_unit().starts_with(root))
     };
     let is_prebuilt = |function: &Function| (differ && is_newer(function)) || is_in_toolchain(function);
-    module.functions().filter(|function| function.is_emitted_here() && !is_prebuilt(function)).collect()
+    let is_users = |function: &Function| !is_prebuilt(function) && !function.has_attribute(Slot::Function, GENERATED_ATTRIBUTE);
+    module.functions().filter(|function| function.is_emitted_here() && is_users(function)).collect()
 }
 
 impl<'a> Pass<'a> {

@@ -4,10 +4,39 @@
 //! asks for the ones that it hands costly values to, and a callee hides its `noinline` until the imports are made.
 
 use needful_analysis::Program;
-use needful_llvm::{Editor, Function, Host, Slot};
+use needful_llvm::{Editor, Function, Host, Instr, Slot};
 use needful_settings::Settings;
 
 const HIDDEN_NOINLINE: &str = "needful-noinline";
+
+/// ThinLTO imports no larger function unasked, and is all but sure to inline one that is under half of this.
+const IMPORT_LIMIT: usize = 100;
+
+/// Which of ThinLTO's three runs of the pass this is. Each function is analysed in as few as will do.
+#[derive(Clone, Copy, PartialEq)]
+pub enum View {
+    BeforeThinLink,
+    WithImports,
+    /// The last of them, or the only one.
+    Whole,
+}
+
+impl View {
+    /// Whether the function has something in view now that the last run may not have.
+    pub fn is_last_chance_for(self, function: Function) -> bool {
+        let is_small = |function: Function, limit: usize| function.instrs().nth(limit).is_none();
+        let stays_a_call = |callee: Function| {
+            let is_import = callee.has_body() && !callee.is_emitted_here();
+            is_import && (callee.has_attribute(Slot::Function, "noinline") || !is_small(callee, IMPORT_LIMIT / 2))
+        };
+        match self {
+            // It may be inlined into a module that cannot see its callees.
+            Self::BeforeThinLink => is_small(function, IMPORT_LIMIT),
+            Self::WithImports => function.instrs().filter_map(Instr::callee).any(stays_a_call),
+            Self::Whole => true,
+        }
+    }
+}
 
 pub fn prepare(host: &Host, editor: &Editor, settings: &Settings) -> bool {
     let program = Program::new(host, settings, None);

@@ -2,6 +2,7 @@
 
 mod defer;
 mod imports;
+mod late;
 mod library;
 mod notice;
 mod profile;
@@ -14,6 +15,8 @@ use std::ffi::CStr;
 
 use needful_llvm::{Editor, Hook, Host, Phase, Plugin};
 use needful_settings::{Mode, Sabotage, Settings};
+
+use self::imports::View;
 
 struct Needful;
 
@@ -58,7 +61,7 @@ fn run_at(host: &Host, editor: &Editor, settings: &Settings, hook: Hook, phase: 
     }
     match (hook, phase) {
         (Hook::EarlySimplification, _) if !is_thin_link_start => {
-            promises::mark(editor, settings) | library::hold(editor)
+            late::run(host, editor, settings) | promises::mark(editor, settings) | library::hold(editor)
         }
         (Hook::OptimizerLast, Phase::BeforeThinLink) => imports::prepare(host, editor, settings),
         (Hook::OptimizerLast, _) => false,
@@ -69,7 +72,12 @@ fn run_at(host: &Host, editor: &Editor, settings: &Settings, hook: Hook, phase: 
             let is_last = matches!(phase, Phase::NoLink | Phase::AfterFullLink)
                 || hook == Hook::OptimizerEarly && phase == Phase::AfterThinLink;
             let marked = promises::mark(editor, settings);
-            let deferred = defer::run(host, editor, settings, phase, !is_thin_link_start);
+            let view = match phase {
+                Phase::BeforeThinLink => View::BeforeThinLink,
+                _ if is_thin_link_start => View::WithImports,
+                _ => View::Whole,
+            };
+            let deferred = defer::run(host, editor, settings, view);
             let released = is_last && (promises::release(editor) | library::release(editor));
             restored | marked | deferred | released
         }

@@ -33,6 +33,8 @@ pub struct Settings {
     pub threshold: Option<f64>,
     /// Names or `*` patterns of functions that the user promises have no effect but their result.
     pub pure: Vec<String>,
+    /// Whether functions with late values share the general passes, and have none of their own.
+    pub is_unstaged: bool,
     /// The major version of clang to drive; the newest found if `None`.
     pub llvm: Option<u32>,
     /// Whether each change is verified by the checker.

@@ -80,6 +80,13 @@ pub const SETTINGS: &[Setting] = &[
         write: |settings| if settings.pure.is_empty() { "none".into() } else { settings.pure.join("\n") },
     },
     Setting {
+        name: "staging",
+        values: "on|off",
+        help: "Whether each function with late values has its own run-time optimiser, which is faster and larger",
+        read: |settings, text| read_switch(text).map(|is_on| settings.is_unstaged = !is_on),
+        write: |settings| write_switch(!settings.is_unstaged),
+    },
+    Setting {
         name: "check",
         values: "off|on",
         help: "Verify each change with an independent checker, and undo those that fail",

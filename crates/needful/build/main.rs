@@ -1,12 +1,13 @@
-//! Builds the plugin for each supported LLVM that is installed, for the executables to embed.
+//! Builds the plugin for each supported LLVM that is installed, and the run-time library, for the executables to embed.
 //!
 //! The pass is compiled once, as a static library that names no version, and linked with one shim for each LLVM.
 
 #[allow(dead_code, reason = "shared with the executables")]
 #[path = "../src/aliases.rs"]
 mod aliases;
+mod cargo;
 mod llvm;
-mod pass;
+mod runtime;
 mod shim;
 
 use std::env;
@@ -20,7 +21,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::llvm::Llvm;
 
-const CRATES_OUTSIDE_THE_PLUGIN: &[&str] = &["needful", "needful-bench", "needful-fuzz"];
+const CRATES_OUTSIDE_THE_PLUGIN: &[&str] = &["needful", "needful-bench", "needful-bench-codegen", "needful-fuzz"];
 
 fn main() -> Result<()> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
@@ -41,14 +42,16 @@ fn main() -> Result<()> {
 
     let installed = Llvm::find_all()?;
     let oldest = installed.last().expect("at least one is found");
-    let pass = pass::build(workspace, oldest, &shared)?;
+    let pass = cargo::build_pass(workspace, oldest, &shared)?;
     let header = fs::read(package.join("include/needful.h"))?;
+    let runtime = fs::read(runtime::build(workspace, &installed[0], &shared)?)?;
+    fs::write(out.join("libneedful.a"), &runtime)?;
     let mut entries = String::new();
     for llvm @ Llvm { major, .. } in &installed {
         let objects = shim::compile(workspace, llvm, &shared.join(format!("shim-{major}")))?;
         let library = out.join(format!("plugin-{major}.so"));
         link(&objects, &pass, &library)?;
-        let hash = hash_of((fs::read(&library)?, &header));
+        let hash = hash_of((fs::read(&library)?, &header, &runtime));
         write!(entries, "Plugin {{ llvm: {major}, content_hash: {hash:#x}, library: include_bytes!({library:?}) }},")?;
     }
     fs::write(out.join("plugins.rs"), format!("&[{entries}]"))?;

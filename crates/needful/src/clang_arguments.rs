@@ -39,6 +39,8 @@ pub struct ClangArguments {
     pub has_source: bool,
     pub optimises: bool,
     stops_before_linking: bool,
+    is_partial_link: bool,
+    has_other_target: bool,
     chose_lld: bool,
     chose_linker_path: bool,
     /// Whether the latest `-x` names a kind of header; `None` where the extension decides.
@@ -65,6 +67,7 @@ impl ClangArguments {
                     Some((_, value)) if matches!(option, "-x" | "--language") => {
                         scan.note_language(&value.to_string_lossy());
                     }
+                    Some((_, value)) if option == "-target" => scan.note_option(&format!("--target={}", value.display())),
                     Some(_) => scan.note_option(option),
                     // Clang reports the missing value, unless an option added at the end is taken for it.
                     None => scan.stops_before_linking = true,
@@ -80,9 +83,22 @@ impl ClangArguments {
     ///
     /// lld optimises any bitcode that it meets, in archives too, with or without `-flto`.
     pub fn may_optimise_at_link_time(&self) -> bool {
-        let links = !self.stops_before_linking && (self.has_linker_arguments || !self.files.is_empty());
         let uses_clangs_lld = self.chose_lld && !self.chose_linker_path;
-        links && (self.lto || uses_clangs_lld || self.files.iter().any(|file| is_bitcode_object(file)))
+        self.links() && (self.lto || uses_clangs_lld || self.files.iter().any(|file| is_bitcode_object(file)))
+    }
+
+    /// Whether the command makes a finished program or library, for the target that has late values.
+    pub fn can_link_runtime(&self) -> bool {
+        self.links() && !self.is_partial_link && !self.has_other_target
+    }
+
+    /// Whether a `-x` is in force at the end.
+    pub fn has_language(&self) -> bool {
+        self.language_is_header.is_some()
+    }
+
+    fn links(&self) -> bool {
+        !self.stops_before_linking && (self.has_linker_arguments || !self.files.is_empty())
     }
 
     fn note_option(&mut self, option: &str) {
@@ -90,6 +106,9 @@ impl ClangArguments {
             ("-flto", _) => self.lto = true,
             ("-fno-lto", _) => self.lto = false,
             ("-fuse-ld", linker) => self.chose_lld = linker == "lld",
+            ("-r", _) => self.is_partial_link = true,
+            ("--target", target) => self.has_other_target = !(target.starts_with("x86_64") && target.contains("linux")),
+            ("-m16" | "-m32" | "-mx32" | "-m64", _) => self.has_other_target = option != "-m64",
             ("--ld-path", _) => self.chose_linker_path = true,
             ("--language", language) => self.note_language(language),
             _ if option.starts_with("-O") => self.optimises = option != "-O0",

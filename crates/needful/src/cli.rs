@@ -11,7 +11,7 @@ use needful_settings::{Resolved, SETTINGS, closest};
 
 use crate::driver::Driver;
 use crate::toolchain::Language;
-use crate::{cargo, demo, doctor, print, report, rustc, tune};
+use crate::{cargo, demo, doctor, print, report, rustc, stage, tune};
 
 pub struct Subcommand {
     pub name: &'static str,
@@ -75,6 +75,13 @@ pub const SUBCOMMANDS: &[Subcommand] = &[
         run: |resolved, arguments| report::run(&resolved.settings, arguments),
     },
     Subcommand {
+        name: "stage",
+        arguments: "FILE... --input FILE",
+        usage: Some(stage::USAGE),
+        help: "Specialise passes in SCF-ML to a description of their inputs",
+        run: |_, arguments| stage::run(arguments),
+    },
+    Subcommand {
         name: "demo",
         arguments: "",
         usage: None,
@@ -92,7 +99,7 @@ pub const SUBCOMMANDS: &[Subcommand] = &[
         name: "print",
         arguments: "WHAT",
         usage: Some(print::USAGE),
-        help: "Print the path of the plugin or include folder, the settings, the man page, or a shell's completions",
+        help: "Print the path of the plugin, include folder or run-time library, the settings, the man page, or a shell's completions",
         run: |resolved, arguments| print::run(&resolved.settings, arguments),
     },
 ];

@@ -50,12 +50,18 @@ impl Driver {
             // After the user's options, because the last choice of linker wins.
             clang.args(never_unused(self.link_options(&scan)?));
         }
-        clang.args(files);
+        // Nothing is taken from the library unless the program has late values. It must follow what needs it, and after
+        // `--` can only be a file, which `-x` would make a source.
+        let runtime = scan.can_link_runtime().then(|| self.files.runtime.clone().into());
+        let (as_option, as_file) = if files.is_empty() { (runtime, None) } else { (None, runtime) };
+        clang.args(as_option.into_iter().flat_map(|path| never_unused(vec!["-Xlinker".into(), path])));
+        clang.args(files).args(as_file.filter(|_| !scan.has_language()));
         Ok(clang)
     }
 
     fn compile_options(&self) -> Vec<OsString> {
         let mut options = vec!["-D__NEEDFUL__".into(), "-isystem".into(), self.files.include.clone().into()];
+        options.extend((self.settings.mode == Mode::Off).then(|| "-D__NEEDFUL_OFF__".into()));
         options.extend(self.load_plugin("-fpass-plugin="));
         // Any remark option makes clang track lines without writing debug info. This one matches no pass.
         options.extend(self.settings.needs_lines().then(|| "-Rpass=^$".into()));

@@ -1,4 +1,4 @@
-//! Needful's command line: the compiler drivers, `tune`, `report`, `doctor` and `demo`.
+//! Needful's command line: the compiler drivers, `tune`, `report`, `stage`, `doctor` and `demo`.
 
 mod aliases;
 mod archiver;
@@ -16,6 +16,7 @@ mod print;
 mod report;
 mod response_file;
 mod rustc;
+mod stage;
 mod toolchain;
 mod tune;
 

@@ -1,4 +1,4 @@
-//! The plugins and the header that this executable carries.
+//! The plugins, the header and the run-time library that this executable carries.
 
 use std::path::PathBuf;
 use std::slice;
@@ -10,7 +10,7 @@ use crate::cache;
 /// The pass, built for one major version of LLVM.
 pub struct Plugin {
     pub llvm: u32,
-    /// Covers the library and the header.
+    /// Covers all that is unpacked with it.
     pub content_hash: u64,
     library: &'static [u8],
 }
@@ -20,11 +20,13 @@ static PLUGINS: &[Plugin] = include!(concat!(env!("OUT_DIR"), "/plugins.rs"));
 /// The versions that a build of Needful can have a plugin for.
 const SUPPORTED: &[u32] = include!(concat!(env!("OUT_DIR"), "/supported.rs"));
 const HEADER: &[u8] = include_bytes!("../include/needful.h");
+static RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libneedful.a"));
 
-/// Where clang can find a plugin and `needful.h`.
+/// Where clang can find a plugin, `needful.h` and the run-time library.
 pub struct Unpacked {
     pub library: PathBuf,
     pub include: PathBuf,
+    pub runtime: PathBuf,
 }
 
 impl Plugin {
@@ -62,8 +64,8 @@ impl Plugin {
 
     pub fn unpack(&self) -> Result<Unpacked> {
         let library = format!("needful-llvm{}.so", self.llvm);
-        let files = [(library.as_str(), self.library), ("include/needful.h", HEADER)];
+        let files = [(library.as_str(), self.library), ("include/needful.h", HEADER), ("libneedful.a", RUNTIME)];
         let folder = cache::store(&format!("{:016x}", self.content_hash), &files)?;
-        Ok(Unpacked { library: folder.join(library), include: folder.join("include") })
+        Ok(Unpacked { library: folder.join(library), include: folder.join("include"), runtime: folder.join("libneedful.a") })
     }
 }

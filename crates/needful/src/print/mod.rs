@@ -13,13 +13,14 @@ use needful_settings::{SETTINGS, Settings};
 use crate::plugin::{Plugin, Unpacked};
 use crate::toolchain::Toolchain;
 
-pub const USAGE: &str = "usage: needful print plugin|include|settings|man|bash|zsh|fish";
+pub const USAGE: &str = "usage: needful print plugin|include|runtime|settings|man|bash|zsh|fish";
 
 pub fn run(settings: &Settings, arguments: &[OsString]) -> Result<()> {
     let what = if let [what] = arguments { what.to_str() } else { None };
     let text: OsString = match what {
         Some("plugin") => unpack(settings)?.library.into(),
         Some("include") => unpack(settings)?.include.into(),
+        Some("runtime") => unpack(settings)?.runtime.into(),
         Some("settings") => show(settings).into(),
         Some("man") => manual::page().into(),
         Some("bash") => completions::bash().into(),

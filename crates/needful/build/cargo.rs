@@ -1,4 +1,4 @@
-//! Compiles the Rust part of the plugin. Stable cargo cannot depend on a static library: hence a nested cargo.
+//! Stable cargo cannot depend on a static library, so those are built by a nested cargo.
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -25,21 +25,23 @@ const LEAKED_VARIABLES: &[&str] = &[
     "RUSTFLAGS",
 ];
 
-/// Returns the library. The bitcode in it comes from the `oldest` LLVM, so that the others can read it.
-pub fn build(workspace: &Path, oldest: &Llvm, folder: &Path) -> Result<PathBuf> {
-    let target = env::var("TARGET")?;
+/// A cargo command that builds in `folder`.
+pub fn nested(command: &str, workspace: &Path, folder: &Path) -> Result<Command> {
     let mut cargo = Command::new(env::var("CARGO")?);
     for (name, _) in env::vars_os() {
         if LEAKED_VARIABLES.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
             cargo.env_remove(name);
         }
     }
-    cargo
-        .args(["build", "--locked", "--profile=plugin", "--package=needful-plugin", "--target", &target])
-        .env("CARGO_TARGET_DIR", folder)
-        .env("CARGO_BUILD_BUILD_DIR", folder)
-        .env("LLVM_CONFIG", oldest.programs.join("llvm-config"))
-        .current_dir(workspace);
-    crate::run(&mut cargo)?;
+    cargo.args([command, "--locked"]).env("CARGO_TARGET_DIR", folder).env("CARGO_BUILD_BUILD_DIR", folder);
+    cargo.current_dir(workspace);
+    Ok(cargo)
+}
+
+/// The Rust part of the plugin. The bitcode in it comes from the `oldest` LLVM, so that the others can read it.
+pub fn build_pass(workspace: &Path, oldest: &Llvm, folder: &Path) -> Result<PathBuf> {
+    let (target, mut cargo) = (env::var("TARGET")?, nested("build", workspace, folder)?);
+    cargo.args(["--profile=plugin", "--package=needful-plugin", "--target", &target]);
+    crate::run(cargo.env("LLVM_CONFIG", oldest.programs.join("llvm-config")))?;
     Ok(folder.join(target).join("plugin/libneedful_plugin.a"))
 }

@@ -1,0 +1,43 @@
+//! The library that is linked into programs with late values. It uses no `malloc`, and leaves `errno` alone.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `cache` | Finds a function's version for some late values, or has one made. |
+//! | `forget` | `needful_forget`, across every copy of the library in the process. |
+//! | `specialise` | Runs the optimiser and the code generator. |
+//! | `version` | The pages that hold a version. |
+//! | `workshop` | The lock, stack and heaps that specialising uses, and the way out of them. |
+//! | `cell`, `maps`, `late_data` | What compiled SCF-ML calls. |
+//!
+//! Whatever goes wrong here, the function's ordinary code runs instead.
+#![no_std]
+#![cfg(all(target_arch = "x86_64", target_os = "linux"))]
+#![allow(unsafe_code, reason = "this crate makes code, and reads what compiled code wrote")]
+
+extern crate alloc;
+
+mod cache;
+mod cell;
+mod forget;
+mod late_data;
+mod maps;
+mod report;
+mod specialise;
+mod system;
+mod unwind;
+mod version;
+mod workshop;
+
+#[cfg(panic = "abort")]
+#[global_allocator]
+static ALLOCATOR: workshop::Allocator = workshop::Allocator;
+
+/// Only specialising can panic.
+#[cfg(panic = "abort")]
+#[panic_handler]
+fn panic(info: &core::panic::PanicInfo) -> ! {
+    if report::Switches::get().checks {
+        report::complain(format_args!("internal error ({}); please report this", info));
+    }
+    workshop::give_up(workshop::FAILED)
+}

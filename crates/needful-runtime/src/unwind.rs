@@ -1,0 +1,61 @@
+//! Letting exceptions pass through generated code, by telling the unwinder about its frame.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use core::arch::asm;
+
+use needful_codegen::Frame;
+
+/// Version 1, no augmentation, code in bytes, data in words down the stack, the return address in register 16. On entry
+/// the frame starts a word above `rsp`, and that word is the return address.
+const COMMON_ENTRY: [u8; 24] = [20, 0, 0, 0, 0, 0, 0, 0, 1, 0, 1, 0x78, 16, 0x0c, 7, 8, 0x90, 1, 0, 0, 0, 0, 0, 0];
+/// Where a table has the address of its code.
+pub const CODE_FIELD: usize = COMMON_ENTRY.len() + 8;
+
+const DEFINE_FRAME_OFFSET: u8 = 0x0e;
+const SAVED_AT: u8 = 0x80;
+
+/// A table in the format of `.eh_frame`, without the address. It is right wherever the code makes a call.
+pub fn table(frame: Frame, code_bytes: usize) -> Vec<u8> {
+    let mut rules = vec![DEFINE_FRAME_OFFSET];
+    let mut offset = frame.bytes + 8 * (1 + frame.saved.count_ones());
+    while offset >= 0x80 {
+        rules.push(offset as u8 | 0x80);
+        offset >>= 7;
+    }
+    rules.push(offset as u8);
+    // Of the registers that are saved, only `rbp` has another number in DWARF.
+    for (words, reg) in (2..).zip((0..16).filter(|reg| frame.saved >> reg & 1 == 1)) {
+        rules.extend([SAVED_AT | if reg == 5 { 6 } else { reg }, words]);
+    }
+    rules.resize(rules.len().next_multiple_of(8), 0);
+
+    let mut table = COMMON_ENTRY.to_vec();
+    table.extend([20 + rules.len() as u32, COMMON_ENTRY.len() as u32 + 4].into_iter().flat_map(u32::to_le_bytes));
+    table.extend([0, code_bytes as u64].into_iter().flat_map(u64::to_le_bytes));
+    table.extend(rules);
+    table.extend([0; 8]);
+    table
+}
+
+/// Nothing in a program that has no unwinder. The reference is weak, so as not to give it one.
+fn registrar() -> Option<unsafe extern "C" fn(*const u8)> {
+    let address: usize;
+    // SAFETY: it reads the global offset table, where a weak symbol is the function or null.
+    unsafe {
+        asm!(".weak __register_frame", "mov {}, [rip + __register_frame@GOTPCREL]", out(reg) address, options(pure, readonly, nostack));
+        core::mem::transmute(address)
+    }
+}
+
+pub fn is_possible() -> bool {
+    registrar().is_some()
+}
+
+/// GCC's unwinder reads on to the table's end, and LLVM's takes the one entry, so both are given the function's own.
+pub fn register(table: &'static [u8]) {
+    if let Some(register) = registrar() {
+        // SAFETY: the table is well formed, and lasts for ever.
+        unsafe { register(table[COMMON_ENTRY.len()..].as_ptr()) };
+    }
+}
