@@ -41,3 +41,12 @@ fn panic(info: &core::panic::PanicInfo) -> ! {
     }
     workshop::give_up(workshop::FAILED)
 }
+
+// Rust's own prebuilt code has landing pads that name these. Nothing ever unwinds into one.
+#[cfg(panic = "abort")]
+core::arch::global_asm!(
+    ".pushsection .text.needful_never,\"ax\",@progbits",
+    ".globl rust_eh_personality, _Unwind_Resume",
+    "rust_eh_personality: _Unwind_Resume: ud2",
+    ".popsection",
+);

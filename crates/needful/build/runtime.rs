@@ -33,6 +33,7 @@ fn library(workspace: &Path, llvm: &Llvm, folder: &Path, target: &str) -> Result
     // Its own names are hidden, so that each executable and library has its own copy. Rust's must not clash with others.
     let mut objcopy = Command::new(llvm.programs.join("llvm-objcopy"));
     objcopy.args(["--wildcard", "--keep-global-symbol=__needful_*", "--set-symbol-visibility=__needful_*=hidden"]);
+    objcopy.arg("--redefine-sym=DW.ref.rust_eh_personality=__needful_personality");
     run(objcopy.args(["--strip-debug", "--remove-section=.llvm*"]).args([&whole, &object]))?;
     Ok(object)
 }
