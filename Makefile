@@ -15,10 +15,11 @@ TEST_PACKAGES = $(BUILD_PACKAGES) $(LLVM_VERSIONS:%=libclang-rt-%-dev) $(DIST_PA
 LINT_PACKAGES = $(BUILD_PACKAGES) clang-format-$(firstword $(LLVM_VERSIONS)) shellcheck eslint node-typescript
 
 # The tests that drive clang, which run for the older versions too. Rust has the newest.
-CLANG_TESTS := programs checker drivers installation instrument profile settings tools
+CLANG_TESTS := programs checker drivers installation instrument late profile settings tools
 
 TARGET := $(or $(CARGO_TARGET_DIR),$(CURDIR)/target)
 NEEDFUL_EXECUTABLE := $(TARGET)/release/needful
+BENCHMARK := NEEDFUL="$(NEEDFUL_EXECUTABLE)" cargo run --locked --release -p
 
 .PHONY: build demo test fuzz bench lint install dist
 .NOTPARALLEL:
@@ -43,7 +44,8 @@ fuzz: build
 
 bench: build
 	@scripts/install-packages valgrind
-	NEEDFUL="$(NEEDFUL_EXECUTABLE)" cargo run --locked --release -p needful-bench -- $(ARGS)
+	$(if $(filter codegen,$(ARGS)),,$(BENCHMARK) needful-bench -- $(ARGS))
+	$(if $(filter-out codegen,$(ARGS)),,$(BENCHMARK) needful-bench-codegen)
 
 lint:
 	@scripts/install-packages $(LINT_PACKAGES)

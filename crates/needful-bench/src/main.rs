@@ -7,6 +7,7 @@ mod cases;
 mod crates;
 mod fetch;
 mod folders;
+mod late;
 mod measure;
 mod process;
 mod projects;
@@ -21,7 +22,7 @@ use std::process::{Command, ExitCode};
 use anyhow::{Context, Result};
 use clap::{Parser, Subcommand};
 
-/// Measures needful against the stock compiler. With no command, runs `cases` and `projects` with their defaults.
+/// Measures needful against the stock compiler. With no command, runs `cases`, `late` and `projects` with their defaults.
 ///
 /// The environment variable NEEDFUL names the executable to measure (default: needful).
 #[derive(Parser)]
@@ -36,6 +37,8 @@ enum Part {
     Cases(cases::Options),
     /// What needful gains on published crates, against their authors' own fixes
     Crates,
+    /// What late values gain, and what staging gains
+    Late,
     /// What needful costs: Lua, SQLite and zstd
     Projects(projects::Options),
     /// How the time and memory of the pass grow with its input
@@ -65,12 +68,15 @@ fn run(arguments: Arguments) -> Result<()> {
         Some(Part::Cases(options)) => cases::run(&needful, &options),
         Some(Part::Crates) => crates::run(&needful),
         Some(Part::Projects(options)) => projects::run(&needful, &options),
+        Some(Part::Late) => late::run(&needful),
         Some(Part::Scale) => scale::run(&needful),
         Some(Part::Suites(options)) => suites::run(&needful, &options),
         None => {
             let cases = cases::run(&needful, &Parser::parse_from(["cases"]));
             println!();
-            projects::run(&needful, &Parser::parse_from(["projects"])).and(cases)
+            let late = late::run(&needful);
+            println!();
+            projects::run(&needful, &Parser::parse_from(["projects"])).and(cases).and(late)
         }
     }
 }

@@ -39,7 +39,8 @@ impl Flow {
         flow.find_dominators();
         flow.find_loops();
         // The way round a loop comes before the way out of it, and a trap last of all.
-        let heat = |block: BlockId| if matches!(graph.blocks[block].exit, Exit::Trap) { 0 } else { 1 + flow.depth[block] };
+        let heat =
+            |block: BlockId| if matches!(graph.blocks[block].exit, Exit::Trap) { 0 } else { 1 + flow.depth[block] };
         flow.order = reverse_postorder(graph, heat);
         flow
     }
@@ -76,7 +77,8 @@ impl Flow {
                 };
                 // The latest first, so that a long row of exits is climbed once.
                 let known = self.predecessors[block].iter().rev().copied().filter(|&from| self.dominator[from] != NONE);
-                let found = known.reduce(|found, from| if self.dominator[from] == found { found } else { common(found, from) });
+                let found =
+                    known.reduce(|found, from| if self.dominator[from] == found { found } else { common(found, from) });
                 let found = found.expect("a block comes after one of its predecessors");
                 has_changed |= core::mem::replace(&mut self.dominator[block], found) != found;
             }

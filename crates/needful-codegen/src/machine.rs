@@ -59,22 +59,68 @@ pub struct Test {
 
 #[derive(Clone, Copy)]
 pub enum Inst {
-    Move { to: Reg, from: Reg },
-    Constant { to: Reg, bits: u64 },
+    Move {
+        to: Reg,
+        from: Reg,
+    },
+    Constant {
+        to: Reg,
+        bits: u64,
+    },
     /// An argument that came on the stack.
-    Incoming { to: Reg, index: u32 },
-    Load { access: Access, to: Reg, from: Operand },
-    Store { access: Access, to: Address, from: Operand },
-    Lea { ty: Ty, to: Reg, address: Address },
-    Unary { op: Unary, ty: Ty, to: Reg, from: Operand },
+    Incoming {
+        to: Reg,
+        index: u32,
+    },
+    Load {
+        access: Access,
+        to: Reg,
+        from: Operand,
+    },
+    Store {
+        access: Access,
+        to: Address,
+        from: Operand,
+    },
+    Lea {
+        ty: Ty,
+        to: Reg,
+        address: Address,
+    },
+    Unary {
+        op: Unary,
+        ty: Ty,
+        to: Reg,
+        from: Operand,
+    },
     /// A shift by a register is by `rcx`. A comparison is of floats, and gives a mask.
-    Binary { op: Binary, ty: Ty, to: Reg, left: Reg, right: Operand },
+    Binary {
+        op: Binary,
+        ty: Ty,
+        to: Reg,
+        left: Reg,
+        right: Operand,
+    },
     /// A division or a long multiplication of `rax`, into `rax` and `rdx`.
-    Long { op: Binary, ty: Ty, right: Operand },
-    Set { to: Reg, test: Test },
-    Select { to: Reg, test: Test, yes: Reg, no: Reg },
+    Long {
+        op: Binary,
+        ty: Ty,
+        right: Operand,
+    },
+    Set {
+        to: Reg,
+        test: Test,
+    },
+    Select {
+        to: Reg,
+        test: Test,
+        yes: Reg,
+        no: Reg,
+    },
     /// Of `r11`.
-    Call { arguments: Mask },
+    Call {
+        arguments: Mask,
+    },
 }
 
 #[derive(Clone, Default)]
@@ -199,7 +245,9 @@ impl Inst {
             Self::Binary { op, to, left, right, .. } => {
                 visit(left, Role::Read);
                 let can_swap = op.commutes() && matches!(right, Operand::Reg(_));
-                right.visit(Role::Read, &mut |reg, role| visit(reg, if can_swap || reg == left { role } else { Role::ReadLate }));
+                right.visit(Role::Read, &mut |reg, role| {
+                    visit(reg, if can_swap || reg == left { role } else { Role::ReadLate })
+                });
                 to
             }
             Self::Set { to, test } => {

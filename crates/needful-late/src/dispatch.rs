@@ -22,16 +22,26 @@ pub fn install(editor: &Editor, Prepared { marked, name, symbols, .. }: &Prepare
 }
 
 /// Gives `function` a body that runs the code that `finder` returns, or if there is none calls `otherwise`.
-fn try_first(editor: &Editor, marked: &Marked, function: Function, finder: &str, symbols: &[Value], otherwise: Function) {
+fn try_first(
+    editor: &Editor,
+    marked: &Marked,
+    function: Function,
+    finder: &str,
+    symbols: &[Value],
+    otherwise: Function,
+) {
     let (module, result) = (editor.module, function.result_type());
     let types = |values: &[Value]| values.iter().map(|value| value.ty()).collect::<Vec<Type>>();
     let empty = editor.new_function(function, "", function.signature(), &[]);
     editor.new_block(empty);
     editor.replace_body(function, empty);
     editor.erase_function(empty);
-    ["memory", "nosync", "speculatable"].into_iter().for_each(|name| editor.remove_attribute(function, Slot::Function, name));
+    ["memory", "nosync", "speculatable"]
+        .into_iter()
+        .for_each(|name| editor.remove_attribute(function, Slot::Function, name));
     let (entry, hit, miss) = (function.entry(), editor.new_block(function), editor.new_block(function));
-    let finish = |block, value: Value| editor.end_with_return(block, Some(value).filter(|_| result.kind() != TypeKind::Void));
+    let finish =
+        |block, value: Value| editor.end_with_return(block, Some(value).filter(|_| result.kind() != TypeKind::Void));
 
     let late: Vec<Value> = marked.late_parameters(function).chain(symbols.iter().copied()).collect();
     let finder = editor.declare(finder, module.pointer_type().returned_from(&types(&late)));

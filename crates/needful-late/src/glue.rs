@@ -18,7 +18,13 @@ use crate::lower::Lowered;
 /// Of a name in reports, which may be that of a template.
 const LONGEST_NAME: usize = 300;
 
-pub fn assembly(name: &str, passes: &Passes, marked: &Marked, lowered: &Lowered, staged: Option<(Normal, FunctionId)>) -> String {
+pub fn assembly(
+    name: &str,
+    passes: &Passes,
+    marked: &Marked,
+    lowered: &Lowered,
+    staged: Option<(Normal, FunctionId)>,
+) -> String {
     let mut module = Module::new(&passes.program.declarations, name);
     let staged = staged.map_or("null".into(), |(residual, entry)| {
         module.define(&residual, entry, &format!("{name}.staged"));
@@ -26,7 +32,11 @@ pub fn assembly(name: &str, passes: &Passes, marked: &Marked, lowered: &Lowered,
     });
     // Staged passes are for the first attempt. If a loop is too long to unroll, the general ones try again.
     let [tree, late, general] = match staged == "null" || lowered.unrolls {
-        true => [module.constant(&lowered.function.tree), module.constant(&passes.ints(&lowered.function.late)), format!("@{GENERAL}")],
+        true => [
+            module.constant(&lowered.function.tree),
+            module.constant(&passes.ints(&lowered.function.late)),
+            format!("@{GENERAL}"),
+        ],
         false => ["0", "0", "null"].map(String::from),
     };
 
@@ -63,7 +73,8 @@ fn taking_words(symbol: &str, types: &[Type]) -> String {
             (_, Some(bits)) => (if bits == 32 { "float" } else { "double" }.into(), bits),
             _ => ("ptr".into(), 64),
         };
-        let (cast, widen) = (if ty.is_pointer() { "ptrtoint" } else { "bitcast" }, if bits < 64 { "zext" } else { "bitcast" });
+        let (cast, widen) =
+            (if ty.is_pointer() { "ptrtoint" } else { "bitcast" }, if bits < 64 { "zext" } else { "bitcast" });
         parameters.push(format!("{spelled} %p{index}"));
         _ = write!(
             body,
@@ -77,7 +88,11 @@ fn taking_words(symbol: &str, types: &[Type]) -> String {
 fn look(name: &str, keys: &[Type]) -> String {
     let (mut text, count) = (taking_words(&format!("{name}.look"), keys) + "  %h0 = add i64 0, 0\n", keys.len());
     for (index, next) in (0..count).zip(1..) {
-        _ = writeln!(text, "  %x{index} = xor i64 %h{index}, %w{index}\n  %h{next} = mul i64 %x{index}, {}", MULTIPLIER as i64);
+        _ = writeln!(
+            text,
+            "  %x{index} = xor i64 %h{index}, %w{index}\n  %h{next} = mul i64 %x{index}, {}",
+            MULTIPLIER as i64
+        );
     }
     _ = write!(
         text,

@@ -77,7 +77,8 @@ impl<'a> Specialiser<'a> {
         support::check_signature(&marked)?;
         let copy = prepare::copy(self.editor, marked.function);
         self.count += 1;
-        let prepared = support::check_body(copy).map(|()| needful_scf::with_deep_stack(|| self.compile(marked, copy, describes)));
+        let prepared =
+            support::check_body(copy).map(|()| needful_scf::with_deep_stack(|| self.compile(marked, copy, describes)));
         self.editor.erase_function(copy);
         prepared
     }

@@ -36,7 +36,8 @@ pub fn take_marks(editor: &Editor) -> (Vec<Marked>, Vec<Misplaced>) {
     }
     for function in editor.module.functions() {
         let is_mark = |call: &Instr| {
-            call.callee().is_some_and(is_annotation) && matches!(call.operand(1).constant_string(), Some(LATE | LATE_DATA))
+            call.callee().is_some_and(is_annotation)
+                && matches!(call.operand(1).constant_string(), Some(LATE | LATE_DATA))
         };
         let (marks, mut late): (Vec<Instr>, _) = (function.instrs().filter(is_mark).collect(), BTreeMap::new());
         for &mark in &marks {
@@ -59,7 +60,8 @@ pub fn take_marks(editor: &Editor) -> (Vec<Marked>, Vec<Misplaced>) {
 fn parameters_under(mark: Instr) -> Vec<usize> {
     let slot = mark.operand(0).stack_slot();
     let before = std::iter::successors(mark.previous(), |instr| instr.previous());
-    let stores = before.filter(|instr| instr.opcode() == Opcode::Store && slot.is_some() && instr.operand(1).stack_slot() == slot);
+    let stores = before
+        .filter(|instr| instr.opcode() == Opcode::Store && slot.is_some() && instr.operand(1).stack_slot() == slot);
     stores.filter_map(|store| parameter_behind(store.operand(0))).collect()
 }
 
@@ -67,7 +69,9 @@ fn parameter_behind(value: Value) -> Option<usize> {
     match value.kind() {
         ValueKind::Parameter(index) => Some(index),
         // A `bool` is widened, and an old-style definition narrows what was promoted.
-        ValueKind::Instr(cast) if cast.operation().is_some() && cast.operand_count() == 1 => parameter_behind(cast.operand(0)),
+        ValueKind::Instr(cast) if cast.operation().is_some() && cast.operand_count() == 1 => {
+            parameter_behind(cast.operand(0))
+        }
         _ => None,
     }
 }

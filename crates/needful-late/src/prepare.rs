@@ -23,7 +23,9 @@ pub fn copy(editor: &Editor, original: Function) -> Function {
             let grown = size + callee.instrs().count();
             (grown <= MOST_INLINED).then(|| size = grown).is_some()
         };
-        let is_wanted = |call: &Instr| call.callee().is_some_and(|callee| callee != original && is_helper(*call, callee) && fits(callee));
+        let is_wanted = |call: &Instr| {
+            call.callee().is_some_and(|callee| callee != original && is_helper(*call, callee) && fits(callee))
+        };
         let calls: Vec<Instr> = copy.instrs().filter(is_wanted).collect();
         if calls.into_iter().filter(|&call| editor.inline(call)).count() == 0 {
             break;
@@ -61,7 +63,8 @@ fn outline(editor: &Editor, instr: Instr) {
     let helper = editor.new_function(home, "late.operation", signature, &["uwtable"]);
     editor.add_attribute(helper, "nounwind");
     let (block, mut parameters) = (editor.new_block(helper), helper.parameters());
-    let operands: Vec<Value> = instr.operands().filter_map(|it| if it.is_constant() { Some(it) } else { parameters.next() }).collect();
+    let operands: Vec<Value> =
+        instr.operands().filter_map(|it| if it.is_constant() { Some(it) } else { parameters.next() }).collect();
     let result = *editor.before(block.terminator()).copy(instr, &operands);
     parameters.for_each(|slot| editor.before(block.terminator()).store(result, slot));
     editor.end_with_return(block, Some(result).filter(|_| slot.is_none() && ty.kind() != TypeKind::Void));

@@ -23,7 +23,10 @@ const TRAPS: &str = "trap debugtrap ubsantrap";
 type Verdict = Result<(), &'static str>;
 
 fn is_among(list: &str, instr: Instr) -> bool {
-    instr.intrinsic().and_then(|name| name.strip_prefix("llvm.")).is_some_and(|name| list.split(' ').any(|it| it == name))
+    instr
+        .intrinsic()
+        .and_then(|name| name.strip_prefix("llvm."))
+        .is_some_and(|name| list.split(' ').any(|it| it == name))
 }
 
 fn require(holds: bool, construct: &'static str) -> Verdict {
@@ -41,7 +44,8 @@ pub fn is_expanded(instr: Instr) -> bool {
 }
 
 pub fn is_small_block_operation(instr: Instr) -> bool {
-    is_among(BLOCK_OPERATIONS, instr) && instr.operand(2).as_integer().is_some_and(|bytes| (0..=MOST_EXPANDED_BYTES).contains(&bytes))
+    is_among(BLOCK_OPERATIONS, instr)
+        && instr.operand(2).as_integer().is_some_and(|bytes| (0..=MOST_EXPANDED_BYTES).contains(&bytes))
 }
 
 /// Whether it is to be replaced by a call.
@@ -50,10 +54,22 @@ pub fn is_outlined(instr: Instr) -> bool {
     let is_wide = |ty: Type| ty.bits() > Some(64);
     let is_rare = match instr.operation() {
         Some(FloatRem) => true,
-        Some(UnsignedDiv | SignedDiv | UnsignedRem | SignedRem | FloatToUnsigned | FloatToSigned) => is_wide(instr.ty()),
+        Some(UnsignedDiv | SignedDiv | UnsignedRem | SignedRem | FloatToUnsigned | FloatToSigned) => {
+            is_wide(instr.ty())
+        }
         Some(UnsignedToFloat | SignedToFloat) => is_wide(instr.operand(0).ty()),
-        _ if instr.intrinsic().is_none() || is_ignored(instr) || is_expanded(instr) || is_small_block_operation(instr) => false,
-        _ => instr.is_speculatable() || is_among(BLOCK_OPERATIONS, instr) || is_among(TRAPS, instr),
+        _ if instr.intrinsic().is_none()
+            || is_ignored(instr)
+            || is_expanded(instr)
+            || is_small_block_operation(instr) =>
+        {
+            false
+        }
+        _ => {
+            instr.has_attribute(Slot::Function, "speculatable")
+                || is_among(BLOCK_OPERATIONS, instr)
+                || is_among(TRAPS, instr)
+        }
     };
     is_rare && !instr.is_volatile_or_atomic() && check_types(instr).is_ok() && instr.ty().member_count() == 0
 }
@@ -109,7 +125,9 @@ fn check_instruction(instr: Instr) -> Verdict {
     }
     require(!instr.is_volatile_or_atomic(), "volatile and atomic accesses")?;
     match instr.opcode() {
-        Opcode::Invoke | Opcode::Resume | Opcode::LandingPad => Err("catching exceptions, or destructors that an exception would run"),
+        Opcode::Invoke | Opcode::Resume | Opcode::LandingPad => {
+            Err("catching exceptions, or destructors that an exception would run")
+        }
         Opcode::Exotic => Err("computed `goto`"),
         Opcode::VaArg => Err("`va_arg`"),
         Opcode::Alloca => {
@@ -133,15 +151,27 @@ fn check_call(call: Instr) -> Verdict {
     }
     if call.intrinsic().is_some() {
         require(!is_among("stacksave stackrestore", call), "variable-length arrays and `alloca`")?;
-        return require(is_expanded(call) || is_small_block_operation(call), "some of the compiler's built-in functions");
+        return require(
+            is_expanded(call) || is_small_block_operation(call),
+            "some of the compiler's built-in functions",
+        );
     }
     let is_wide = |value: Value| value.ty().bits() > Some(64);
-    let words: usize = call.arguments().filter(|it| it.ty().float_bits().is_none()).map(|it| 1 + usize::from(is_wide(it))).sum();
-    let is_copied = |index: usize| call.has_attribute(Slot::Parameter(index), "byval") || call.operand(index).ty().member_count() > 0;
+    let words: usize =
+        call.arguments().filter(|it| it.ty().float_bits().is_none()).map(|it| 1 + usize::from(is_wide(it))).sum();
+    let is_copied = |index: usize| {
+        call.has_attribute(Slot::Parameter(index), "byval") || call.operand(index).ty().member_count() > 0
+    };
     require(call.has_c_convention(), "calls with another convention than C's")?;
-    require(!(0..call.argument_count()).any(is_copied), "passing a large struct by value to a function that is not inlined")?;
+    require(
+        !(0..call.argument_count()).any(is_copied),
+        "passing a large struct by value to a function that is not inlined",
+    )?;
     require(words <= INTEGER_ARGUMENT_REGISTERS || !call.arguments().any(is_wide), "128-bit arguments on the stack")?;
-    require(call.ty().member_count() == 0 && !is_wide(*call), "a result of two words from a function that is not inlined")
+    require(
+        call.ty().member_count() == 0 && !is_wide(*call),
+        "a result of two words from a function that is not inlined",
+    )
 }
 
 fn check_types(instr: Instr) -> Verdict {
@@ -150,7 +180,10 @@ fn check_types(instr: Instr) -> Verdict {
         _ => instr.operands().collect(),
     };
     let is_outlined = instr.intrinsic() == Some("llvm.threadlocal.address");
-    require(is_outlined || !operands.iter().any(|it| it.is_thread_dependent()), "constant addresses of thread-local variables")?;
+    require(
+        is_outlined || !operands.iter().any(|it| it.is_thread_dependent()),
+        "constant addresses of thread-local variables",
+    )?;
     require(instr.opcode() != Opcode::Switch || operands[0].ty().bits() <= Some(64), "a `switch` on 128 bits")?;
     let is_opaque = |it: &Value| it.is_constant() && it.constant_bits().is_none() && it.ty().bits() > Some(64);
     require(!operands.iter().any(is_opaque), "addresses in constants of 128 bits")?;

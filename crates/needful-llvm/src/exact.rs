@@ -57,8 +57,24 @@ impl Instr {
     pub fn operation(self) -> Option<Operation> {
         use Operation::*;
         const ARITHMETIC: [Operation; 18] = [
-            Add, FloatAdd, Sub, FloatSub, Mul, FloatMul, UnsignedDiv, SignedDiv, FloatDiv, UnsignedRem, SignedRem,
-            FloatRem, Shl, LogicalShr, ArithmeticShr, And, Or, Xor,
+            Add,
+            FloatAdd,
+            Sub,
+            FloatSub,
+            Mul,
+            FloatMul,
+            UnsignedDiv,
+            SignedDiv,
+            FloatDiv,
+            UnsignedRem,
+            SignedRem,
+            FloatRem,
+            Shl,
+            LogicalShr,
+            ArithmeticShr,
+            And,
+            Or,
+            Xor,
         ];
         Some(match LLVMGetInstructionOpcode(self) {
             opcode @ 8..=25 => ARITHMETIC[opcode as usize - 8],
@@ -115,11 +131,13 @@ impl Value {
     /// Of a number of up to 128 bits, or a null. What is undefined is zero.
     pub fn constant_bits(self) -> Option<u128> {
         let mut words = [0; 2];
-        (self.is_constant() && needful_constant_bits(self, &mut words)).then(|| u128::from(words[1]) << 64 | u128::from(words[0]))
+        (self.is_constant() && needful_constant_bits(self, &mut words))
+            .then(|| u128::from(words[1]) << 64 | u128::from(words[0]))
     }
 
     pub fn constant_member(self, index: u32) -> Option<Value> {
-        (self.is_constant() && u64::from(index) < self.ty().member_count()).then(|| LLVMGetAggregateElement(self, index))?
+        (self.is_constant() && u64::from(index) < self.ty().member_count())
+            .then(|| LLVMGetAggregateElement(self, index))?
     }
 
     /// Whether it is a constant that differs from thread to thread.

@@ -99,8 +99,9 @@ impl Type {
 
     pub fn member_types(self) -> impl Iterator<Item = Type> {
         let is_struct = self.kind() == TypeKind::Struct;
-        (0..self.member_count())
-            .map(move |index| if is_struct { LLVMStructGetTypeAtIndex(self, index as u32) } else { LLVMGetElementType(self) })
+        (0..self.member_count()).map(move |index| {
+            if is_struct { LLVMStructGetTypeAtIndex(self, index as u32) } else { LLVMGetElementType(self) }
+        })
     }
 
     pub fn is_in_default_space(self) -> bool {

@@ -53,7 +53,8 @@ fn users_functions(module: Module) -> HashSet<Function> {
         ["/rustc/", "/rust/deps/"].iter().any(|root| function.compilation_unit().starts_with(root))
     };
     let is_prebuilt = |function: &Function| (differ && is_newer(function)) || is_in_toolchain(function);
-    let is_users = |function: &Function| !is_prebuilt(function) && !function.has_attribute(Slot::Function, GENERATED_ATTRIBUTE);
+    let is_users =
+        |function: &Function| !is_prebuilt(function) && !function.has_attribute(Slot::Function, GENERATED_ATTRIBUTE);
     module.functions().filter(|function| function.is_emitted_here() && is_users(function)).collect()
 }
 
@@ -129,7 +130,7 @@ impl<'a> Pass<'a> {
         {
             if shield::explains_failures() {
                 function.dump();
-                evidence.omitted.iter().for_each(|instr| instr.dump());
+                evidence.omitted.iter().chain(evidence.jumps.iter().map(|(branch, _)| branch)).for_each(|it| it.dump());
             }
             panic!("the checker finds that {fault}");
         }

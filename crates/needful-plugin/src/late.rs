@@ -25,7 +25,8 @@ pub fn run(host: &Host, editor: &Editor, settings: &Settings) -> bool {
         return !misplaced.is_empty();
     }
     let folder = env::var_os(DESCRIPTIONS).map(PathBuf::from);
-    let mut specialiser = Specialiser::new(editor, Options { stages: !settings.is_unstaged, explains: shield::explains_failures() });
+    let mut specialiser =
+        Specialiser::new(editor, Options { stages: !settings.is_unstaged, explains: shield::explains_failures() });
     let mut ready = Vec::new();
     for marked in marked {
         let (function, name) = (marked.function, marked.function.source_name());
@@ -34,7 +35,9 @@ pub fn run(host: &Host, editor: &Editor, settings: &Settings) -> bool {
                 remark(host, function, prepared.unstaged.as_deref());
                 let path = folder.as_ref().map(|folder| folder.join(format!("{}.input", function.name())));
                 if let Some(Err(error)) = path.map(|path| fs::write(path, &prepared.description)) {
-                    notice::once(format!("warning: cannot write in {DESCRIPTIONS}: {error}; name a folder that exists"));
+                    notice::once(format!(
+                        "warning: cannot write in {DESCRIPTIONS}: {error}; name a folder that exists"
+                    ));
                 }
                 ready.push(prepared);
             }

@@ -62,7 +62,9 @@ impl Cell {
 
 #[unsafe(export_name = "__needful_equal")]
 pub extern "C" fn equal(first: Option<Cell>, second: Option<Cell>) -> bool {
-    let Some((first, second)) = first.zip(second).filter(|(first, second)| first != second) else { return first == second };
+    let Some((first, second)) = first.zip(second).filter(|(first, second)| first != second) else {
+        return first == second;
+    };
     let is_same = |field: usize| match first.header().is_pointer(field) {
         true => equal(first.pointer(field), second.pointer(field)),
         false => first.fields()[field] == second.fields()[field],

@@ -37,7 +37,8 @@ unsafe extern "C" fn forget_in(object: *mut libc::dl_phdr_info, _: usize, pointe
     unsafe {
         let headers = slice::from_raw_parts((*object).dlpi_phdr, (*object).dlpi_phnum.into());
         for header in headers.iter().filter(|header| header.p_type == libc::PT_NOTE) {
-            let notes = slice::from_raw_parts(((*object).dlpi_addr + header.p_vaddr) as *const u8, header.p_memsz as usize);
+            let notes =
+                slice::from_raw_parts(((*object).dlpi_addr + header.p_vaddr) as *const u8, header.p_memsz as usize);
             for note in notes.windows(NOTE_HEAD.len() + 4).step_by(4).filter(|note| note.starts_with(NOTE_HEAD)) {
                 let field = note[NOTE_HEAD.len()..].as_ptr();
                 let forget = field.wrapping_offset(field.cast::<i32>().read_unaligned() as isize);

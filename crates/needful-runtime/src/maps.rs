@@ -95,8 +95,12 @@ extern "C" fn entries(mut heap: Heap, map: Map) -> Made<Option<Cell>> {
         require_room(heap.0);
         match map {
             None => rest,
-            Some(branch) if branch.header() == BRANCH => (0..WAYS).fold(rest, |rest, way| prepend(heap, branch.pointer(way), rest)),
-            Some(entry) => Some(heap.allocate(Header::new(0, 3, 0b100), [entry.fields()[0], entry.fields()[1], word(rest)])),
+            Some(branch) if branch.header() == BRANCH => {
+                (0..WAYS).fold(rest, |rest, way| prepend(heap, branch.pointer(way), rest))
+            }
+            Some(entry) => {
+                Some(heap.allocate(Header::new(0, 3, 0b100), [entry.fields()[0], entry.fields()[1], word(rest)]))
+            }
         }
     }
     let list = prepend(&mut heap, map, None);

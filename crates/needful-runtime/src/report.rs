@@ -37,7 +37,10 @@ impl Switches {
         static BITS: AtomicU8 = AtomicU8::new(0);
         if BITS.load(Relaxed) == 0 {
             let names = [c"NEEDFUL_LATE_PERF", c"NEEDFUL_LATE_CHECK", c"NEEDFUL_LATE_STATS"];
-            BITS.store(names.into_iter().fold(1, |bits, name| bits << 1 | u8::from(system::is_switched_on(name))), Relaxed);
+            BITS.store(
+                names.into_iter().fold(1, |bits, name| bits << 1 | u8::from(system::is_switched_on(name))),
+                Relaxed,
+            );
         }
         let bits = BITS.load(Relaxed);
         Self { stats: bits & 1 != 0, checks: bits & 2 != 0, perf: bits & 4 != 0 }
@@ -78,7 +81,9 @@ pub fn complain(text: fmt::Arguments) {
 }
 
 pub fn print_stats(Stats { function, optimize_ns, codegen_ns, total_ns, code }: Stats) {
-    let hash = code.iter().fold(0xcbf2_9ce4_8422_2325, |hash: u64, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    let hash = code
+        .iter()
+        .fold(0xcbf2_9ce4_8422_2325, |hash: u64, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
     let line = Line::of(format_args!(
         "{{\"function\": \"{}\", \"optimize_ns\": {optimize_ns}, \"codegen_ns\": {codegen_ns}, \"total_ns\": {total_ns}, \
          \"code_bytes\": {}, \"code_hash\": \"{hash:016x}\"}}\n",

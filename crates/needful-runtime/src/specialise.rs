@@ -30,12 +30,15 @@ struct Job<'a> {
 pub fn specialise(workshop: &mut Workshop, function: &Function, values: &[u64]) -> Option<&'static Version> {
     let mut job = Job { function, values, switches: Switches::get(), started: 0, optimize_ns: 0, codegen_ns: 0 };
     let (began, mut rolled) = (job.now(), 0);
-    let mut optimiser = function.staged.or(function.general).filter(|_| function.may_unwind == 0 || unwind::is_possible());
+    let mut optimiser =
+        function.staged.or(function.general).filter(|_| function.may_unwind == 0 || unwind::is_possible());
     while let Some(passes) = optimiser {
         match workshop.run(|heap| job.attempt(Heap(heap), passes, rolled)) {
             Ok(installed) => return installed.map(|installed| job.announce(installed, began)),
             // It names a loop that is too long to unroll.
-            Err(bit) if bit > 0 && rolled & bit as u64 == 0 => (rolled, optimiser) = (rolled | bit as u64, function.general),
+            Err(bit) if bit > 0 && rolled & bit as u64 == 0 => {
+                (rolled, optimiser) = (rolled | bit as u64, function.general)
+            }
             Err(_) => optimiser = None,
         }
         job.optimize_ns += job.now() - job.started;

@@ -61,7 +61,9 @@ pub fn map(bytes: usize) -> Option<NonNull<u8>> {
 pub fn is_readable(address: usize) -> bool {
     let (word, other) = (address & !3, 0_u32);
     // SAFETY: the kernel checks the address, and writes nothing.
-    let result = unsafe { libc::syscall(libc::SYS_futex, word, libc::FUTEX_CMP_REQUEUE | libc::FUTEX_PRIVATE_FLAG, 0, 0, &other, 0) };
+    let result = unsafe {
+        libc::syscall(libc::SYS_futex, word, libc::FUTEX_CMP_REQUEUE | libc::FUTEX_PRIVATE_FLAG, 0, 0, &other, 0)
+    };
     result >= 0 || errno() == libc::EAGAIN
 }
 

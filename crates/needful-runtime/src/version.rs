@@ -91,7 +91,9 @@ impl Version {
 
     pub fn reads(&self, key_length: usize) -> &[Read] {
         // SAFETY: `install` put them there.
-        unsafe { slice::from_raw_parts(self.words().add(key_length + 1).cast(), self.words().add(key_length).read() as usize) }
+        unsafe {
+            slice::from_raw_parts(self.words().add(key_length + 1).cast(), self.words().add(key_length).read() as usize)
+        }
     }
 
     pub fn has_read(&self, address: usize) -> bool {

@@ -5,9 +5,9 @@
 
 use core::alloc::{GlobalAlloc, Layout};
 use core::arch::naked_asm;
+use core::ptr;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicU32, AtomicUsize};
-use core::ptr;
 
 use crate::system::{self, PAGE, Undisturbed};
 

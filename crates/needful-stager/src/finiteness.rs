@@ -54,7 +54,9 @@ impl Finiteness {
 impl Analysis {
     fn bind(&mut self, variables: &[Var], whole: Finiteness) {
         match whole {
-            Finiteness::Tuple(parts) if variables.len() != 1 => self.variables.extend(variables.iter().copied().zip(parts)),
+            Finiteness::Tuple(parts) if variables.len() != 1 => {
+                self.variables.extend(variables.iter().copied().zip(parts))
+            }
             _ => self.variables.extend(variables.iter().map(|&variable| (variable, whole.clone()))),
         }
     }

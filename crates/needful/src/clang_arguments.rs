@@ -67,7 +67,9 @@ impl ClangArguments {
                     Some((_, value)) if matches!(option, "-x" | "--language") => {
                         scan.note_language(&value.to_string_lossy());
                     }
-                    Some((_, value)) if option == "-target" => scan.note_option(&format!("--target={}", value.display())),
+                    Some((_, value)) if option == "-target" => {
+                        scan.note_option(&format!("--target={}", value.display()))
+                    }
                     Some(_) => scan.note_option(option),
                     // Clang reports the missing value, unless an option added at the end is taken for it.
                     None => scan.stops_before_linking = true,

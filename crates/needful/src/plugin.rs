@@ -66,6 +66,10 @@ impl Plugin {
         let library = format!("needful-llvm{}.so", self.llvm);
         let files = [(library.as_str(), self.library), ("include/needful.h", HEADER), ("libneedful.a", RUNTIME)];
         let folder = cache::store(&format!("{:016x}", self.content_hash), &files)?;
-        Ok(Unpacked { library: folder.join(library), include: folder.join("include"), runtime: folder.join("libneedful.a") })
+        Ok(Unpacked {
+            library: folder.join(library),
+            include: folder.join("include"),
+            runtime: folder.join("libneedful.a"),
+        })
     }
 }

@@ -36,7 +36,8 @@ pub fn run(arguments: &[OsString]) -> Result<()> {
 }
 
 fn read(path: &Path) -> Result<Source> {
-    let text = fs::read_to_string(path).with_context(|| format!("cannot read {}; name a file of UTF-8 text", path.display()))?;
+    let text = fs::read_to_string(path)
+        .with_context(|| format!("cannot read {}; name a file of UTF-8 text", path.display()))?;
     Ok(Source::new(path.display().to_string(), text))
 }
 
@@ -68,20 +69,33 @@ fn passes(program: &Program, mut names: Vec<String>) -> Result<Vec<FunctionId>> 
         ensure!(!names.is_empty(), "no structure has a function `optimize`; name one with `--pass Structure.function`");
     }
     let find = |name: &String| {
-        let advice = || closest(name, program.names()).map_or("write it as `Structure.function`".into(), |near| format!("did you mean `{near}`?"));
+        let advice = || {
+            closest(name, program.names())
+                .map_or("write it as `Structure.function`".into(), |near| format!("did you mean `{near}`?"))
+        };
         program.function(name).with_context(|| format!("there is no function `{name}`; {}", advice()))
     };
     let passes: Vec<FunctionId> = names.iter().map(find).collect::<Result<_>>()?;
     for (pair, names) in passes.windows(2).zip(names.windows(2)) {
         let [given, taken] = [&program.signature(pair[0]).1, &program.signature(pair[1]).0];
         let [gives, takes] = [given, taken].map(|ty| program.declarations.show_type(ty));
-        ensure!(given == taken, "`{}` gives `{gives}`, but `{}` takes `{takes}`; choose the passes with `--pass`", names[0], names[1]);
+        ensure!(
+            given == taken,
+            "`{}` gives `{gives}`, but `{}` takes `{takes}`; choose the passes with `--pass`",
+            names[0],
+            names[1]
+        );
     }
     Ok(passes)
 }
 
 fn show(sources: &[Source], level: Level, Error { span, message }: &Error) {
     let source = &sources[span.source as usize];
-    let snippet = Snippet::source(&source.text).path(&source.name).annotation(AnnotationKind::Primary.span(span.bytes()));
-    _ = writeln!(anstream::stderr(), "{}\n", Renderer::styled().render(&[level.primary_title(message).element(snippet)]));
+    let snippet =
+        Snippet::source(&source.text).path(&source.name).annotation(AnnotationKind::Primary.span(span.bytes()));
+    _ = writeln!(
+        anstream::stderr(),
+        "{}\n",
+        Renderer::styled().render(&[level.primary_title(message).element(snippet)])
+    );
 }

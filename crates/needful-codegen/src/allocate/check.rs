@@ -28,7 +28,8 @@ pub fn check(function: &Function, flow: &Flow, allocation: &Allocation) -> bool 
     while core::mem::take(&mut has_changed) {
         for &block in &flow.order {
             let before = flow.predecessors[block].iter().filter_map(|&from| ends[from].clone());
-            let mut state = before.reduce(|all, one| &all & &one).unwrap_or_else(|| members(function.arguments).collect());
+            let mut state =
+                before.reduce(|all, one| &all & &one).unwrap_or_else(|| members(function.arguments).collect());
             for &inst in &function.blocks[block].insts {
                 let mut touched = Vec::new();
                 inst.visit(|reg, role| touched.push((reg, role)));

@@ -62,7 +62,8 @@ impl Clashes {
     /// Of two virtual registers that are their own leaders.
     pub fn clash(&self, first: Reg, second: Reg) -> bool {
         let (row, other) = (first.max(second), first.min(second));
-        self.chain(row).any(|index| self.links[index].group == other / 64 && self.links[index].bits >> (other % 64) & 1 == 1)
+        self.chain(row)
+            .any(|index| self.links[index].group == other / 64 && self.links[index].bits >> (other % 64) & 1 == 1)
     }
 
     /// The leaders that a leader clashes with.
@@ -71,7 +72,9 @@ impl Clashes {
             let rests = successors(Some(bits), |rest| Some(rest & rest.wrapping_sub(1))).take_while(|&rest| rest != 0);
             rests.map(move |rest| group * 64 + rest.trailing_zeros())
         };
-        self.chain(reg).flat_map(move |index| members(self.links[index])).filter(|&other| self.leaders[other as usize] == other)
+        self.chain(reg)
+            .flat_map(move |index| members(self.links[index]))
+            .filter(|&other| self.leaders[other as usize] == other)
     }
 
     pub fn leader(&self, reg: Reg) -> Reg {

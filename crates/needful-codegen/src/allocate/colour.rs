@@ -8,7 +8,13 @@ use super::clashes::Clashes;
 use super::{Allocation, Location, Preference};
 use crate::machine::{CALLEE_SAVED, FIRST_VIRTUAL, Function, Mask, Reg};
 
-pub fn colour(function: &Function, clashes: &Clashes, weights: &[u32], preferences: &[Preference], forbidden: Mask) -> Allocation {
+pub fn colour(
+    function: &Function,
+    clashes: &Clashes,
+    weights: &[u32],
+    preferences: &[Preference],
+    forbidden: Mask,
+) -> Allocation {
     let count = function.registers.len() as Reg;
     let allowed = |reg: Reg| {
         let class = if function.registers[reg as usize].is_float { 0xffff_0000 } else { 0xffff };
@@ -22,10 +28,12 @@ pub fn colour(function: &Function, clashes: &Clashes, weights: &[u32], preferenc
 
     let mut colours: Vec<Option<Reg>> = (0..count).map(|reg| (reg < FIRST_VIRTUAL).then_some(reg)).collect();
     for reg in order(clashes, weights, &allowed).into_iter().rev() {
-        let taken = clashes.neighbours(reg).filter_map(|other| colours[other as usize]).fold(0, |mask, it| mask | 1 << it);
+        let taken =
+            clashes.neighbours(reg).filter_map(|other| colours[other as usize]).fold(0, |mask, it| mask | 1 << it);
         let free: Mask = allowed(reg) & !taken;
         let own = partners[partners.partition_point(|&(it, _)| it < reg)..].iter().take_while(|&&(it, _)| it == reg);
-        let preferred = own.filter_map(|&(_, partner)| colours[partner as usize]).find(|colour| free >> colour & 1 == 1);
+        let preferred =
+            own.filter_map(|&(_, partner)| colours[partner as usize]).find(|colour| free >> colour & 1 == 1);
         let cheapest = [free & !CALLEE_SAVED, free].into_iter().find(|&mask| mask != 0).map(Mask::trailing_zeros);
         colours[reg as usize] = preferred.or(cheapest);
     }
@@ -50,7 +58,8 @@ fn order(clashes: &Clashes, weights: &[u32], allowed: &impl Fn(Reg) -> Mask) -> 
     for &reg in &leaders {
         excess[reg as usize] = (clashes.neighbours(reg).count() as u32 + 1).saturating_sub(allowed(reg).count_ones());
     }
-    let (mut order, mut crowded): (Vec<Reg>, Vec<Reg>) = leaders.into_iter().partition(|&reg| excess[reg as usize] == 0);
+    let (mut order, mut crowded): (Vec<Reg>, Vec<Reg>) =
+        leaders.into_iter().partition(|&reg| excess[reg as usize] == 0);
     crowded.sort_by_cached_key(|&reg| (u64::from(weights[reg as usize]) << 16) / u64::from(excess[reg as usize] + 16));
     let (mut removed, mut cheapest) = (0, crowded.into_iter());
     while cheapest.len() > 0 {

@@ -28,7 +28,12 @@ pub fn find_clashes(function: &Function, flow: &Flow, clashes: &mut Clashes) {
         live.step_back(function, &mut touched, None, clashes);
         for &inst in function.blocks[id].insts.iter().rev() {
             inst.visit(|reg, role| touched.push((reg, role)));
-            live.step_back(function, &mut touched, if let Inst::Move { from, .. } = inst { Some(from) } else { None }, clashes);
+            live.step_back(
+                function,
+                &mut touched,
+                if let Inst::Move { from, .. } = inst { Some(from) } else { None },
+                clashes,
+            );
         }
     }
 }
@@ -102,7 +107,13 @@ impl Live {
     }
 
     /// Over one instruction. A copy does not clash with its `original`, since they hold the same.
-    fn step_back(&mut self, function: &Function, touched: &mut Vec<(Reg, Role)>, original: Option<Reg>, clashes: &mut Clashes) {
+    fn step_back(
+        &mut self,
+        function: &Function,
+        touched: &mut Vec<(Reg, Role)>,
+        original: Option<Reg>,
+        clashes: &mut Clashes,
+    ) {
         let with = |wanted: Role| touched.iter().filter(move |&&(_, role)| role == wanted).map(|&(reg, _)| reg);
         with(Role::Write).for_each(|reg| self.remove(reg));
         with(Role::ReadLate).for_each(|reg| self.insert(reg));

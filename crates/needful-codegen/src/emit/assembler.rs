@@ -35,7 +35,11 @@ pub enum Argument {
 #[derive(Clone, Copy)]
 enum Mark {
     Label(Label),
-    Jump { condition: Option<Condition>, to: Label, is_long: bool },
+    Jump {
+        condition: Option<Condition>,
+        to: Label,
+        is_long: bool,
+    },
     Align(usize),
     /// The instruction that ends here has a displacement to the label, this many bytes back.
     Reference(Label, usize),

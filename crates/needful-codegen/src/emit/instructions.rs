@@ -62,7 +62,8 @@ impl Emitter<'_> {
             Inst::Select { test, yes, no, .. } => {
                 let condition = self.test(test);
                 let is_reversed = self.location(yes) == Location::Register(to);
-                let (condition, yes, no) = if is_reversed { (condition.negated(), no, yes) } else { (condition, yes, no) };
+                let (condition, yes, no) =
+                    if is_reversed { (condition.negated(), no, yes) } else { (condition, yes, no) };
                 self.fetch(to, no);
                 if to < XMM0 {
                     let yes = self.argument(Operand::Reg(yes), 8);
@@ -95,9 +96,15 @@ impl Emitter<'_> {
         let bytes = ty.bits() / 8;
         let (op, right) = match (address.base, address.index, address.displacement) {
             (Some(base), None, number) if base == to => (Binary::Add, Argument::Immediate(number)),
-            (Some(base), Some((index, 0)), 0) if base == to || index == to => (Binary::Add, sized(base + index - to, bytes)),
+            (Some(base), Some((index, 0)), 0) if base == to || index == to => {
+                (Binary::Add, sized(base + index - to, bytes))
+            }
             (None, Some((index, places)), 0) if index == to => (Binary::Shl, Argument::Immediate(places.into())),
-            _ => return self.assembler.emit(pick(ty, [Code::Lea_r32_m, Code::Lea_r64_m]), &[sized(to, bytes), memory(address)]),
+            _ => {
+                return self
+                    .assembler
+                    .emit(pick(ty, [Code::Lea_r32_m, Code::Lea_r64_m]), &[sized(to, bytes), memory(address)]);
+            }
         };
         self.arithmetic(op, ty, sized(to, bytes), right);
     }
@@ -115,9 +122,13 @@ impl Emitter<'_> {
         if ty.is_float() {
             return self.float(op, ty, to, left, right);
         }
-        let elsewhere = |reg: Reg| if let Location::Register(real) = self.location(reg) { Some(real).filter(|&it| it != to) } else { None };
+        let elsewhere = |reg: Reg| {
+            if let Location::Register(real) = self.location(reg) { Some(real).filter(|&it| it != to) } else { None }
+        };
         let sum = match (op, elsewhere(left), right) {
-            (Binary::Add, base @ Some(_), Operand::Immediate(displacement)) => Some(Address { base, index: None, displacement }),
+            (Binary::Add, base @ Some(_), Operand::Immediate(displacement)) => {
+                Some(Address { base, index: None, displacement })
+            }
             (Binary::Add, base @ Some(_), Operand::Reg(right)) => {
                 elsewhere(right).map(|index| Address { base, index: Some((index, 0)), displacement: 0 })
             }

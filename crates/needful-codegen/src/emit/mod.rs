@@ -73,7 +73,12 @@ impl Emitter<'_> {
         let laid: Vec<BlockId> = flow.order.iter().copied().filter(|&block| finals[block] == block).collect();
         for (index, &block) in laid.iter().enumerate() {
             let next = laid.get(index + 1).copied();
-            let is_innermost = || laid[index..].iter().take_while(|&&it| flow.depth[it] >= flow.depth[block]).all(|&it| flow.depth[it] == flow.depth[block]);
+            let is_innermost = || {
+                laid[index..]
+                    .iter()
+                    .take_while(|&&it| flow.depth[it] >= flow.depth[block])
+                    .all(|&it| flow.depth[it] == flow.depth[block])
+            };
             if flow.is_header(block) && is_innermost() {
                 self.assembler.align_loop();
             }
@@ -84,7 +89,8 @@ impl Emitter<'_> {
                 Exit::Branch(test, targets) => {
                     let ([yes, no], condition) = (targets.map(|to| finals[to]), self.test(test));
                     let is_reversed = Some(yes) == next || (Some(no) != next && flow.depth[no] > flow.depth[yes]);
-                    let (condition, taken, other) = if is_reversed { (condition.negated(), no, yes) } else { (condition, yes, no) };
+                    let (condition, taken, other) =
+                        if is_reversed { (condition.negated(), no, yes) } else { (condition, yes, no) };
                     self.assembler.jump(Some(condition), taken);
                     Some(other)
                 }
@@ -109,7 +115,8 @@ impl Emitter<'_> {
     /// Where a jump to each block really leads: one whose copies have all gone is a jump to a jump.
     fn final_targets(&self, flow: &Flow) -> Vec<BlockId> {
         let mut finals: Vec<BlockId> = (0..self.function.blocks.len()).collect();
-        let is_idle = |inst: &Inst| matches!(*inst, Inst::Move { to, from } if self.location(to) == self.location(from));
+        let is_idle =
+            |inst: &Inst| matches!(*inst, Inst::Move { to, from } if self.location(to) == self.location(from));
         for &block in flow.order[1..].iter().rev() {
             if let Exit::Jump(to) = self.function.blocks[block].exit
                 && self.function.blocks[block].insts.iter().all(is_idle)

@@ -34,7 +34,13 @@ pub fn memory(address: Address) -> Argument {
     };
     let size = if base.is_none() { 8 } else { u32::from(address.displacement != 0) };
     let [base, index] = [base, index].map(|reg| reg.map_or(Register::None, |reg| real(reg, 8)));
-    Argument::Memory(MemoryOperand::with_base_index_scale_displ_size(base, index, 1 << shift, address.displacement.into(), size))
+    Argument::Memory(MemoryOperand::with_base_index_scale_displ_size(
+        base,
+        index,
+        1 << shift,
+        address.displacement.into(),
+        size,
+    ))
 }
 
 impl Emitter<'_> {
@@ -45,7 +51,9 @@ impl Emitter<'_> {
     fn place(&self, location: Location, bytes: u32) -> Argument {
         match location {
             Location::Register(reg) => sized(reg, bytes),
-            Location::Slot(slot) => memory(Address::on_stack((self.function.frame_bytes.next_multiple_of(8) + 8 * slot) as i32)),
+            Location::Slot(slot) => {
+                memory(Address::on_stack((self.function.frame_bytes.next_multiple_of(8) + 8 * slot) as i32))
+            }
         }
     }
 
@@ -91,8 +99,10 @@ impl Emitter<'_> {
     pub(super) fn address(&mut self, address: Address) -> Address {
         let is_spilled = |reg: Reg| matches!(self.location(reg), Location::Slot(_));
         let has_two = address.base.is_some_and(is_spilled) && address.index.is_some_and(|(index, _)| is_spilled(index));
-        let base = address.base.map(|base| if base == RSP { base } else { self.read(base, if has_two { R10 } else { R11 }) });
-        let real = Address { base, index: address.index.map(|(index, shift)| (self.read(index, R11), shift)), ..address };
+        let base =
+            address.base.map(|base| if base == RSP { base } else { self.read(base, if has_two { R10 } else { R11 }) });
+        let real =
+            Address { base, index: address.index.map(|(index, shift)| (self.read(index, R11), shift)), ..address };
         if !has_two {
             return real;
         }
@@ -106,7 +116,9 @@ impl Emitter<'_> {
             Operand::Reg(reg) => self.place(self.location(reg), bytes),
             Operand::Immediate(number) => Argument::Immediate(number),
             Operand::Memory(address) => memory(self.address(address)),
-            Operand::Constant(bits) => Argument::At(*self.constants.entry(bits).or_insert_with(|| self.assembler.new_label())),
+            Operand::Constant(bits) => {
+                Argument::At(*self.constants.entry(bits).or_insert_with(|| self.assembler.new_label()))
+            }
         }
     }
 }

@@ -22,7 +22,9 @@ fn places(types: impl Iterator<Item = Ty>) -> impl Iterator<Item = Place> {
 
 /// The room that arguments take on the stack, as a multiple of 16.
 pub fn outgoing_bytes(graph: &Graph) -> u32 {
-    let on_stack = |call: &Call| places(call.arguments.iter().map(|&(ty, _)| ty)).filter(|it| matches!(it, Place::Stack(_))).count();
+    let on_stack = |call: &Call| {
+        places(call.arguments.iter().map(|&(ty, _)| ty)).filter(|it| matches!(it, Place::Stack(_))).count()
+    };
     (8 * graph.calls.iter().map(on_stack).max().unwrap_or(0) as u32).next_multiple_of(16)
 }
 

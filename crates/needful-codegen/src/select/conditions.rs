@@ -25,7 +25,11 @@ impl Selector<'_> {
 
     /// A test that holds if the value is not zero.
     pub(super) fn test(&mut self, value: Value) -> Test {
-        if self.is_flags(value) { self.comparison(value) } else { self.against_zero(value, Ty::I64, Condition::UNEQUAL) }
+        if self.is_flags(value) {
+            self.comparison(value)
+        } else {
+            self.against_zero(value, Ty::I64, Condition::UNEQUAL)
+        }
     }
 
     fn comparison(&mut self, value: Value) -> Test {
@@ -49,7 +53,8 @@ impl Selector<'_> {
             _ => Condition::NOT_GREATER,
         };
         let is_reversed = self.immediate(left, ty).is_some();
-        let (left, right, condition) = if is_reversed { (right, left, condition.reversed()) } else { (left, right, condition) };
+        let (left, right, condition) =
+            if is_reversed { (right, left, condition.reversed()) } else { (left, right, condition) };
         match self.immediate(right, ty) {
             Some(0) if op.commutes() => self.against_zero(left, ty, condition),
             Some(right) => {
@@ -58,7 +63,8 @@ impl Selector<'_> {
             }
             None => {
                 let is_reversed = self.suspended_load(left).is_some();
-                let (left, right, condition) = if is_reversed { (right, left, condition.reversed()) } else { (left, right, condition) };
+                let (left, right, condition) =
+                    if is_reversed { (right, left, condition.reversed()) } else { (left, right, condition) };
                 let (left, right) = (Operand::Reg(self.register(left, false)), self.operand(right, ty));
                 Test { ands: false, access: Access::of(ty), left, right, condition }
             }

@@ -37,7 +37,9 @@ pub fn select(graph: &Graph, flow: &Flow, is_eager: bool) -> Function {
     let outgoing = calls::outgoing_bytes(graph);
     let function = Function {
         blocks: vec![Block::default(); graph.blocks.len()],
-        registers: (0..FIRST_VIRTUAL).map(|reg| Register { is_float: reg >= XMM0, home: 0, is_parameter: false }).collect(),
+        registers: (0..FIRST_VIRTUAL)
+            .map(|reg| Register { is_float: reg >= XMM0, home: 0, is_parameter: false })
+            .collect(),
         arguments: 0,
         frame_bytes: outgoing + graph.frame_bytes,
         has_calls: false,
@@ -47,8 +49,10 @@ pub fn select(graph: &Graph, flow: &Flow, is_eager: bool) -> Function {
         Op::Frame => Suspension::Sum(Address::on_stack(outgoing as i32)),
         _ => Suspension::Forced,
     };
-    let (uses, suspensions, held) = (uses::count(graph, flow), graph.ops.iter().map(suspend).collect(), vec![None; graph.ops.len()]);
-    let mut selector = Selector { graph, flow, is_eager, uses, suspensions, held, loads: Vec::new(), function, block: 0 };
+    let (uses, suspensions, held) =
+        (uses::count(graph, flow), graph.ops.iter().map(suspend).collect(), vec![None; graph.ops.len()]);
+    let mut selector =
+        Selector { graph, flow, is_eager, uses, suspensions, held, loads: Vec::new(), function, block: 0 };
     for &block in &flow.order {
         selector.block = block;
         for &parameter in &graph.blocks[block].parameters {
@@ -95,7 +99,8 @@ impl Selector<'_> {
             graph::Exit::Jump(to, ref arguments) => {
                 self.make_loads();
                 let pairs = self.graph.blocks[to].parameters.iter().zip(arguments);
-                let moves: Vec<_> = pairs.filter_map(|(&it, &argument)| Some((self.held[it as usize]?, argument))).collect();
+                let moves: Vec<_> =
+                    pairs.filter_map(|(&it, &argument)| Some((self.held[it as usize]?, argument))).collect();
                 self.move_all(&moves);
                 Exit::Jump(to)
             }

@@ -87,7 +87,10 @@ impl Selector<'_> {
                 let right = self.register_or_memory(right, Access::of(ty));
                 self.move_all(&[(RAX, left)]);
                 self.push(Inst::Long { op, ty, right });
-                Inst::Move { to: self.result(value), from: if matches!(op, Binary::Udiv | Binary::Sdiv) { RAX } else { RDX } }
+                Inst::Move {
+                    to: self.result(value),
+                    from: if matches!(op, Binary::Udiv | Binary::Sdiv) { RAX } else { RDX },
+                }
             }
             _ if op.compares() => return self.float_equality(value, op, ty, left, right),
             _ => {
@@ -99,7 +102,9 @@ impl Selector<'_> {
                         Operand::Reg(RCX)
                     }
                     // These would read sixteen aligned bytes of memory.
-                    _ if ty.is_float() && matches!(op, Binary::Andb | Binary::Xorb) => Operand::Reg(self.register(right, true)),
+                    _ if ty.is_float() && matches!(op, Binary::Andb | Binary::Xorb) => {
+                        Operand::Reg(self.register(right, true))
+                    }
                     _ => self.operand(right, ty),
                 };
                 Inst::Binary { op, ty, to: self.result(value), left, right }

@@ -35,7 +35,8 @@ impl Selector<'_> {
 
     /// A register that holds the value on every way here.
     fn holder(&self, value: Value) -> Option<Reg> {
-        self.held[value as usize].filter(|&reg| self.flow.dominates(self.function.registers[reg as usize].home, self.block))
+        self.held[value as usize]
+            .filter(|&reg| self.flow.dominates(self.function.registers[reg as usize].home, self.block))
     }
 
     pub(super) fn register(&mut self, value: Value, is_float: bool) -> Reg {
@@ -43,7 +44,9 @@ impl Selector<'_> {
         let held = match suspension {
             Suspension::Forced => self.held[value as usize],
             // To keep a small constant in a register costs more than to make it again.
-            Suspension::Constant(bits) if !is_float && self.flow.depth[self.block] == 0 && bits <= u32::MAX.into() => None,
+            Suspension::Constant(bits) if !is_float && self.flow.depth[self.block] == 0 && bits <= u32::MAX.into() => {
+                None
+            }
             _ => self.holder(value).filter(|&reg| self.is_float(reg) == is_float),
         };
         if let Some(reg) = held {
@@ -101,8 +104,12 @@ impl Selector<'_> {
     pub(super) fn address(&mut self, value: Value, room: usize) -> Address {
         let count = |address: &Address| usize::from(address.base.is_some()) + usize::from(address.index.is_some());
         match self.suspensions[value as usize] {
-            Suspension::Sum(address) if !self.is_eager && count(&address) <= room && self.holder(value).is_none() => address,
-            _ if let Some(displacement) = self.immediate(value, Ty::I64) => Address { displacement, ..Address::default() },
+            Suspension::Sum(address) if !self.is_eager && count(&address) <= room && self.holder(value).is_none() => {
+                address
+            }
+            _ if let Some(displacement) = self.immediate(value, Ty::I64) => {
+                Address { displacement, ..Address::default() }
+            }
             _ => Address { base: Some(self.register(value, false)), ..Address::default() },
         }
     }
@@ -116,11 +123,18 @@ impl Selector<'_> {
             }
         }
         let [first, second] = [left, right].map(|value| self.address(value, 1));
-        let (first, second) = if first.index.is_some() || second.base == Some(RSP) { (second, first) } else { (first, second) };
+        let (first, second) =
+            if first.index.is_some() || second.base == Some(RSP) { (second, first) } else { (first, second) };
         let index = second.index.or(second.base.map(|base| (base, 0)));
         match first.displacement.checked_add(second.displacement) {
-            Some(displacement) if first.index.is_none() && second.base != Some(RSP) => Address { base: first.base, index, displacement },
-            _ => Address { base: Some(self.register(left, false)), index: Some((self.register(right, false), 0)), displacement: 0 },
+            Some(displacement) if first.index.is_none() && second.base != Some(RSP) => {
+                Address { base: first.base, index, displacement }
+            }
+            _ => Address {
+                base: Some(self.register(left, false)),
+                index: Some((self.register(right, false), 0)),
+                displacement: 0,
+            },
         }
     }
 }

@@ -66,7 +66,8 @@ impl Simplifier<'_> {
 
     fn with_offsets(&mut self, operation: Binary, ty: Ty, x: Value, y: Value) -> Option<Value> {
         (operation == Add && ty.is_wide()).then_some(())?;
-        let [(x, first), (y, second)] = [x, y].map(|it| self.as_sum(ty, it).filter(|sum| fits(sum.1)).unwrap_or((it, 0)));
+        let [(x, first), (y, second)] =
+            [x, y].map(|it| self.as_sum(ty, it).filter(|sum| fits(sum.1)).unwrap_or((it, 0)));
         (first != 0 || second != 0).then(|| {
             let sum = self.compute(Op::Binary(Add, ty, x, y));
             self.by(Add, ty, sum, first.wrapping_add(second))

@@ -29,7 +29,8 @@ impl Cell {
     }
 
     fn is_apart_from(self, other: Self) -> bool {
-        let ends_before = |first: Self, second: Self| second.offset.wrapping_sub(first.offset) >= first.access.bytes().into();
+        let ends_before =
+            |first: Self, second: Self| second.offset.wrapping_sub(first.offset) >= first.access.bytes().into();
         self.base == other.base && ends_before(self, other) && ends_before(other, self)
     }
 }

@@ -65,7 +65,8 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn compare(&self, op: &str, word: Word, left: &Node, right: &Node) -> Node {
-        let extend = |value: &Node| if op.starts_with('s') { self.signed(word, value, word.ty()) } else { value.clone() };
+        let extend =
+            |value: &Node| if op.starts_with('s') { self.signed(word, value, word.ty()) } else { value.clone() };
         self.binary(op, word.ty(), &extend(left), &extend(right))
     }
 
@@ -100,14 +101,20 @@ impl Lowerer<'_> {
             // A number too large to be signed is halved, with its last bit kept for the rounding.
             UnsignedToFloat => {
                 let is_large = self.bind(self.by("slt", Ty::I64, value, 0));
-                let half = self.binary("orb", Ty::I64, &self.by("lshr", Ty::I64, value, 1), &self.by("andb", Ty::I64, value, 1));
+                let half = self.binary(
+                    "orb",
+                    Ty::I64,
+                    &self.by("lshr", Ty::I64, value, 1),
+                    &self.by("andb", Ty::I64, value, 1),
+                );
                 let float = self.bind(self.unary("toFloat", to.ty(), &self.select(Ty::I64, &is_large, &half, value)));
                 self.select(to.ty(), &is_large, &self.binary("add", to.ty(), &float, &float), &float)
             }
             FloatToUnsigned if to.bits == 64 => {
                 let limit = if from.bits == 64 { 2_f64.powi(63).to_bits() } else { 2_f32.powi(63).to_bits().into() };
                 let excess = self.unary("toInt", from.ty(), &self.by("sub", from.ty(), value, limit));
-                let (small, large) = (self.unary("toInt", from.ty(), value), self.by("xorb", Ty::I64, &excess, to.sign()));
+                let (small, large) =
+                    (self.unary("toInt", from.ty(), value), self.by("xorb", Ty::I64, &excess, to.sign()));
                 self.select(Ty::I64, &self.by("slt", from.ty(), value, limit), &small, &large)
             }
             FloatToUnsigned | FloatToSigned => self.truncate(to, &self.unary("toInt", from.ty(), value)),

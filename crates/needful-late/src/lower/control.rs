@@ -45,7 +45,10 @@ impl Nesting {
 
 impl Lowerer<'_> {
     pub(super) fn block(&mut self, block: Block) -> Node {
-        block.instrs().filter(|instr| !instr.is_phi() && !instr.is_terminator()).for_each(|instr| self.instruction(instr));
+        block
+            .instrs()
+            .filter(|instr| !instr.is_phi() && !instr.is_terminator())
+            .for_each(|instr| self.instruction(instr));
         let last = block.terminator();
         if let (Opcode::Return, Some(address)) = (last.opcode(), self.result_address.clone()) {
             self.store(last.operand(0), &address);
@@ -61,7 +64,8 @@ impl Lowerer<'_> {
         let [keys, others] = self.phis(block).map(|phis| {
             let mut all = Vec::new();
             for phi in phis {
-                let words: Vec<(Word, i64)> = self.words(phi.ty()).into_iter().map(|word| (word, self.new_variable())).collect();
+                let words: Vec<(Word, i64)> =
+                    self.words(phi.ty()).into_iter().map(|word| (word, self.new_variable())).collect();
                 self.values.insert(*phi, words.iter().map(|&(_, variable)| self.variable(variable)).collect());
                 all.extend(words);
             }
@@ -69,7 +73,12 @@ impl Lowerer<'_> {
         });
         let kind = self.unrolling(block).map_or_else(
             || self.name("plain"),
-            |it| self.node(if it.is_linear { "unroll" } else { "split" }, [it.bit, it.most_turns, it.weight].map(Node::Int)),
+            |it| {
+                self.node(
+                    if it.is_linear { "unroll" } else { "split" },
+                    [it.bit, it.most_turns, it.weight].map(Node::Int),
+                )
+            },
         );
         let body = self.block(block);
         let bodies = self.node("bodies", [body, self.name("noBodies")]);

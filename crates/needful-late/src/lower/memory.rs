@@ -48,7 +48,9 @@ impl Lowerer<'_> {
                 let piece = self.node(kind, [self.access(bytes, word.is_float), self.offset(&address, start + offset)]);
                 if offset == 0 { piece } else { self.by("shl", word.ty(), &piece, 8 * offset) }
             };
-            let whole = pieces(word.bits.div_ceil(8).into()).map(piece).reduce(|all, it| self.binary("orb", word.ty(), &all, &it));
+            let whole = pieces(word.bits.div_ceil(8).into())
+                .map(piece)
+                .reduce(|all, it| self.binary("orb", word.ty(), &all, &it));
             let whole = whole.expect("a word has bits");
             if word.bits.is_multiple_of(8) { whole } else { self.wrap(word, &whole) }
         };
@@ -72,9 +74,11 @@ impl Lowerer<'_> {
     pub(super) fn block_operation(&mut self, call: Instr) {
         let (to, from) = (self.scalar(call.operand(0)), self.scalar(call.operand(1)));
         let bytes = call.operand(2).as_integer().expect("its length is known") as u64;
-        let fill = (!call.operand(1).ty().is_pointer()).then(|| self.bind(self.by("mul", Ty::I64, &from, u64::MAX / 0xff)));
+        let fill =
+            (!call.operand(1).ty().is_pointer()).then(|| self.bind(self.by("mul", Ty::I64, &from, u64::MAX / 0xff)));
         let read = |(offset, size): (u64, u64)| {
-            fill.clone().unwrap_or_else(|| self.bind(self.node("load", [self.access(size, false), self.offset(&from, offset)])))
+            fill.clone()
+                .unwrap_or_else(|| self.bind(self.node("load", [self.access(size, false), self.offset(&from, offset)])))
         };
         let values: Vec<Node> = pieces(bytes).map(read).collect();
         for ((offset, size), value) in pieces(bytes).zip(values) {

@@ -46,9 +46,20 @@ pub fn is_stored(module: Module, result: Type) -> bool {
 }
 
 pub fn lower(passes: &Passes, function: Function, marked: &Marked, timing: &Timing) -> Lowered {
-    let (module, nesting, (values, late, symbols, statements)) = (function.module(), Nesting::of(timing), Default::default());
+    let (module, nesting, (values, late, symbols, statements)) =
+        (function.module(), Nesting::of(timing), Default::default());
     let mut lowerer = Lowerer {
-        passes, timing, module, nesting, values, variables: 0, late, symbols, statements, frame_bytes: 0, result_address: None,
+        passes,
+        timing,
+        module,
+        nesting,
+        values,
+        variables: 0,
+        late,
+        symbols,
+        statements,
+        frame_bytes: 0,
+        result_address: None,
     };
     marked.late_parameters(function).for_each(|parameter| lowerer.define_late(parameter));
     let mut parameters = Vec::new();
@@ -133,7 +144,8 @@ impl Lowerer<'_> {
             _ if let Some(operation) = instr.operation() => self.operation(instr, operation),
             Opcode::Freeze => self.parts(instr.operand(0)),
             Opcode::Select => {
-                let (test, yes, no) = (self.scalar(instr.operand(0)), self.typed_parts(instr.operand(1)), self.parts(instr.operand(2)));
+                let (test, yes, no) =
+                    (self.scalar(instr.operand(0)), self.typed_parts(instr.operand(1)), self.parts(instr.operand(2)));
                 yes.iter().zip(&no).map(|((word, yes), no)| self.select(word.ty(), &test, yes, no)).collect()
             }
             Opcode::ExtractValue | Opcode::InsertValue => self.member(instr),
@@ -173,9 +185,12 @@ impl Lowerer<'_> {
         for (index, argument) in call.arguments().enumerate() {
             let is_signed = call.has_attribute(Slot::Parameter(index), "signext");
             let parts = self.typed_parts(argument).into_iter();
-            arguments.extend(parts.map(|(word, part)| (word, if is_signed { self.signed(word, &part, word.ty()) } else { part })));
+            arguments.extend(
+                parts.map(|(word, part)| (word, if is_signed { self.signed(word, &part, word.ty()) } else { part })),
+            );
         }
-        let results: Vec<(Word, i64)> = self.words(call.ty()).into_iter().map(|word| (word, self.new_variable())).collect();
+        let results: Vec<(Word, i64)> =
+            self.words(call.ty()).into_iter().map(|word| (word, self.new_variable())).collect();
         let target = self.scalar(call.called_value());
         self.statements.push(self.node("call", [self.variables(&results), target, self.expressions(arguments)]));
         results.into_iter().map(|(word, variable)| self.received(word, variable)).collect()

@@ -56,7 +56,9 @@ pub fn layout(module: Module, ty: Type) -> Vec<(u64, Word)> {
         _ if let Some(bits) = ty.float_bits() => vec![(0, Word { bits, is_float: true })],
         _ => {
             let members = (0..ty.member_count()).map(|index| module.member(ty, index));
-            members.flat_map(|(start, ty)| layout(module, ty).into_iter().map(move |(at, word)| (start + at, word))).collect()
+            members
+                .flat_map(|(start, ty)| layout(module, ty).into_iter().map(move |(at, word)| (start + at, word)))
+                .collect()
         }
     }
 }
@@ -122,11 +124,15 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn expressions(&self, items: Vec<(Word, Node)>) -> Node {
-        items.into_iter().rfold(self.name("noExprs"), |rest, (word, item)| self.node("exprs", [self.ty(word.ty()), item, rest]))
+        items
+            .into_iter()
+            .rfold(self.name("noExprs"), |rest, (word, item)| self.node("exprs", [self.ty(word.ty()), item, rest]))
     }
 
     pub(super) fn variables(&self, items: &[(Word, i64)]) -> Node {
-        items.iter().rfold(self.name("noVars"), |rest, &(word, it)| self.node("vars", [self.ty(word.ty()), Node::Int(it), rest]))
+        items.iter().rfold(self.name("noVars"), |rest, &(word, it)| {
+            self.node("vars", [self.ty(word.ty()), Node::Int(it), rest])
+        })
     }
 
     /// Balanced, so that a stretch that the late values do not touch is one subtree.

@@ -8,8 +8,15 @@ use super::nodes::Ty::{I32, I64};
 use super::nodes::{Node, Word};
 
 impl Lowerer<'_> {
-    pub(super) fn wide_resize(&mut self, operation: Operation, from: &[Word], to: &[Word], parts: &[Node]) -> Vec<Node> {
-        let low = if operation == SignExtend { self.bind(self.signed(from[0], &parts[0], I64)) } else { parts[0].clone() };
+    pub(super) fn wide_resize(
+        &mut self,
+        operation: Operation,
+        from: &[Word],
+        to: &[Word],
+        parts: &[Node],
+    ) -> Vec<Node> {
+        let low =
+            if operation == SignExtend { self.bind(self.signed(from[0], &parts[0], I64)) } else { parts[0].clone() };
         let Some(&top) = to.get(1) else { return vec![self.truncate(to[0], &low)] };
         let high = match (operation, parts.get(1)) {
             (SignExtend, Some(high)) => self.signed(from[1], high, I64),
@@ -20,7 +27,13 @@ impl Lowerer<'_> {
     }
 
     /// `top` is the high word of the operands.
-    pub(super) fn wide_arithmetic(&mut self, operation: Operation, top: Word, left: &[Node], right: &[Node]) -> Vec<Node> {
+    pub(super) fn wide_arithmetic(
+        &mut self,
+        operation: Operation,
+        top: Word,
+        left: &[Node],
+        right: &[Node],
+    ) -> Vec<Node> {
         let each = |op: &str| [0, 1].map(|half| self.binary(op, I64, &left[half], &right[half]));
         let [low, high] = match operation {
             And => each("andb"),
@@ -55,13 +68,15 @@ impl Lowerer<'_> {
 
     /// Bits go from the `source` word to the other. A shift by 64 or more is a shift by the rest, one word further on.
     fn wide_shift(&mut self, operation: Operation, top: Word, value: &[Node], count: &Node) -> [Node; 2] {
-        let high = if operation == ArithmeticShr { self.bind(self.signed(top, &value[1], I64)) } else { value[1].clone() };
+        let high =
+            if operation == ArithmeticShr { self.bind(self.signed(top, &value[1], I64)) } else { value[1].clone() };
         let (source, other, [own, onward, back]) = match operation {
             Shl => (&value[0], &high, ["shl", "shl", "lshr"]),
             LogicalShr => (&high, &value[0], ["lshr", "lshr", "shl"]),
             _ => (&high, &value[0], ["ashr", "lshr", "shl"]),
         };
-        let (shifted, is_far) = (self.bind(self.binary(own, I64, source, count)), self.bind(self.by("andb", I32, count, 64)));
+        let (shifted, is_far) =
+            (self.bind(self.binary(own, I64, source, count)), self.bind(self.by("andb", I32, count, 64)));
         let crossing = self.binary(back, I64, &self.by(back, I64, source, 1), &self.by("xorb", I64, count, 63));
         let near = self.binary("orb", I64, &self.binary(onward, I64, other, count), &crossing);
         let fill = if operation == ArithmeticShr { self.by("ashr", I64, source, 63) } else { self.constant(0) };

@@ -29,14 +29,17 @@ impl Timing {
     pub(super) fn choose_loops(&mut self) -> Vec<Value> {
         let (mut unrolled, mut wanted, mut hopeless) = (Vec::new(), Values::default(), Vec::new());
         for &header in &self.blocks {
-            let Some(cycle) = self.flow.cycles(header).next().filter(|cycle| cycle.header() == header) else { continue };
+            let Some(cycle) = self.flow.cycles(header).next().filter(|cycle| cycle.header() == header) else {
+                continue;
+            };
             let choice = self.choose(cycle, 1 << unrolled.len().min(LAST_BIT));
             let keys = choice.as_ref().map(|(_, keys)| keys);
             let is_spare = |phi: &Value| self.is_static(*phi) && !keys.is_some_and(|keys| keys.contains(phi));
             hopeless.extend(header.phis().map(|phi| *phi).filter(is_spare));
             if let Some((unrolling, keys)) = choice {
                 let carried = self.slice(header.phis().map(|phi| *phi).filter(|phi| keys.contains(phi)), Some(cycle));
-                let may_fork = |value: &Value| carried.contains(value) || !value.as_instr().is_some_and(|it| self.starts_fork(it));
+                let may_fork =
+                    |value: &Value| carried.contains(value) || !value.as_instr().is_some_and(|it| self.starts_fork(it));
                 wanted.extend(keys.into_iter().filter(|value| !unrolling.is_linear && may_fork(value)));
                 unrolled.push((header, unrolling));
             }
@@ -79,7 +82,9 @@ impl Timing {
 
         let own = cycle.blocks().iter().filter(|&&block| self.flow.cycles(block).next() == Some(cycle));
         // One turn of an interpreter runs one of its cases.
-        let ways = instrs().filter(|it| it.opcode() == Opcode::Switch && self.is_static(it.operand(0))).map(|it| it.cases().count());
+        let ways = instrs()
+            .filter(|it| it.opcode() == Opcode::Switch && self.is_static(it.operand(0)))
+            .map(|it| it.cases().count());
         let weight = 2 + own.flat_map(|block| block.instrs()).count() / ways.max().unwrap_or(1).clamp(1, 16);
         let most_turns = if is_rich { MOST_RICH_TURNS } else { MOST_PLAIN_TURNS };
         Some((Unrolling { bit, most_turns, weight: weight as i64, is_linear }, keys))

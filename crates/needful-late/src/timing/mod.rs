@@ -34,7 +34,8 @@ impl Timing {
     /// Each select that forks is made a branch first.
     pub fn settle(editor: &Editor, function: Function, marked: &Marked) -> Self {
         let timing = Self::of(function, marked);
-        let selects: Vec<Instr> = function.instrs().filter(|&it| !it.is_phi() && timing.is_static(*it) && timing.starts_fork(it)).collect();
+        let selects: Vec<Instr> =
+            function.instrs().filter(|&it| !it.is_phi() && timing.is_static(*it) && timing.starts_fork(it)).collect();
         if selects.is_empty() {
             return timing;
         }
@@ -50,13 +51,17 @@ impl Timing {
     }
 
     fn of(function: Function, marked: &Marked) -> Self {
-        let data: Vec<Value> = marked.late.iter().filter(|(_, is_data)| **is_data).map(|(&it, _)| function.parameter(it)).collect();
+        let data: Vec<Value> =
+            marked.late.iter().filter(|(_, is_data)| **is_data).map(|(&it, _)| function.parameter(it)).collect();
         let mut timing = Self {
             flow: Flow::of(function),
             blocks: reverse_postorder(function),
             unrolled: FxHashMap::default(),
             late: marked.late_parameters(function).collect(),
-            fixed: function.instrs().filter(|it| it.opcode() == Opcode::Load && is_fixed(it.operand(0), &data)).collect(),
+            fixed: function
+                .instrs()
+                .filter(|it| it.opcode() == Opcode::Load && is_fixed(it.operand(0), &data))
+                .collect(),
             dynamic: marked.other_parameters(function).collect(),
             forked: FxHashSet::default(),
         };
@@ -98,7 +103,9 @@ impl Timing {
         pending.extend(self.dynamic.drain());
         while let Some(value) = pending.pop() {
             if self.dynamic.insert(value) {
-                pending.extend(value.uses().filter(|at| (at.user.opcode(), at.index) != (Opcode::Select, 0)).map(|at| *at.user));
+                pending.extend(
+                    value.uses().filter(|at| (at.user.opcode(), at.index) != (Opcode::Select, 0)).map(|at| *at.user),
+                );
             }
         }
         let mut pending: Vec<Instr> = self.instrs().filter(|&it| self.is_static(*it) && self.starts_fork(it)).collect();

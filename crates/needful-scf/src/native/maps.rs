@@ -40,7 +40,14 @@ impl Emitter<'_> {
     }
 
     /// A loop over the entries of the last map, each of which goes into the result.
-    pub fn combine(&mut self, how: Combinator, id: MapId, parameters: &[Var], body: &Block, maps: &[Operand]) -> String {
+    pub fn combine(
+        &mut self,
+        how: Combinator,
+        id: MapId,
+        parameters: &[Var],
+        body: &Block,
+        maps: &[Operand],
+    ) -> String {
         let mut maps: Words = maps.iter().flat_map(|map| self.operands(slice::from_ref(map), &Type::Map(id))).collect();
         let entries = self.library("map_entries", &maps.split_off(maps.len() - 1));
         let initial = maps.pop().unwrap_or("0".into());

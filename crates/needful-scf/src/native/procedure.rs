@@ -149,7 +149,9 @@ impl Emitter<'_> {
                         text.replace(&format!("${}", index + 1), earlier)
                     };
                     let text = results.iter().enumerate().rfold(template.into(), fill);
-                    results.push(self.value(text.replace("$a", &operands[0]).replace("$b", &operands[operands.len() - 1])));
+                    results.push(
+                        self.value(text.replace("$a", &operands[0]).replace("$b", &operands[operands.len() - 1])),
+                    );
                 }
                 let last = results.pop().expect("an operation has instructions");
                 if operation.is_test() { self.value(format_args!("zext i1 {last} to i64")) } else { last }

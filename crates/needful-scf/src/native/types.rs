@@ -26,7 +26,8 @@ impl<'a> Types<'a> {
         let (variables, compared) = Default::default();
         let mut types = Self { unifier, variables, signatures, compared, current: FunctionId(0) };
         for &function in functions {
-            let (procedure, (argument, result)) = (&program.procedures[function.0], types.signatures[&function].clone());
+            let (procedure, (argument, result)) =
+                (&program.procedures[function.0], types.signatures[&function].clone());
             types.current = function;
             types.bind(&procedure.parameters, &argument);
             types.block(&procedure.body, &result);

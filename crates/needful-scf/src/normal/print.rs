@@ -14,7 +14,12 @@ impl Normal {
         let mut printer = Printer { program: self, hoisted: Vec::new() };
         let print = |function: FunctionId| {
             let procedure = &self.procedures[function.0];
-            format!("{} {} =\n    {}", procedure.name, variables(&procedure.parameters), printer.block(&procedure.body, 4))
+            format!(
+                "{} {} =\n    {}",
+                procedure.name,
+                variables(&procedure.parameters),
+                printer.block(&procedure.body, 4)
+            )
         };
         let procedures: Vec<String> = self.reachable(roots).into_iter().map(print).collect();
         let constant = |(index, value): (usize, &Value)| {

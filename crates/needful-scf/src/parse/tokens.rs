@@ -71,7 +71,8 @@ impl Tokens {
     pub fn is_at_tuple(&self) -> bool {
         let mut depth = 0;
         for (index, token) in self.ahead().enumerate() {
-            depth += i32::from(matches!(token, Token::Fixed("(" | "["))) - i32::from(matches!(token, Token::Fixed(")" | "]")));
+            depth += i32::from(matches!(token, Token::Fixed("(" | "[")))
+                - i32::from(matches!(token, Token::Fixed(")" | "]")));
             if depth == 0 || (depth == 1 && *token == Token::Fixed(",")) {
                 return depth == 1 || index == 1;
             }
@@ -148,7 +149,9 @@ fn next(text: &str) -> Result<(Option<Token>, usize), &'static str> {
         }
         _ => {
             let symbol = SYMBOLS.split(' ').find(|symbol| text.starts_with(symbol));
-            symbol.map(|symbol| (Some(Token::Fixed(symbol)), symbol.len())).ok_or("SCF-ML has no use for this character")
+            symbol
+                .map(|symbol| (Some(Token::Fixed(symbol)), symbol.len()))
+                .ok_or("SCF-ML has no use for this character")
         }
     }
 }

@@ -99,7 +99,8 @@ impl Evaluator<'_> {
         match (finiteness, self.shapes.form(self.current(value))) {
             (Finiteness::Finite, _) => self.describe(value),
             (Finiteness::Tuple(patterns), Form::Tuple(parts)) => {
-                let parts: Vec<Shape> = parts.iter().zip(patterns).map(|(&part, it)| self.finite_parts(part, it)).collect();
+                let parts: Vec<Shape> =
+                    parts.iter().zip(patterns).map(|(&part, it)| self.finite_parts(part, it)).collect();
                 self.shapes.tuple(&parts)
             }
             _ => Shape::ANY,

@@ -2,8 +2,8 @@
 
 use std::mem;
 
-use needful_scf::normal::{Op, Test};
 use needful_scf::Constructor;
+use needful_scf::normal::{Op, Test};
 
 use super::merge::Arm;
 use super::{Evaluator, Outcome, Stop};
@@ -14,7 +14,12 @@ const LEAST_SIZE_TO_DISCRIMINATE: u32 = 24;
 
 impl Evaluator<'_> {
     /// `arm` evaluates the arm with this number.
-    pub(super) fn case(&mut self, subject: Shape, tests: &[Test], arm: &mut dyn FnMut(&mut Self, usize) -> Outcome) -> Outcome {
+    pub(super) fn case(
+        &mut self,
+        subject: Shape,
+        tests: &[Test],
+        arm: &mut dyn FnMut(&mut Self, usize) -> Outcome,
+    ) -> Outcome {
         let known = self.current(subject);
         if !matches!(self.shapes.form(known), Form::Named(..)) {
             let passed = tests.iter().position(|test| self.passes(known, test)).ok_or_else(Stop::impossible)?;
@@ -26,7 +31,9 @@ impl Evaluator<'_> {
             let passing = match test {
                 _ if left != [Shape::ANY] => left.extract_if(.., |&mut it| self.passes(it, test)).collect(),
                 Test::Literal(value) => vec![self.shapes.of_value(value)],
-                Test::Tagged(it) if self.source.declarations.takes_argument(*it) => vec![self.shapes.tagged(*it, Shape::ANY)],
+                Test::Tagged(it) if self.source.declarations.takes_argument(*it) => {
+                    vec![self.shapes.tagged(*it, Shape::ANY)]
+                }
                 Test::Tagged(it) => vec![self.shapes.tagged(*it, Shape::UNIT)],
                 Test::Otherwise => vec![Shape::ANY],
             };
@@ -82,7 +89,8 @@ impl Evaluator<'_> {
     /// A field that tells apart the alternatives of a tree, where to merge them would confuse large subtrees.
     pub(super) fn discriminator(&mut self, tree: Shape, constructor: Constructor) -> Option<usize> {
         let rows = self.rows(tree, constructor);
-        let width = rows.first().filter(|first| rows.len() > 1 && rows.iter().all(|row| row.len() == first.len()))?.len();
+        let width =
+            rows.first().filter(|first| rows.len() > 1 && rows.iter().all(|row| row.len() == first.len()))?.len();
         let differs = |field: usize| rows.iter().any(|row| row[field] != rows[0][field]);
         let is_large = |field: usize| {
             rows.iter().filter(|row| self.shapes.traits(row[field]).size >= LEAST_SIZE_TO_DISCRIMINATE).count() > 1

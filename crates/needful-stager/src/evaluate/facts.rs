@@ -179,7 +179,8 @@ impl Evaluator<'_> {
         let mut built = Operand::Constant(Value::Map(map.id, Default::default()));
         for &(key, found) in &*map.entries {
             let key = self.materialise(key);
-            let insert = |value: Operand| Op::Primitive(Primitive::Insert(map.id), vec![built.clone(), key.clone(), value]);
+            let insert =
+                |value: Operand| Op::Primitive(Primitive::Insert(map.id), vec![built.clone(), key.clone(), value]);
             let op = match self.shapes.form(self.current(found)) {
                 Form::Tagged(Constructor::NONE, _) => continue,
                 Form::Tagged(_, value) => insert(self.materialise(value)),

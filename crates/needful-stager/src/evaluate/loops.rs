@@ -136,7 +136,8 @@ impl Evaluator<'_> {
             }
             (Form::Map(old), Form::Map(new)) if !Shapes::has_surrendered(widening.round) => {
                 let pairs = self.shapes.pair_entries(&old, &new);
-                let entries = pairs.into_iter().map(|(key, old, new)| (key, self.generalise(old, new, widening))).collect();
+                let entries =
+                    pairs.into_iter().map(|(key, old, new)| (key, self.generalise(old, new, widening))).collect();
                 return self.shapes.map(old.id, entries, None);
             }
             (Form::Tuple(old), Form::Tuple(new)) => old.iter().copied().zip(new.iter().copied()).collect(),
@@ -158,7 +159,8 @@ impl Evaluator<'_> {
             Form::Named(HOLE, range) => range,
             Form::Named(tag, _) => self.shapes.without_names(widening.parameters[(tag.0 - FIRST_PARAMETER) as usize]),
             _ => {
-                let parts: Vec<Shape> = self.shapes.parts(skeleton).into_iter().map(|it| self.extent(it, widening)).collect();
+                let parts: Vec<Shape> =
+                    self.shapes.parts(skeleton).into_iter().map(|it| self.extent(it, widening)).collect();
                 self.shapes.with_parts(skeleton, &parts)
             }
         }
@@ -194,9 +196,12 @@ impl Evaluator<'_> {
                 _ if !self.shapes.traits(skeleton).has_names => {}
                 (Form::Named(tag, _), _) => contents.extend((tag == HOLE).then_some(value)),
                 (Form::Map(holes), Form::Map(map)) => {
-                    pending.extend(holes.entries.iter().rev().map(|&(key, hole)| (hole, map.listed(key).unwrap_or(Shape::NONE))));
+                    pending.extend(
+                        holes.entries.iter().rev().map(|&(key, hole)| (hole, map.listed(key).unwrap_or(Shape::NONE))),
+                    );
                 }
-                _ => pending.extend(self.shapes.parts(skeleton).into_iter().zip(self.shapes.parts(self.current(value))).rev()),
+                _ => pending
+                    .extend(self.shapes.parts(skeleton).into_iter().zip(self.shapes.parts(self.current(value))).rev()),
             }
         }
         let operands = contents.iter().map(|&value| self.materialise(value)).collect();
@@ -209,7 +214,10 @@ impl Evaluator<'_> {
         let mut pending = vec![(self.extent(first, &none), self.extent(finished.argument, &none))];
         while let Some((before, after)) = pending.pop() {
             let was_tree = self.shapes.alternatives(before).iter().any(|&it| self.shapes.constructor(it).is_some());
-            if was_tree && !self.shapes.traits(before).has_fix && (after == Shape::ANY || self.shapes.traits(after).has_fix) {
+            if was_tree
+                && !self.shapes.traits(before).has_fix
+                && (after == Shape::ANY || self.shapes.traits(after).has_fix)
+            {
                 let message = format!(
                     "`{}` grows a tree in its argument as it recurs, so what is in that tree is not known while staging; \
                      keep such facts in a `MapFn` or `SetFn`, keyed by parts of the input",

@@ -31,7 +31,9 @@ impl Evaluator<'_> {
     pub(super) fn update(&mut self, id: MapId, map: Shape, key: Shape, value: Option<Shape>) -> Outcome {
         if let Some(table) = self.table(map) {
             let found = value.map_or(Shape::NONE, |value| self.shapes.some(value));
-            if let Some(map) = self.with_known_key(key, &mut |this, key| Ok(this.shapes.map(id, table.with(key, found), None))) {
+            if let Some(map) =
+                self.with_known_key(key, &mut |this, key| Ok(this.shapes.map(id, table.with(key, found), None)))
+            {
                 return map;
             }
         }
@@ -82,7 +84,8 @@ impl Evaluator<'_> {
         let sets: Vec<Map> = maps.iter().map(|&map| self.as_map(id, map)).collect();
         let values: Vec<Shape> = sets.iter().map(|set| self.shapes.values(set)).collect();
         let operands: Vec<Operand> = maps.iter().map(|&map| self.materialise(map)).collect();
-        let (parameters, mut results): (Vec<_>, _) = (values.iter().map(|_| self.new_variable()).collect(), Shape::NEVER);
+        let (parameters, mut results): (Vec<_>, _) =
+            (values.iter().map(|_| self.new_variable()).collect(), Shape::NEVER);
         self.chain.tests += 1;
         let body = self.residual_block(|this| {
             let introduce = |(&parameter, &range)| this.introduce(parameter, range);

@@ -9,8 +9,8 @@
 
 use std::mem;
 
-use needful_scf::normal::{Block, End, Op, Operand, Step, Test};
 use needful_scf::Var;
+use needful_scf::normal::{Block, End, Op, Operand, Step, Test};
 
 use super::facts::{Fact, Question};
 use super::{Evaluator, Outcome, Stop};
@@ -43,7 +43,11 @@ impl Evaluator<'_> {
         let values: Vec<Shape> = going_on.iter().flat_map(|arm| arm.result.as_ref().ok().copied()).collect();
 
         // If only one arm goes on, the `case` is a mere check, and that arm follows it with all that it knows.
-        let only = if let [only] = &mut going_on[..] { Some((mem::take(&mut only.steps), mem::take(&mut only.facts))) } else { None };
+        let only = if let [only] = &mut going_on[..] {
+            Some((mem::take(&mut only.steps), mem::take(&mut only.facts)))
+        } else {
+            None
+        };
         let mut merger = Merger { operands: vec![Vec::new(); going_on.len()], arms: going_on, results: Vec::new() };
         let value = (!values.is_empty()).then(|| self.common(&values, &mut merger));
 
@@ -52,7 +56,8 @@ impl Evaluator<'_> {
             let code = arm.result.clone().expect_err("it gives up");
             (arm, End::GiveUp(code))
         });
-        let mut blocks: Vec<_> = yielding.chain(ending).map(|(arm, end)| (arm.test, Block { steps: arm.steps, end })).collect();
+        let mut blocks: Vec<_> =
+            yielding.chain(ending).map(|(arm, end)| (arm.test, Block { steps: arm.steps, end })).collect();
         blocks.sort_by_key(|(test, _)| order.iter().position(|other| other == test));
         let binds = merger.results.iter().map(|&(variable, ..)| variable).collect();
         self.steps.push(Step { binds, op: Op::Case(subject, blocks), span: self.span });
@@ -69,13 +74,15 @@ impl Evaluator<'_> {
             return values[0];
         }
         // Each arm may have spelled out what its test showed of one older value.
-        let holders: Vec<Shape> = values.iter().zip(&merger.arms).map(|(&value, arm)| self.holder(value, arm)).collect();
+        let holders: Vec<Shape> =
+            values.iter().zip(&merger.arms).map(|(&value, arm)| self.holder(value, arm)).collect();
         if holders.iter().all(|&holder| holder == holders[0]) {
             return holders[0];
         }
 
         let forms: Vec<Form> = values.iter().map(|&value| self.shapes.form(value)).collect();
-        let maps: Option<Vec<&Map>> = forms.iter().map(|form| if let Form::Map(map) = form { Some(map) } else { None }).collect();
+        let maps: Option<Vec<&Map>> =
+            forms.iter().map(|form| if let Form::Map(map) = form { Some(map) } else { None }).collect();
         if let Some(maps) = maps {
             return self.common_map(&maps, merger);
         }
@@ -105,7 +112,8 @@ impl Evaluator<'_> {
     /// Whether the arguments of one constructor can be merged field by field, with little confusion of what goes with what.
     fn loses_little(&self, arguments: &[Shape]) -> bool {
         let rows: Vec<_> = arguments.iter().map(|&argument| self.shapes.fields(argument)).collect();
-        let differences = (0..rows[0].len()).filter(|&index| rows.iter().any(|row| row.get(index) != rows[0].get(index)));
+        let differences =
+            (0..rows[0].len()).filter(|&index| rows.iter().any(|row| row.get(index) != rows[0].get(index)));
         differences.count() == 1 || arguments.iter().all(|&argument| self.shapes.traits(argument).size <= SMALL_TREE)
     }
 

@@ -95,7 +95,13 @@ pub fn evaluate(stager: &mut Stager, pass: FunctionId, input: Shape) -> Result<(
     let (body, keys) = (body.map_err(|_| OverBudget::Effort)?, evaluator.keys);
     let (entry, signature) = (FunctionId(stager.residual.procedures.len()), original.signature.clone());
     let name = original.name.replace('.', "_");
-    stager.residual.procedures.push(Procedure { name, span: original.span, parameters: vec![parameter], body, signature });
+    stager.residual.procedures.push(Procedure {
+        name,
+        span: original.span,
+        parameters: vec![parameter],
+        body,
+        signature,
+    });
     Ok((Staged { entry, output }, keys))
 }
 

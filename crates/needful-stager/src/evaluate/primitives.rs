@@ -25,7 +25,12 @@ impl Evaluator<'_> {
     }
 
     /// No code is written if the result is known, or has been computed before.
-    pub(super) fn residual_primitive(&mut self, primitive: Primitive, operands: &[Shape], description: Shape) -> Outcome {
+    pub(super) fn residual_primitive(
+        &mut self,
+        primitive: Primitive,
+        operands: &[Shape],
+        description: Shape,
+    ) -> Outcome {
         if self.shapes.traits(description).is_single {
             return Ok(description);
         }
@@ -48,7 +53,8 @@ impl Evaluator<'_> {
                 return Shape::ANY;
             };
             let numbers: Vec<i64> = members.into_iter().filter_map(|it| self.shapes.value(it)?.as_int()).collect();
-            let extend = |earlier: &Vec<i64>| numbers.iter().map(|&last| [&earlier[..], &[last]].concat()).collect::<Vec<_>>();
+            let extend =
+                |earlier: &Vec<i64>| numbers.iter().map(|&last| [&earlier[..], &[last]].concat()).collect::<Vec<_>>();
             combinations = combinations.iter().flat_map(extend).collect();
         }
         let results = combinations.iter().map(|numbers| self.shapes.of_value(&operation.compute(numbers))).collect();
@@ -58,7 +64,9 @@ impl Evaluator<'_> {
     /// Values with the same tags in the same places are equal, though neither is known.
     fn equality(&mut self, left: Shape, right: Shape) -> Shape {
         let (left_set, right_set) = (self.describe(left), self.describe(right));
-        if self.current(left) == self.current(right) || (left_set == right_set && self.shapes.traits(left_set).is_single) {
+        if self.current(left) == self.current(right)
+            || (left_set == right_set && self.shapes.traits(left_set).is_single)
+        {
             self.shapes.of_value(&Value::bool(true))
         } else if self.shapes.may_overlap(left_set, right_set) {
             Shape::ANY

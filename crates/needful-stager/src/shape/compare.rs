@@ -70,10 +70,12 @@ impl Shapes {
                 (Form::Tagged(constructor, first), Form::Tagged(other, second)) => {
                     constructor == other && self.may_overlap(first, second)
                 }
-                (Form::Map(first), Form::Map(second)) => first.entries.iter().chain(&*second.entries).all(|&(key, _)| {
-                    let (first, second) = (self.entry(&first, key), self.entry(&second, key));
-                    self.may_overlap(first, second)
-                }),
+                (Form::Map(first), Form::Map(second)) => {
+                    first.entries.iter().chain(&*second.entries).all(|&(key, _)| {
+                        let (first, second) = (self.entry(&first, key), self.entry(&second, key));
+                        self.may_overlap(first, second)
+                    })
+                }
                 _ => true,
             })
         })

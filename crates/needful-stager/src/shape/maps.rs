@@ -79,7 +79,8 @@ impl Shapes {
 
     /// Any value that the map may hold.
     pub fn values(&mut self, map: &Map) -> Shape {
-        let listed: Vec<Shape> = map.entries.iter().map(|&(_, found)| self.argument(found, Constructor::SOME)).collect();
+        let listed: Vec<Shape> =
+            map.entries.iter().map(|&(_, found)| self.argument(found, Constructor::SOME)).collect();
         self.meet_all(listed.into_iter().chain(map.rest.map(|(_, value)| value)))
     }
 
@@ -140,7 +141,9 @@ impl Shapes {
         second: Option<(Shape, Shape)>,
         combine: &mut dyn FnMut(&mut Self, Shape, Shape) -> Shape,
     ) -> Option<(Shape, Shape)> {
-        let both = first.zip(second).map(|(first, second)| (combine(self, first.0, second.0), combine(self, first.1, second.1)));
+        let both = first
+            .zip(second)
+            .map(|(first, second)| (combine(self, first.0, second.0), combine(self, first.1, second.1)));
         both.or(first).or(second)
     }
 }

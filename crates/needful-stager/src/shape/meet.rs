@@ -60,7 +60,8 @@ impl Shapes {
                 Some(self.tuple(&parts))
             }
             (Form::Tagged(constructor, old), Form::Tagged(other, new)) if constructor == other => {
-                let differences = self.fields(old).iter().zip(&*self.fields(new)).filter(|(old, new)| old != new).count();
+                let differences =
+                    self.fields(old).iter().zip(&*self.fields(new)).filter(|(old, new)| old != new).count();
                 let is_recursive = self.traits(old).has_fix && self.traits(new).has_fix;
                 (is_crowded || (differences == 1 && !is_recursive)).then(|| {
                     // Two recursive shapes may come back to this very pair.
@@ -75,7 +76,8 @@ impl Shapes {
 
     /// The alternatives as they are, but for order and repeats.
     pub fn either(&mut self, alternatives: Vec<Shape>) -> Shape {
-        let spread = |shape: Shape| if let Form::Either(inner) = self.form(shape) { inner.to_vec() } else { vec![shape] };
+        let spread =
+            |shape: Shape| if let Form::Either(inner) = self.form(shape) { inner.to_vec() } else { vec![shape] };
         let mut all: Vec<Shape> = alternatives.into_iter().flat_map(spread).filter(|&it| it != Shape::NEVER).collect();
         all.sort();
         all.dedup();

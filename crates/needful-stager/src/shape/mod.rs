@@ -92,7 +92,8 @@ impl Form {
 impl Shapes {
     pub fn new(declarations: Rc<Declarations>) -> Self {
         let (forms, values, nameless, unfoldings, foldings, meets, inclusions) = Default::default();
-        let mut shapes = Self { declarations, forms, values, nameless, unfoldings, foldings, meets, inclusions, effort: 0 };
+        let mut shapes =
+            Self { declarations, forms, values, nameless, unfoldings, foldings, meets, inclusions, effort: 0 };
         let none = Form::Tagged(Constructor::NONE, Shape::UNIT);
         for form in [Form::Never, Form::Any, Form::Tuple([].into()), none, Form::Rec] {
             shapes.intern(form);
@@ -114,7 +115,8 @@ impl Shapes {
             return Shape(index as u32);
         }
         let parts: Vec<Traits> = form.parts().into_iter().map(|part| self.traits(part)).collect();
-        let is_plain = matches!(form, Form::Atom(_) | Form::Tuple(_) | Form::Tagged(..) | Form::Map(Map { rest: None, .. }));
+        let is_plain =
+            matches!(form, Form::Atom(_) | Form::Tuple(_) | Form::Tagged(..) | Form::Map(Map { rest: None, .. }));
         let is_fix = matches!(form, Form::Fix(_));
         let traits = Traits {
             is_single: is_plain && parts.iter().all(|part| part.is_single),
@@ -155,6 +157,8 @@ impl Shapes {
 
     pub fn map(&mut self, id: MapId, mut entries: Vec<(Shape, Shape)>, rest: Option<(Shape, Shape)>) -> Shape {
         let rest = rest.filter(|&(key, value)| key != Shape::NEVER && value != Shape::NEVER);
+        // What it says of other keys is idle if there are none.
+        let rest = rest.filter(|&(keys, _)| entries.iter().all(|&(key, _)| key != keys));
         entries.retain(|&(_, found)| found != Shape::NONE || rest.is_some());
         entries.sort();
         self.intern(Form::Map(Map { id, entries: entries.into(), rest }))
@@ -250,7 +254,9 @@ impl Shapes {
         fn substitute(shapes: &mut Shapes, shape: Shape, fix: Shape) -> Shape {
             match shape {
                 Shape::REC => fix,
-                _ if shapes.traits(shape).is_open => shapes.rebuild(shape, &mut |shapes, part| substitute(shapes, part, fix)),
+                _ if shapes.traits(shape).is_open => {
+                    shapes.rebuild(shape, &mut |shapes, part| substitute(shapes, part, fix))
+                }
                 _ => shape,
             }
         }

@@ -181,7 +181,9 @@ impl Reader<'_> {
             let [key, value] = [key, value].map(|shape| self.shapes.without_names(shape));
             let found = self.shapes.some(value);
             match (self.shapes.traits(key).is_single, is_sure) {
-                _ if entries.iter().any(|&(earlier, _)| earlier == key) => return Err(span.error("this key is here twice")),
+                _ if entries.iter().any(|&(earlier, _)| earlier == key) => {
+                    return Err(span.error("this key is here twice"));
+                }
                 (true, true) => entries.push((key, found)),
                 (true, false) => entries.push((key, self.shapes.meet(Shape::NONE, found))),
                 (false, true) => return Err(span.error("a `must` key is one value; make this entry `may`")),

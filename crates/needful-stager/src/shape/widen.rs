@@ -67,7 +67,8 @@ impl Shapes {
 
         let mut all = olds.to_vec();
         for &new in news {
-            let alike: Vec<usize> = (0..all.len()).filter(|&at| self.constructor(all[at]) == self.constructor(new)).collect();
+            let alike: Vec<usize> =
+                (0..all.len()).filter(|&at| self.constructor(all[at]) == self.constructor(new)).collect();
             match (&alike[..], self.form(new)) {
                 _ if all.iter().any(|&old| self.includes(old, new)) => {}
                 (&[at], Form::Tagged(constructor, argument)) if at < olds.len() && !self.traits(all[at]).has_fix => {
@@ -86,10 +87,13 @@ impl Shapes {
         let mut kept: Vec<(Constructor, Vec<Shape>)> = Vec::new();
         for (constructor, fields) in trees {
             let recurs_alike = |other: &[Shape]| {
-                other.len() == fields.len() && other.iter().zip(&fields).all(|(&a, &b)| (a == Shape::REC) == (b == Shape::REC))
+                other.len() == fields.len()
+                    && other.iter().zip(&fields).all(|(&a, &b)| (a == Shape::REC) == (b == Shape::REC))
             };
             match kept.iter_mut().find(|(it, other)| round >= FOLDING && *it == constructor && recurs_alike(other)) {
-                Some((_, other)) => other.iter_mut().zip(&fields).for_each(|(old, &new)| *old = self.widen(*old, new, round)),
+                Some((_, other)) => {
+                    other.iter_mut().zip(&fields).for_each(|(old, &new)| *old = self.widen(*old, new, round))
+                }
                 None => kept.push((constructor, fields)),
             }
         }

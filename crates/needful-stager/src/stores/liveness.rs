@@ -50,7 +50,9 @@ impl Liveness {
         match (&mut *self, other) {
             (_, Self::Dead) | (Self::Live, _) => {}
             (Self::Dead, _) => *self = other.clone(),
-            (Self::Tuple(ours), Self::Tuple(theirs)) => ours.iter_mut().zip(theirs).for_each(|(ours, theirs)| ours.join(theirs)),
+            (Self::Tuple(ours), Self::Tuple(theirs)) => {
+                ours.iter_mut().zip(theirs).for_each(|(ours, theirs)| ours.join(theirs))
+            }
             (Self::Tagged(ours), Self::Tagged(theirs)) => join_all(ours, theirs),
             (Self::Keys(ours), Self::Keys(theirs)) => join_all(ours, theirs),
             _ => *self = Self::Live,

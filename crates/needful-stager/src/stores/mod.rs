@@ -43,7 +43,8 @@ pub fn eliminate(program: &mut Normal, entry: FunctionId, keys: &PossibleKeys) {
         (function, Summary { parameters, results: vec![liveness], may_give_up: false })
     };
     let (declarations, summaries) = (program.declarations.clone(), functions.iter().map(summary).collect());
-    let mut sweep = Sweep { declarations: &declarations, keys, summaries, variables: FxHashMap::default(), may_give_up: false };
+    let mut sweep =
+        Sweep { declarations: &declarations, keys, summaries, variables: FxHashMap::default(), may_give_up: false };
     let bodies = loop {
         let before = sweep.summaries.clone();
         let bodies: Vec<Block> = functions.iter().map(|&function| sweep.procedure(program, function)).collect();
@@ -82,9 +83,15 @@ impl Sweep<'_> {
     fn read(&mut self, operand: &Operand, liveness: &Liveness) {
         match operand {
             Operand::Var(variable) => {
-                self.variables.entry(*variable).or_default().join(if liveness.is_dead() { &Liveness::Live } else { liveness });
+                self.variables.entry(*variable).or_default().join(if liveness.is_dead() {
+                    &Liveness::Live
+                } else {
+                    liveness
+                });
             }
-            Operand::Tuple(parts) => parts.iter().enumerate().for_each(|(index, part)| self.read(part, &liveness.part(index))),
+            Operand::Tuple(parts) => {
+                parts.iter().enumerate().for_each(|(index, part)| self.read(part, &liveness.part(index)))
+            }
             Operand::Constant(_) => {}
         }
     }
@@ -98,9 +105,15 @@ impl Sweep<'_> {
     /// Where the type is known, a constant takes the place of what is dead.
     fn store(&mut self, operand: &Operand, liveness: &Liveness, ty: Option<&Type>) -> Operand {
         match (operand, ty) {
-            (_, Some(ty)) if liveness.is_dead() && let Some(sample) = self.declarations.sample(ty) => Operand::Constant(sample),
+            (_, Some(ty))
+                if liveness.is_dead()
+                    && let Some(sample) = self.declarations.sample(ty) =>
+            {
+                Operand::Constant(sample)
+            }
             (Operand::Tuple(parts), Some(Type::Tuple(types))) => {
-                let store = |(index, part): (usize, &Operand)| self.store(part, &liveness.part(index), Some(&types[index]));
+                let store =
+                    |(index, part): (usize, &Operand)| self.store(part, &liveness.part(index), Some(&types[index]));
                 Operand::Tuple(parts.iter().enumerate().map(store).collect())
             }
             _ => {
@@ -171,7 +184,8 @@ impl Sweep<'_> {
     }
 
     fn case(&mut self, subject: &Operand, arms: &[(Test, Block)], results: &[Liveness]) -> Option<Op> {
-        let arms: Vec<(Test, Block)> = arms.iter().map(|(test, block)| (test.clone(), self.block(block, results))).collect();
+        let arms: Vec<(Test, Block)> =
+            arms.iter().map(|(test, block)| (test.clone(), self.block(block, results))).collect();
         let is_idle = |block: &Block| block.steps.is_empty() && matches!(&block.end, End::Yield(all) if all.is_empty());
         (!arms.iter().all(|(_, block)| is_idle(block))).then_some(())?;
         let tag_only = matches!(arms[0].0, Test::Tagged(_));
