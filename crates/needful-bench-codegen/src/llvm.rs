@@ -127,7 +127,12 @@ impl Translator<'_> {
         }
         let name = format!("{op:?}").to_lowercase();
         Ok(match op {
-            Binary::Mulhu | Binary::Mulhs | Binary::Rotl => bail!("{op:?} has no translation to LLVM"),
+            Binary::Mulhs | Binary::Rotl => bail!("{op:?} has no translation to LLVM"),
+            Binary::Mulhu => {
+                let [left, right] = [left, right].map(|operand| self.temporary(resize(&operand, bits, 128)));
+                let product = self.temporary(format!("mul i128 {left}, {right}"));
+                resize(&self.temporary(format!("lshr i128 {product}, {bits}")), 128, bits)
+            }
             Binary::Andb | Binary::Orb | Binary::Xorb => {
                 format!("{} i{bits} {left}, {right}", name.trim_end_matches('b'))
             }

@@ -1,4 +1,5 @@
 //! Runs generated code.
+#![allow(unsafe_code)]
 
 use std::any::Any;
 use std::path::Path;

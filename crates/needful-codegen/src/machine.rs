@@ -218,7 +218,7 @@ impl Operand {
 }
 
 impl Test {
-    fn visit(self, visit: &mut impl FnMut(Reg, Role)) {
+    pub fn visit(self, visit: &mut impl FnMut(Reg, Role)) {
         self.left.visit(Role::Read, visit);
         self.right.visit(Role::Read, visit);
     }

@@ -1,7 +1,7 @@
 //! The copy of a function that is lowered: its helpers inlined, simplified as far as can be without unrolling or
 //! vectorising what the late values decide, and with each value that leaves a loop passing through a phi.
 
-use needful_llvm::{Editor, Function, Instr, Linkage, Slot, Type, TypeKind, Value};
+use needful_llvm::{Editor, Function, Instr, Linkage, Slot, Type, TypeKind, Use, Value};
 
 use crate::support;
 
@@ -11,7 +11,7 @@ const MOST_INLINED: usize = 4_000;
 
 const BETWEEN_ROUNDS: &str = "sroa,early-cse,simplifycfg";
 const SIMPLIFY: &str = "lower-expect,lower-constant-intrinsics,sroa,instcombine<no-verify-fixpoint>,simplifycfg,\
-    early-cse<memssa>,loop-mssa(loop-rotate,licm),simplifycfg,instcombine<no-verify-fixpoint>,\
+    tailcallelim,early-cse<memssa>,loop-mssa(loop-rotate,licm),simplifycfg,instcombine<no-verify-fixpoint>,\
     loop(indvars,loop-deletion,loop-unroll-full),sroa,gvn,instcombine<no-verify-fixpoint>,correlated-propagation,dse,\
     loop-mssa(licm),adce,simplifycfg,instcombine<no-verify-fixpoint>,simplifycfg,lcssa";
 
@@ -24,7 +24,8 @@ pub fn copy(editor: &Editor, original: Function) -> Function {
             (grown <= MOST_INLINED).then(|| size = grown).is_some()
         };
         let is_wanted = |call: &Instr| {
-            call.callee().is_some_and(|callee| callee != original && is_helper(*call, callee) && fits(callee))
+            let is_forced = support::must_be_inlined(*call);
+            call.callee().is_some_and(|it| it != original && (is_forced || is_helper(*call, it)) && fits(it))
         };
         let calls: Vec<Instr> = copy.instrs().filter(is_wanted).collect();
         if calls.into_iter().filter(|&call| editor.inline(call)).count() == 0 {
@@ -32,17 +33,27 @@ pub fn copy(editor: &Editor, original: Function) -> Function {
         }
         editor.run_passes(copy, BETWEEN_ROUNDS);
     }
+    // LLVM makes a loop only of a function's calls to itself.
+    redirect_calls(editor, copy, original, copy);
     editor.run_passes(copy, SIMPLIFY);
+    redirect_calls(editor, copy, copy, original);
     let rare: Vec<Instr> = copy.instrs().filter(|&instr| support::is_outlined(instr)).collect();
     rare.into_iter().for_each(|instr| outline(editor, instr));
     copy
 }
 
+fn redirect_calls(editor: &Editor, within: Function, from: Function, to: Function) {
+    for call in within.instrs().filter(|call| call.callee() == Some(from) && !from.is_interposable()) {
+        editor.set_operand(Use { user: call, index: call.operand_count() - 1 }, *to);
+    }
+}
+
 /// Whether the body is the one that runs, and would not keep its caller from being lowered.
 fn is_helper(call: Instr, callee: Function) -> bool {
-    let is_final = !callee.is_interposable() && (callee.is_dso_local() || callee.linkage() != Linkage::Other);
+    let is_bound = callee.is_dso_local() || callee.linkage() != Linkage::Other || !callee.is_emitted_here();
     callee.has_body()
-        && is_final
+        && is_bound
+        && !callee.is_interposable()
         && !callee.is_variadic()
         && !["noinline", "cold"].iter().any(|name| call.has_attribute(Slot::Function, name))
         && callee.string_attribute("target-features") == call.function().string_attribute("target-features")

@@ -74,6 +74,11 @@ pub fn is_outlined(instr: Instr) -> bool {
     is_rare && !instr.is_volatile_or_atomic() && check_types(instr).is_ok() && instr.ty().member_count() == 0
 }
 
+/// Such a callee need not make sense alone, nor be defined anywhere.
+pub fn must_be_inlined(call: Instr) -> bool {
+    call.has_attribute(Slot::Function, "alwaysinline") && call.callee().is_some_and(Function::has_body)
+}
+
 /// Of an instruction in a helper, before it is inlined and simplified.
 pub fn may_become_supported(instr: Instr) -> bool {
     let may_go = is_among("expect is.constant objectsize", instr) || instr.callee().is_some_and(Function::has_body);
@@ -143,6 +148,7 @@ fn check_instruction(instr: Instr) -> Verdict {
 
 fn check_call(call: Instr) -> Verdict {
     require(!call.calls_assembly(), "inline assembly")?;
+    require(!must_be_inlined(call), "an `always_inline` function that is recursive or too large")?;
     require(!call.has_attribute(Slot::Function, "returns_twice"), "`setjmp`")?;
     require(!call.has_bundles() && !call.is_must_tail_call(), "`musttail` and checked indirect calls")?;
     if is_among("fmuladd", call) {

@@ -321,7 +321,7 @@ impl Instr {
     }
 
     pub fn calls_assembly(self) -> bool {
-        self.is_call() && self.called_value().kind() == ValueKind::Other
+        self.is_call() && self.called_value().kind() == ValueKind::Other && !self.called_value().is_constant()
     }
 
     /// The text and the constraints of the assembly that it calls.

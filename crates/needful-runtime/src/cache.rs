@@ -72,7 +72,8 @@ unsafe extern "C" fn __needful_find(function: &'static Function, values: *const 
     version.map_or(ptr::null(), |version| version.code)
 }
 
-/// Drops the versions, of this copy of the library, that were given the pointer or read what it points to.
+/// Drops the versions, of this copy of the library, that were given the pointer or read what it points to. Null
+/// drops all that have late data.
 pub fn forget(pointer: usize) {
     // If it is closed, this is the only thread that a `fork` left, and nothing will be made again.
     let _workshop = Workshop::enter();
@@ -80,7 +81,9 @@ pub fn forget(pointer: usize) {
     let at = |link: &AtomicPtr<Function>| unsafe { link.load(Acquire).as_ref() };
     for function in iter::successors(at(&LATEST), |&later| at(&later.site.earlier).filter(|&it| !ptr::eq(it, later))) {
         function.drop_versions(|version| {
-            let is_given = |(index, &word): (usize, &u64)| function.data >> index & 1 == 1 && word == pointer as u64;
+            let is_given = |(index, &word): (usize, &u64)| {
+                function.data >> index & 1 == 1 && [0, word].contains(&(pointer as u64))
+            };
             version.has_read(pointer) || version.key(function.key_length).iter().enumerate().any(is_given)
         });
     }

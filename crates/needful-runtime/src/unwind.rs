@@ -3,6 +3,10 @@
 use alloc::vec;
 use alloc::vec::Vec;
 use core::arch::asm;
+use core::ffi::{c_char, c_void};
+use core::mem::transmute;
+use core::sync::atomic::AtomicUsize;
+use core::sync::atomic::Ordering::Relaxed;
 
 use needful_codegen::Frame;
 
@@ -38,24 +42,55 @@ pub fn table(frame: Frame, code_bytes: usize) -> Vec<u8> {
     table
 }
 
-/// Nothing in a program that has no unwinder. The reference is weak, so as not to give it one.
-fn registrar() -> Option<unsafe extern "C" fn(*const u8)> {
-    let address: usize;
-    // SAFETY: it reads the global offset table, where a weak symbol is the function or null.
+type Register = unsafe extern "C" fn(*const u8);
+type Lookup = unsafe extern "C" fn(*mut c_void, *const c_char) -> usize;
+
+/// The unwinder that shared libraries throw with, if it is not the one that was linked, as under `-static-libgcc`.
+static SHARED: AtomicUsize = AtomicUsize::new(0);
+
+/// It is looked for at load time, because the loader's lock must not be waited for while a version is being made.
+#[used]
+#[unsafe(link_section = ".init_array.00101")]
+static AT_LOAD: extern "C" fn() = find_shared;
+
+/// The address of a function, or zero if the program lacks it. The reference is weak, so as not to link it.
+macro_rules! weak {
+    ($name:literal) => {{
+        let address: usize;
+        asm!(
+            concat!(".weak ", $name),
+            concat!("mov {}, [rip + ", $name, "@GOTPCREL]"),
+            out(reg) address,
+            options(pure, readonly, nostack),
+        );
+        address
+    }};
+}
+
+fn linked() -> usize {
+    // SAFETY: it reads the global offset table.
+    unsafe { weak!("__register_frame") }
+}
+
+extern "C" fn find_shared() {
+    // SAFETY: the global offset table has each function or null, and these are their types.
     unsafe {
-        asm!(".weak __register_frame", "mov {}, [rip + __register_frame@GOTPCREL]", out(reg) address, options(pure, readonly, nostack));
-        core::mem::transmute(address)
+        let Some(lookup) = transmute::<usize, Option<Lookup>>(weak!("dlsym")).filter(|_| linked() != 0) else { return };
+        match lookup(libc::RTLD_DEFAULT, c"__register_frame".as_ptr()) {
+            0 => transmute::<usize, Option<extern "C" fn()>>(weak!("dlerror")).into_iter().for_each(|clear| clear()),
+            found => SHARED.store(if found == linked() { 0 } else { found }, Relaxed),
+        }
     }
 }
 
 pub fn is_possible() -> bool {
-    registrar().is_some()
+    linked() != 0
 }
 
 /// GCC's unwinder reads on to the table's end, and LLVM's takes the one entry, so both are given the function's own.
 pub fn register(table: &'static [u8]) {
-    if let Some(register) = registrar() {
-        // SAFETY: the table is well formed, and lasts for ever.
-        unsafe { register(table[COMMON_ENTRY.len()..].as_ptr()) };
+    for register in [linked(), SHARED.load(Relaxed)].into_iter().filter(|&address| address != 0) {
+        // SAFETY: the function has this type. The table is well formed, and lasts for ever.
+        unsafe { transmute::<usize, Register>(register)(table[COMMON_ENTRY.len()..].as_ptr()) };
     }
 }

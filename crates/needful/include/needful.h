@@ -25,7 +25,8 @@
 #define NEEDFUL_LATE_DATA
 #endif
 
-/* Call this when late data has changed, or before its memory is used for something else. */
+/* Call this when late data has changed, or before its memory is used for something else. Give it each pointer that
+ * was passed as late data, or null for all of them. */
 #if defined(__NEEDFUL__) && defined(__x86_64__) && defined(__linux__) && defined(__LP64__)
 #ifdef __cplusplus
 extern "C"

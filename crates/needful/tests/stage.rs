@@ -22,7 +22,7 @@ fn a_fourth_pass_is_staged_after_the_three() {
     let (residual, output) = printed.split_once("(* Output:").unwrap();
     // Its map is gone, and what is left is its test of the late mask against the bits of a byte.
     let own = residual.split_once("Masks_optimize v0 =").unwrap().1.split("\n\n").next().unwrap();
-    assert!(own.contains("Word.orb (255, ") && !residual.contains("Bits."), "{printed}");
+    assert!(own.contains("255") && own.contains("Word.orb (") && !residual.contains("Bits."), "{printed}");
     assert!(output.contains("var 3 |") || output.contains("| var 3"), "{output}");
 
     // What was printed is a pass like any other.

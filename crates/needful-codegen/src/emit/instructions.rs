@@ -54,11 +54,7 @@ impl Emitter<'_> {
             }
             Inst::Unary { op, ty, from, .. } => self.unary(op, ty, to, from),
             Inst::Binary { op, ty, left, right, .. } => self.binary(op, ty, to, left, right),
-            Inst::Set { test, .. } => {
-                let condition = self.test(test);
-                self.assembler.emit(opcodes::set(condition), &[sized(to, 1)]);
-                self.assembler.emit(Code::Movzx_r32_rm8, &[sized(to, 4), sized(to, 1)]);
-            }
+            Inst::Set { test, .. } => self.set(to, test),
             Inst::Select { test, yes, no, .. } => {
                 let condition = self.test(test);
                 let is_reversed = self.location(yes) == Location::Register(to);
@@ -77,6 +73,20 @@ impl Emitter<'_> {
             Inst::Move { .. } | Inst::Store { .. } | Inst::Long { .. } | Inst::Call { .. } => {
                 unreachable!("it has no result to compute")
             }
+        }
+    }
+
+    /// Writing a byte waits for the register's last value, unless the register has just been cleared.
+    fn set(&mut self, to: Reg, test: Test) {
+        let mut is_free = true;
+        test.visit(&mut |reg, _| is_free &= matches!(self.location(reg), Location::Register(real) if real != to));
+        if is_free {
+            self.constant(to, 0);
+        }
+        let condition = self.test(test);
+        self.assembler.emit(opcodes::set(condition), &[sized(to, 1)]);
+        if !is_free {
+            self.assembler.emit(Code::Movzx_r32_rm8, &[sized(to, 4), sized(to, 1)]);
         }
     }
 

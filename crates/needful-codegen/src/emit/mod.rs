@@ -2,6 +2,7 @@
 
 mod assembler;
 mod instructions;
+mod layout;
 mod opcodes;
 mod operands;
 mod switch;
@@ -16,7 +17,7 @@ use self::operands::sized;
 use crate::allocate::{Allocation, Location};
 use crate::flow::Flow;
 use crate::graph::{Binary, BlockId, Ty};
-use crate::machine::{CALLEE_SAVED, Exit, FIRST_VIRTUAL, Function, Inst, Mask, RSP, members};
+use crate::machine::{CALLEE_SAVED, Exit, FIRST_VIRTUAL, Function, Mask, R11, RSP, members};
 
 pub struct Code {
     pub bytes: Vec<u8>,
@@ -70,7 +71,7 @@ pub fn emit(function: &Function, flow: &Flow, allocation: &Allocation) -> Code {
 impl Emitter<'_> {
     fn blocks(&mut self, flow: &Flow) {
         let finals = self.final_targets(flow);
-        let laid: Vec<BlockId> = flow.order.iter().copied().filter(|&block| finals[block] == block).collect();
+        let laid = self.layout(flow, &finals);
         for (index, &block) in laid.iter().enumerate() {
             let next = laid.get(index + 1).copied();
             let is_innermost = || {
@@ -79,12 +80,18 @@ impl Emitter<'_> {
                     .take_while(|&&it| flow.depth[it] >= flow.depth[block])
                     .all(|&it| flow.depth[it] == flow.depth[block])
             };
-            if flow.is_header(block) && is_innermost() {
+            let starts_loop = index > 0 && flow.loops(laid[index - 1]).all(|it| Some(it) != flow.loops(block).next());
+            if starts_loop && flow.depth[block] > 0 && is_innermost() {
                 self.assembler.align_loop();
             }
             self.assembler.bind(block);
-            self.function.blocks[block].insts.iter().for_each(|&inst| self.instruction(inst));
+            let (insts, tail_call) = (&self.function.blocks[block].insts, self.tail_call(block));
+            insts[..tail_call.unwrap_or(insts.len())].iter().for_each(|&inst| self.instruction(inst));
             let last = match self.function.blocks[block].exit {
+                _ if tail_call.is_some() => {
+                    self.leave(Opcode::Jmp_rm64, &[sized(R11, 8)]);
+                    None
+                }
                 Exit::Jump(to) => Some(finals[to]),
                 Exit::Branch(test, targets) => {
                     let ([yes, no], condition) = (targets.map(|to| finals[to]), self.test(test));
@@ -100,7 +107,7 @@ impl Emitter<'_> {
                     None
                 }
                 Exit::Return(_) => {
-                    self.leave();
+                    self.leave(Opcode::Retnq, &[]);
                     None
                 }
                 Exit::Trap => {
@@ -112,34 +119,17 @@ impl Emitter<'_> {
         }
     }
 
-    /// Where a jump to each block really leads: one whose copies have all gone is a jump to a jump.
-    fn final_targets(&self, flow: &Flow) -> Vec<BlockId> {
-        let mut finals: Vec<BlockId> = (0..self.function.blocks.len()).collect();
-        let is_idle =
-            |inst: &Inst| matches!(*inst, Inst::Move { to, from } if self.location(to) == self.location(from));
-        for &block in flow.order[1..].iter().rev() {
-            if let Exit::Jump(to) = self.function.blocks[block].exit
-                && self.function.blocks[block].insts.iter().all(is_idle)
-                && !flow.is_header(block)
-                && flow.predecessors[block].len() == 1
-            {
-                finals[block] = finals[to];
-            }
-        }
-        finals
-    }
-
     fn move_stack(&mut self, op: Binary) {
         if self.frame.bytes > 0 {
             self.arithmetic(op, Ty::I64, sized(RSP, 8), Argument::Immediate(self.frame.bytes as i32));
         }
     }
 
-    fn leave(&mut self) {
+    fn leave(&mut self, by: Opcode, arguments: &[Argument]) {
         self.move_stack(Binary::Add);
         for reg in (0..16).rev().filter(|reg| self.frame.saved >> reg & 1 == 1) {
             self.assembler.emit(Opcode::Pop_r64, &[sized(reg, 8)]);
         }
-        self.assembler.emit(Opcode::Retnq, &[]);
+        self.assembler.emit(by, arguments);
     }
 }

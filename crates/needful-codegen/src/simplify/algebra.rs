@@ -30,6 +30,12 @@ impl Simplifier<'_> {
         }
     }
 
+    /// The truth value that a test says is zero.
+    pub(super) fn opposite(&self, test: Value) -> Option<Value> {
+        let Op::Binary(Eq, Ty::I32 | Ty::I64, x, zero) = self.graph.op(test) else { return None };
+        (self.graph.constant(zero) == Some(0) && self.possible_bits(x) == 1).then_some(x)
+    }
+
     fn with_constant(&mut self, operation: Binary, ty: Ty, x: Value, k: u64) -> Option<Value> {
         let count = k as u32 % ty.bits();
         let fold = |x: u64| match operation {

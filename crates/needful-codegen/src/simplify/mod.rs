@@ -154,6 +154,9 @@ impl Simplifier<'_> {
             Exit::Return(Some((_, value))) | Exit::Switch(value, ..) => *value = self.resolve(*value),
             Exit::Branch(test, targets) => {
                 *test = self.resolve(*test);
+                if let Some(opposite) = self.opposite(*test) {
+                    (*test, *targets) = (opposite, [targets[1], targets[0]]);
+                }
                 if let Some(known) = self.graph.constant(*test) {
                     exit = Exit::Jump(targets[usize::from(known == 0)], Vec::new());
                 }

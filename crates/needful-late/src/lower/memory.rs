@@ -12,11 +12,8 @@ fn pieces(bytes: u64) -> impl Iterator<Item = (u64, u64)> {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn slot(&mut self, slot: Instr) -> Node {
-        let bytes = slot.slot_type().and_then(|ty| self.module.size_of(ty)).unwrap_or(1);
-        let offset = self.frame_bytes.next_multiple_of(slot.slot_alignment());
-        self.frame_bytes = offset + bytes.next_multiple_of(slot.slot_alignment());
-        self.node("slot", [Node::Int(offset as i64)])
+    pub(super) fn slot(&self, slot: Instr) -> Node {
+        self.node("slot", [Node::Int(self.frame.offsets[&slot] as i64)])
     }
 
     pub(super) fn address(&mut self, instr: Instr) -> Node {

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod control;
+mod frame;
 mod intrinsics;
 mod memory;
 mod nodes;
@@ -12,6 +13,7 @@ use needful_passes::{LateFunction, Passes};
 use rustc_hash::FxHashMap;
 
 use self::control::Nesting;
+use self::frame::Frame;
 use self::nodes::{Node, Ty, Word};
 use crate::timing::Timing;
 use crate::{Marked, support};
@@ -36,7 +38,7 @@ struct Lowerer<'a> {
     symbols: Vec<Value>,
     /// Those of the block being lowered.
     statements: Vec<Node>,
-    frame_bytes: u64,
+    frame: Frame,
     result_address: Option<Node>,
 }
 
@@ -58,7 +60,7 @@ pub fn lower(passes: &Passes, function: Function, marked: &Marked, timing: &Timi
         late,
         symbols,
         statements,
-        frame_bytes: 0,
+        frame: Frame::of(function),
         result_address: None,
     };
     marked.late_parameters(function).for_each(|parameter| lowerer.define_late(parameter));
@@ -74,7 +76,7 @@ pub fn lower(passes: &Passes, function: Function, marked: &Marked, timing: &Timi
         lowerer.result_address = Some(lowerer.variable(lowerer.variables - 1));
     }
     let body = lowerer.block(function.entry());
-    let tree = lowerer.node("func", [lowerer.variables(&parameters), Node::Int(lowerer.frame_bytes as i64), body]);
+    let tree = lowerer.node("func", [lowerer.variables(&parameters), Node::Int(lowerer.frame.bytes as i64), body]);
     Lowered {
         function: LateFunction { tree, late: lowerer.late },
         symbols: lowerer.symbols,

@@ -14,12 +14,14 @@ impl Normal {
         let mut printer = Printer { program: self, hoisted: Vec::new() };
         let print = |function: FunctionId| {
             let procedure = &self.procedures[function.0];
-            format!(
-                "{} {} =\n    {}",
-                procedure.name,
-                variables(&procedure.parameters),
-                printer.block(&procedure.body, 4)
-            )
+            let parameters = match (variables(&procedure.parameters), &procedure.signature) {
+                // A staged pass does not read all of its argument, so the type could not be inferred.
+                (names, Some((argument, _))) if roots.contains(&function) => {
+                    format!("({names} : {})", self.declarations.show_type(argument))
+                }
+                (names, _) => names,
+            };
+            format!("{} {parameters} =\n    {}", procedure.name, printer.block(&procedure.body, 4))
         };
         let procedures: Vec<String> = self.reachable(roots).into_iter().map(print).collect();
         let constant = |(index, value): (usize, &Value)| {

@@ -160,3 +160,17 @@ fn perf_is_told_the_names() {
     let entry = sandbox.succeed(&format!("cat {map} && rm {map}"));
     assert!(regex_lite::Regex::new(r"^[0-9a-f]+ [0-9a-f]+ sum \[late\]\n$").unwrap().is_match(&entry), "{entry}");
 }
+
+#[test]
+fn forgetting_null_drops_the_versions_of_all_data() {
+    let sandbox = with_sum(
+        "long rows[] = {1, 2, 3, 4};
+         int main(void) {
+           for (int i = 0; i < 3; i++) {
+             printf(\"%ld %ld\\n\", sum(i, rows, 2), sum(i, rows + 2, 2));
+             rows[0]++, rows[3]++, needful_forget(0);
+           }
+         }",
+    );
+    assert_eq!(compare(&sandbox, "main.c", "").count("sum"), 6);
+}

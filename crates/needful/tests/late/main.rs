@@ -1,10 +1,12 @@
 //! Late values: each program must do what clang's build does, and must have run code that was made for it.
 
+mod helpers;
 mod library;
 mod native;
 mod random;
 #[path = "../sandbox/mod.rs"]
 mod sandbox;
+mod stack;
 mod support;
 
 use std::path::Path;
@@ -103,7 +105,7 @@ fn what_the_late_values_rule_out_leaves_no_code() {
 #[test]
 fn marks_work_on_every_kind_of_function_and_with_every_kind_of_link() {
     let sandbox = Sandbox::new().with("late.cpp");
-    for flags in ["-g", "-flto", "-flto=thin -Os", "-static -Wl,--gc-sections"] {
+    for flags in ["-g", "-flto", "-flto=thin -Os", "-static -Wl,--gc-sections", "-static-libgcc"] {
         let run = compare(&sandbox, "late.cpp", flags);
         for name in ["Grid::at", "scaled", "extremes", "widen", "span_sum", "by_value", "crowded", "power", "guarded"] {
             assert!(run.field("function").iter().any(|it| it.as_str().unwrap().contains(name)), "{name} with {flags}");
