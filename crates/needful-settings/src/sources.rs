@@ -178,6 +178,7 @@ mod tests {
             threshold: Some(0.4),
             llvm: Some(22),
             check: true,
+            is_unstaged: true,
             sabotage: None,
         }
     }

@@ -16,7 +16,7 @@ use self::assembler::{Argument, Assembler, Label};
 use self::operands::sized;
 use crate::allocate::{Allocation, Location};
 use crate::flow::Flow;
-use crate::graph::{Binary, BlockId, Ty};
+use crate::graph::{Binary, Ty};
 use crate::machine::{CALLEE_SAVED, Exit, FIRST_VIRTUAL, Function, Mask, R11, RSP, members};
 
 pub struct Code {

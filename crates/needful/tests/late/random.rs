@@ -56,7 +56,7 @@ impl Writer {
             4 | 5 => format!(
                 "{}({ty}, {a}, {})",
                 self.pick("DIVIDE REMAINDER"),
-                if depth % 2 == 0 { b } else { self.late() }
+                if depth.is_multiple_of(2) { b } else { self.late() }
             ),
             6 => format!("{}({ty}, {a}, {b})", self.pick("RIGHT LEFT")),
             7 => format!("(u64)(({ty}){a} {} ({ty}){b})", self.pick("< <= > >= == !=")),
