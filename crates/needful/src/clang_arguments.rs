@@ -91,7 +91,10 @@ impl ClangArguments {
 
     /// Whether the command makes a finished program or library, for the target that has late values.
     pub fn can_link_runtime(&self) -> bool {
-        self.links() && !self.is_partial_link && !self.has_other_target
+        // The library must not be clang's only input, or clang would not say that it has none.
+        let has_input =
+            self.has_linker_arguments || self.files.iter().any(|file| file == Path::new("-") || file.exists());
+        self.links() && has_input && !self.is_partial_link && !self.has_other_target
     }
 
     /// Whether a `-x` is in force at the end.

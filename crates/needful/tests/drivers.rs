@@ -96,10 +96,11 @@ fn links_that_optimise_load_the_plugin_into_lld() {
 fn other_links_keep_their_linker() {
     let sandbox = Sandbox::new();
     sandbox.succeed("needful-cc -O2 -c hello.c");
+    let library = format!(" \"{}\"", sandbox.succeed("needful print runtime").trim_end());
     for arguments in ["hello.o", "-flto -fno-lto hello.o", "-fuse-ld=bfd hello.o"] {
         let [stock, ours] =
             ["clang-$LLVM", "needful-cc"].map(|cc| sandbox.run(&format!("{cc} -Werror -### {arguments}")));
-        assert_eq!(ours, stock);
+        assert_eq!((ours.status, ours.stderr.replacen(&library, "", 1)), (stock.status, stock.stderr));
     }
 }
 
