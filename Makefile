@@ -16,6 +16,8 @@ LINT_PACKAGES = $(BUILD_PACKAGES) clang-format-$(firstword $(LLVM_VERSIONS)) she
 
 # The tests that drive clang, which run for the older versions too. Rust has the newest.
 CLANG_TESTS := programs checker drivers installation instrument late profile settings tools
+# But not these, which are slow and do not depend on the version.
+SKIPPED := cargo_ native:: past_the_budget_of_staging
 
 TARGET := $(or $(CARGO_TARGET_DIR),$(CURDIR)/target)
 NEEDFUL_EXECUTABLE := $(TARGET)/release/needful
@@ -35,7 +37,7 @@ test:
 	@scripts/install-packages $(TEST_PACKAGES)
 	$(if $(filter $(NEWEST),$(LLVM_VERSIONS)),cargo test --locked --workspace)
 	for llvm in $(filter-out $(NEWEST),$(LLVM_VERSIONS)); do \
-	    NEEDFUL_LLVM=$$llvm cargo test --locked --workspace $(CLANG_TESTS:%=--test %) -- --skip cargo_ || exit; \
+	    NEEDFUL_LLVM=$$llvm cargo test --locked --workspace $(CLANG_TESTS:%=--test %) -- $(SKIPPED:%=--skip %) || exit; \
 	done
 
 fuzz: build

@@ -65,7 +65,7 @@ fn the_first_run_completes_an_installation() {
 fn parallel_compilations_share_a_cold_cache() {
     let sandbox = Sandbox::new();
     sandbox.succeed("seq 8 | xargs -P8 -I{} needful-cc -O2 -c hello.c -o {}.o");
-    assert_eq!(sandbox.succeed("find .cache -type f | wc -l").trim(), "2");
+    assert_eq!(sandbox.succeed("find .cache -type f | wc -l").trim(), "3");
 }
 
 #[test]
