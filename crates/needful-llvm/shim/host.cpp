@@ -60,7 +60,7 @@ void registerCallbacks(PassBuilder &PB) {
   auto Tracker = std::make_shared<PhaseTracker>();
   auto At = [Tracker](Hook Where) {
     return [Tracker, Where](ModulePassManager &MPM, OptimizationLevel Level,
-                                 std::optional<ThinOrFullLTOPhase> Told = std::nullopt) {
+                            std::optional<ThinOrFullLTOPhase> Told = std::nullopt) {
       auto Inferred = Tracker->reach(Where);
       if (Level != OptimizationLevel::O0)
         MPM.addPass(NeedfulPass(Where, Told ? Told : Inferred));
