@@ -101,7 +101,9 @@ impl Place {
     /// Whether code that was not handed the address can neither change the place nor free it.
     pub fn is_out_of_reach(self, program: &Program, function: Function) -> bool {
         self.location().is_some_and(|at| {
-            let is_private = at.pointer.stack_slot().is_some_and(|slot| !slot.may_be_captured());
+            // Restoring the stack frees a variable-length array unasked, and LLVM's alias analysis can miss that.
+            let is_private =
+                at.pointer.stack_slot().is_some_and(|it| it.slot_type().is_some() && !it.may_be_captured());
             is_private || program.host.is_invariant(function, at)
         })
     }
