@@ -71,10 +71,6 @@ pub fn is_block_operation(instr: Instr) -> bool {
     matches!(instr.intrinsic(), Some("llvm.memcpy" | "llvm.memmove" | "llvm.memset"))
 }
 
-pub fn is_lifetime_marker(instr: Instr) -> bool {
-    matches!(instr.intrinsic(), Some("llvm.lifetime.start" | "llvm.lifetime.end"))
-}
-
 fn length_of(block_operation: Instr) -> Option<u64> {
     block_operation.operand(2).as_integer()?.try_into().ok()
 }
@@ -133,13 +129,13 @@ fn is_blank(code: &Code, slot: Instr, point: Instr) -> bool {
     }
     let concerns = |instr: &Instr| {
         instr.opcode() != Opcode::GetElementPtr
-            && (is_lifetime_marker(*instr) || !code.omits(*instr))
+            && (instr.is_lifetime_marker() || !code.omits(*instr))
             && instr.operands().any(|operand| operand.stack_slot() == Some(slot))
     };
     let (mut seen, mut pending) = (HashSet::new(), vec![point]);
     while let Some(last) = pending.pop() {
         match std::iter::successors(Some(last), |instr| instr.previous()).find(concerns) {
-            Some(marker) if is_lifetime_marker(marker) => {}
+            Some(marker) if marker.is_lifetime_marker() => {}
             Some(_) => return false,
             None => {
                 let earlier = predecessors.get(&last.block()).into_iter().flatten();

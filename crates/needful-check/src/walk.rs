@@ -11,7 +11,7 @@ use needful_llvm::{Block, Instr, Opcode, Use, Value, ValueKind};
 use crate::cleanup::is_release;
 use crate::code::Code;
 use crate::fault::{Fault, Kind};
-use crate::holes::{Bytes, Holes, destination, is_block_operation, is_lifetime_marker};
+use crate::holes::{Bytes, Holes, destination, is_block_operation};
 use crate::knowledge::Knowledge;
 use crate::{Bypass, Gate, Version};
 
@@ -173,7 +173,7 @@ impl<'a> Walk<'a> {
                 slots().for_each(|list| _ = state.holes.add(&Holes::whole(list)));
             }
             Some("llvm.va_end") => {}
-            _ if is_lifetime_marker(instr) => {
+            _ if instr.is_lifetime_marker() => {
                 slots().filter_map(|slot| Bytes::behind(*slot, None)).for_each(|all| state.holes.fill(&all));
             }
             // Only the work for an object writes.

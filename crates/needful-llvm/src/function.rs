@@ -3,6 +3,8 @@
 use std::iter::successors;
 use std::ops::Deref;
 
+use rustc_hash::FxHashSet;
+
 use crate::ffi::{Bool, Text, handle};
 use crate::{Instr, Type, Value};
 
@@ -136,6 +138,26 @@ impl Function {
     /// Whether it has a body that is more than a view of one in another module.
     pub fn is_emitted_here(self) -> bool {
         self.has_body() && LLVMGetLinkage(self) != 1
+    }
+
+    /// The blocks that can be reached.
+    pub fn reverse_postorder(self) -> Vec<Block> {
+        let entry = self.entry();
+        let mut seen: FxHashSet<Block> = [entry].into_iter().collect();
+        // Later successors are searched first, so that the order follows the source where it is free to.
+        let mut stack = vec![(entry, entry.successors().rev())];
+        let mut order = Vec::new();
+        while let Some((block, successors)) = stack.last_mut() {
+            match successors.find(|&successor| seen.insert(successor)) {
+                Some(successor) => stack.push((successor, successor.successors().rev())),
+                None => {
+                    order.push(*block);
+                    stack.pop();
+                }
+            }
+        }
+        order.reverse();
+        order
     }
 
     pub fn entry(self) -> Block {

@@ -335,6 +335,10 @@ impl Instr {
         self.callee()?.intrinsic()
     }
 
+    pub fn is_lifetime_marker(self) -> bool {
+        matches!(self.intrinsic(), Some("llvm.lifetime.start" | "llvm.lifetime.end"))
+    }
+
     pub fn argument_count(self) -> usize {
         if self.is_call() { LLVMGetNumArgOperands(self) as usize } else { 0 }
     }

@@ -29,7 +29,7 @@ impl Deref for Body {
 
 impl Body {
     pub fn of(function: Function) -> Self {
-        let order = reverse_postorder(function.entry());
+        let order = function.reverse_postorder();
         let mut predecessors: Map<Block, Vec<Block>> = order.iter().map(|&block| (block, Vec::new())).collect();
         for &block in &order {
             for successor in block.successors() {
@@ -134,22 +134,4 @@ impl Body {
 /// Whether the edge is the one that a two-way branch takes when its test holds.
 pub fn is_taken_if_true(from: Block, to: Block) -> bool {
     from.terminator().opcode() == Opcode::Branch && from.successors().nth(1).is_some_and(|other| other != to)
-}
-
-fn reverse_postorder(entry: Block) -> Vec<Block> {
-    let mut seen: Set<Block> = [entry].into_iter().collect();
-    // Later successors are searched first, so that the order follows the source where it is free to.
-    let mut stack = vec![(entry, entry.successors().rev())];
-    let mut order = Vec::new();
-    while let Some((block, successors)) = stack.last_mut() {
-        match successors.find(|&successor| seen.insert(successor)) {
-            Some(successor) => stack.push((successor, successor.successors().rev())),
-            None => {
-                order.push(*block);
-                stack.pop();
-            }
-        }
-    }
-    order.reverse();
-    order
 }

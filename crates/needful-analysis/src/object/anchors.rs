@@ -4,7 +4,7 @@ use needful_llvm::{Block, Function, Instr, Opcode, Slot, TypeKind, Value, ValueK
 
 use super::checks::is_exhaustion;
 use super::outlook::is_plainly_needed;
-use super::slots::{Slots, is_lifetime_marker};
+use super::slots::Slots;
 use crate::cost::{LEAST_WORK, cost_of};
 use crate::effects::{effects_of, is_hint};
 use crate::flow::Body;
@@ -44,7 +44,7 @@ impl<'a> Anchors<'a> {
             Opcode::Store => self.fills_slot(instr, instr.operand(1)),
             Opcode::Call => {
                 !is_hint(instr)
-                    && !is_lifetime_marker(instr)
+                    && !instr.is_lifetime_marker()
                     && instr.writes_memory()
                     && instr.argument_count() > 0
                     && self.fills_slot(instr, instr.operand(0))
@@ -188,7 +188,7 @@ pub fn is_foreign(pointer: Value) -> bool {
 
 fn may_write_outside_frame(program: &Program, instr: Instr) -> bool {
     let effects = effects_of(program, instr);
-    let is_on_stack = is_lifetime_marker(instr) || destination(instr).and_then(Value::stack_slot).is_some();
+    let is_on_stack = instr.is_lifetime_marker() || destination(instr).and_then(Value::stack_slot).is_some();
     effects.barrier.is_some() || !(effects.writes.is_empty() || is_on_stack)
 }
 

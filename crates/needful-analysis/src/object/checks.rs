@@ -37,9 +37,7 @@ pub fn is_exhaustion(program: &Program, block: Block) -> bool {
 fn failure_in(program: &Program, block: Block) -> Option<(Failure, Instr)> {
     let is_quiet = |instr: &Instr| {
         let prepares = destination(*instr).is_some_and(|pointer| pointer.stack_slot().is_some());
-        prepares
-            || super::slots::is_lifetime_marker(*instr)
-            || !(instr.writes_memory() || instr.is_terminator() || instr.is_call())
+        prepares || instr.is_lifetime_marker() || !(instr.writes_memory() || instr.is_terminator() || instr.is_call())
     };
     let mut first = block.instrs().find(|instr| !is_quiet(instr))?;
     if first.opcode() == Opcode::Branch && first.condition().is_none() {

@@ -8,7 +8,6 @@ use needful_settings::Rule;
 use super::anchors::destination;
 use super::checks;
 use super::region::Region;
-use super::slots::is_lifetime_marker;
 use super::sweep::{Rules, Uncut};
 use crate::effects::is_hint;
 use crate::flow::{Liveness, Paths, reach};
@@ -165,7 +164,7 @@ impl<'a> Marker<'a> {
     }
 
     fn mark_memory(&mut self, instr: Instr) {
-        if is_hint(instr) || is_lifetime_marker(instr) {
+        if is_hint(instr) || instr.is_lifetime_marker() {
             return;
         }
         for (object, extent) in self.heap.reads(instr) {

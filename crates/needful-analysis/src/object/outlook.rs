@@ -7,7 +7,6 @@ use needful_llvm::{Block, Instr, Opcode, Use, Value};
 
 use super::anchors::{destination, is_foreign, is_plain_effect, may_hide_need};
 use super::exposure::may_only_clean_up;
-use super::slots::is_lifetime_marker;
 use crate::flow::Body;
 use crate::need::{Absent, guard_for};
 use crate::ownership::written_arguments;
@@ -64,7 +63,7 @@ fn follow(program: &Program, instr: Instr, products: &mut Products) -> Option<Fa
         Opcode::Select | Opcode::And | Opcode::Or | Opcode::Compare | Opcode::Branch => false,
         _ => instr.operands().any(|operand| holds(products, operand)),
     };
-    if !takes_product || is_lifetime_marker(instr) {
+    if !takes_product || instr.is_lifetime_marker() {
         return None;
     }
     let may_go_unused = |index: usize| {

@@ -29,10 +29,6 @@ pub struct Slot {
     used_after: Option<Set<Block>>,
 }
 
-pub fn is_lifetime_marker(instr: Instr) -> bool {
-    matches!(instr.intrinsic(), Some("llvm.lifetime.start" | "llvm.lifetime.end"))
-}
-
 impl<'a> Slots<'a> {
     pub fn new(body: &'a Body) -> Self {
         Self { body, known: Cache::default() }
@@ -75,7 +71,7 @@ impl Slot {
             for Use { user, index } in address.uses().filter(|at| body.is_reachable(at.user.block())) {
                 if user.opcode() == Opcode::GetElementPtr {
                     addresses.push(user);
-                } else if is_lifetime_marker(user) && address == slot {
+                } else if user.is_lifetime_marker() && address == slot {
                     // LLVM 19 allows a marker on a part of the slot, which counts as a use.
                     facts.markers.insert(user);
                 } else {

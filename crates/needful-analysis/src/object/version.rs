@@ -6,7 +6,6 @@ use needful_settings::Strategy;
 use super::cuts::Cuts;
 use super::region::Region;
 use super::restart::Version;
-use super::slots::is_lifetime_marker;
 use super::sweep::Sweep;
 use crate::cost::{Estimate, LEAST_WORK, cost_of};
 use crate::effects::is_hint;
@@ -78,7 +77,7 @@ pub fn plan(sweep: &Sweep, whole: &Sweep, cuts: &Cuts, site: Option<SourceLocati
         site,
         strategy,
         start: sweep.region.start,
-        work: sweep.instrs().filter(|&instr| !sweep.is_live(instr) && !is_lifetime_marker(instr)).collect(),
+        work: sweep.instrs().filter(|&instr| !sweep.is_live(instr) && !instr.is_lifetime_marker()).collect(),
         impossible: cuts.edges.iter().filter(is_settled).copied().collect(),
         stand_ins: cuts.operands.keys().filter(|at| is_there(at.user)).filter_map(stand_in).collect(),
         pinned: cuts
@@ -134,7 +133,7 @@ fn dropped(version: &Version, restarts: &[Restart]) -> Vec<Instr> {
         _ => {
             !sweep.is_live(instr)
                 && !instr.is_terminator()
-                && !is_lifetime_marker(instr)
+                && !instr.is_lifetime_marker()
                 && !is_hint(instr)
                 && !is_harmless(instr)
         }

@@ -281,7 +281,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn lower_call(&mut self, call: Instr, result: Lanes, scope: &impl Scope) {
-        if is_hint(call) || matches!(call.intrinsic(), Some("llvm.lifetime.start" | "llvm.lifetime.end")) {
+        if is_hint(call) || call.is_lifetime_marker() {
             return;
         }
         let argument = |(index, value): (usize, Value)| {

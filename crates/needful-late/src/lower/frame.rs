@@ -38,8 +38,7 @@ fn meetings(function: Function) -> Option<(FxHashSet<Instr>, Pairs)> {
     let mut pending = vec![function.entry()];
     while let Some(block) = pending.pop() {
         let mut alive = alive_at.entry(block).or_default().clone();
-        for marker in block.instrs().filter(|it| it.intrinsic().is_some_and(|name| name.starts_with("llvm.lifetime.")))
-        {
+        for marker in block.instrs().filter(|it| it.is_lifetime_marker()) {
             let slot = marker.arguments().last()?.as_instr().filter(|slot| slot.slot_type().is_some())?;
             if marker.intrinsic() == Some("llvm.lifetime.start") {
                 meetings.extend(alive.iter().map(|&other| (other, slot)));

@@ -55,7 +55,7 @@ impl Timing {
             marked.late.iter().filter(|(_, is_data)| **is_data).map(|(&it, _)| function.parameter(it)).collect();
         let mut timing = Self {
             flow: Flow::of(function),
-            blocks: reverse_postorder(function),
+            blocks: function.reverse_postorder(),
             unrolled: FxHashMap::default(),
             late: marked.late_parameters(function).collect(),
             fixed: function
@@ -174,18 +174,4 @@ fn is_fixed(pointer: Value, data: &[Value]) -> bool {
         }
     }
     true
-}
-
-fn reverse_postorder(function: Function) -> Vec<Block> {
-    let (mut seen, mut order, mut pending) = (FxHashSet::default(), Vec::new(), vec![(function.entry(), false)]);
-    while let Some((block, is_done)) = pending.pop() {
-        if is_done {
-            order.push(block);
-        } else if seen.insert(block) {
-            pending.push((block, true));
-            pending.extend(block.successors().map(|next| (next, false)));
-        }
-    }
-    order.reverse();
-    order
 }
