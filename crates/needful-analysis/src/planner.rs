@@ -5,8 +5,8 @@
 
 use needful_llvm::{Function, Instr};
 
+use crate::flow::Survey;
 use crate::obstacle::Cause;
-use crate::program::can_change;
 use crate::{Plan, Program, Refusal, object, scalar, site};
 
 /// Functions with more instructions are left alone.
@@ -61,13 +61,14 @@ impl Lap {
 
 impl<'a> Planner<'a> {
     pub fn new(program: &'a Program, function: Function, explains: bool) -> Self {
-        let (size, explains) = (function.instrs().count(), explains || program.settings.instrument);
+        let Survey { size, can_change, .. } = *program.survey(function);
+        let explains = explains || program.settings.instrument;
         program.effort.renew(size);
         Self {
             program,
             function,
             explains,
-            stage: if can_change(function) { Stage::Objects } else { Stage::Done },
+            stage: if can_change { Stage::Objects } else { Stage::Done },
             lap: Lap::new(explains),
             has_changed_in_lap: false,
             has_run_out: false,
@@ -111,7 +112,7 @@ impl<'a> Planner<'a> {
     /// What follows from an exposure: a skip, or a further exposure.
     pub fn plan_exposed(&self) -> Option<Plan> {
         let body = self.program.body(self.function);
-        can_change(self.function).then(|| object::plan_exposed(self.program, &body, &self.lap))?
+        self.program.survey(self.function).can_change.then(|| object::plan_exposed(self.program, &body, &self.lap))?
     }
 
     /// Notes that an exposure was undone, so that it is not proposed again.

@@ -5,13 +5,13 @@ use std::hash::Hash;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use needful_llvm::{Function, Host, Instr, Linkage, Opcode, Slot, TypeKind, Value};
+use needful_llvm::{Function, Host, Instr, Linkage, Slot, TypeKind, Value};
 use needful_profile::{Profile, SourceFile};
 use needful_settings::{Errors, Mode, Rule, Sabotage, Settings};
 
 use crate::effects::Effects;
 use crate::effort::Effort;
-use crate::flow::{Body, Summaries};
+use crate::flow::{Body, Summaries, Survey};
 use crate::library::{self, Entry, Fact, Failure, Path, Root};
 use crate::need::{Input, Strictness, Test, always_needs};
 use crate::profile::{SitesByHost, sites_by_host};
@@ -41,6 +41,7 @@ pub struct Program<'a> {
     pub(crate) effort: Effort,
     may_be_naive: Cell<bool>,
     constants: Cache<Value, Rc<[(i64, Value)]>>,
+    surveys: Cache<Function, Rc<Survey>>,
     bodies: Cache<Function, Rc<Body>>,
     entries: Cache<Function, Option<&'static Entry>>,
 }
@@ -85,7 +86,9 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
 
 impl<'a> Program<'a> {
     pub fn new(host: &'a Host, settings: &'a Settings, profile: Option<&'a Profile>) -> Self {
-        let size = host.module.functions().map(|function| function.instrs().count()).sum();
+        let surveys = Cache::default();
+        let bodies = host.module.functions().filter(|function| function.has_body());
+        let size = bodies.map(|function| surveys.set(function, Rc::new(Survey::of(function))).size).sum();
         let touches_environment = |function: Function| {
             ["fesetround", "fesetenv", "feupdateenv", "fetestexcept", "feenableexcept", "llvm.x86.sse.ldmxcsr"]
                 .contains(&function.name())
@@ -110,6 +113,7 @@ impl<'a> Program<'a> {
             shared_clones: RefCell::default(),
             growth_left: Cell::new(cost::growth_budget(settings.mode, size)),
             watches_floats: host.module.functions().any(touches_environment),
+            surveys,
             bodies: Cache::default(),
             entries: Cache::default(),
         }
@@ -119,7 +123,7 @@ impl<'a> Program<'a> {
     pub fn unseen_receivers(&self, function: Function) -> Vec<Function> {
         let of =
             |body: Rc<Body>| [scalar::unseen_receivers(self, &body), object::unseen_receivers(self, &body)].concat();
-        if can_change(function) { of(self.body(function)) } else { Vec::new() }
+        if self.survey(function).can_change { of(self.body(function)) } else { Vec::new() }
     }
 
     /// Whether a caller in another file might gain from seeing this function: it can finish without some parameter.
@@ -133,6 +137,7 @@ impl<'a> Program<'a> {
 
     /// Must follow any change to a function's body.
     pub fn forget(&self, function: Function) {
+        self.surveys.remove(&function);
         self.bodies.remove(&function);
         self.costs.remove(&function);
         self.copy_obstacles.remove(&function);
@@ -141,6 +146,10 @@ impl<'a> Program<'a> {
         if self.tests.get(&function).is_some() {
             self.tests.0.take();
         }
+    }
+
+    pub(crate) fn survey(&self, function: Function) -> Rc<Survey> {
+        self.surveys.get_or(function, || Rc::new(Survey::of(function)))
     }
 
     pub(crate) fn body(&self, function: Function) -> Rc<Body> {
@@ -240,14 +249,4 @@ impl<'a> Program<'a> {
             && (is_reserved
                 || (entry.paths().all(takes_pointer) && self.host.keeps_library_meaning(call.function(), function)))
     }
-}
-
-/// Whether the function's blocks may be split and copied, and its work moved.
-pub(crate) fn can_change(function: Function) -> bool {
-    let is_off_limits = |name: &&str| function.has_attribute(Slot::Function, name);
-    let is_rigid =
-        |instr: Instr| instr.opcode() == Opcode::Exotic || instr.has_attribute(Slot::Function, "returns_twice");
-    !["optnone", "naked", "presplitcoroutine", "strictfp"].iter().any(is_off_limits)
-        && !function.blocks().any(|block| block.has_address_taken())
-        && !function.instrs().any(is_rigid)
 }

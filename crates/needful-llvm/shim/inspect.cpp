@@ -48,7 +48,6 @@ bool hasUBImplyingAttrs(Instruction *I) {
 extern "C" {
 
 Text needful_name(Value *V) { return Text::of(V->getName()); }
-unsigned needful_operand_number(Use *U) { return U->getOperandNo(); }
 unsigned needful_argument_number(Argument *A) { return A->getArgNo(); }
 bool needful_comes_before(Instruction *A, Instruction *B) { return A->comesBefore(B); }
 bool needful_is_same_operation(Instruction *A, Instruction *B) { return A->isSameOperationAs(B); }
@@ -66,14 +65,12 @@ bool needful_only_accesses_arguments(CallBase *Call) { return Call->onlyAccesses
 bool needful_has_bundles(CallBase *Call) { return Call->hasOperandBundles(); }
 bool needful_is_must_tail(CallInst *Call) { return Call->isMustTailCall(); }
 bool needful_is_static_alloca(AllocaInst *Slot) { return Slot->isStaticAlloca(); }
-Function *needful_callee(CallBase *Call) { return Call->getCalledFunction(); }
 Text needful_assembly_text(CallBase *Call) {
   return Text::of(cast<InlineAsm>(Call->getCalledOperand())->getAsmString());
 }
 Text needful_assembly_constraints(CallBase *Call) {
   return Text::of(cast<InlineAsm>(Call->getCalledOperand())->getConstraintString());
 }
-Text needful_intrinsic_name(Function *F) { return Text::of(Intrinsic::getBaseName(F->getIntrinsicID())); }
 
 MDNode *needful_metadata(Instruction *I, Text Kind) {
   return I->hasMetadataOtherThanDebugLoc() ? I->getMetadata(Kind.ref()) : nullptr;
@@ -82,12 +79,13 @@ MDNode *needful_type_tag(Instruction *I) { return I->getMetadata(LLVMContext::MD
 
 // `Index` is an attribute list's: 0 for the result, then the parameters, and ~0 for the function.
 bool needful_has_attribute(Value *Holder, unsigned Index, Text Name) {
-  auto *Call = dyn_cast<CallBase>(Holder);
-  AttributeSet Set = (Call ? Call->getAttributes() : cast<Function>(Holder)->getAttributes()).getAttributes(Index);
   Attribute::AttrKind Kind = Attribute::getAttrKindFromName(Name.ref());
-  if (Kind == Attribute::None ? Set.hasAttribute(Name.ref()) : Set.hasAttribute(Kind))
-    return true;
-  return Call && Call->getCalledFunction() && needful_has_attribute(Call->getCalledFunction(), Index, Name);
+  auto Has = [&](AttributeList List) {
+    return Kind == Attribute::None ? List.hasAttributeAtIndex(Index, Name.ref()) : List.hasAttributeAtIndex(Index, Kind);
+  };
+  auto *Call = dyn_cast<CallBase>(Holder);
+  Function *F = Call ? Call->getCalledFunction() : cast<Function>(Holder);
+  return (Call && Has(Call->getAttributes())) || (F && Has(F->getAttributes()));
 }
 
 Text needful_string_attribute(Function *F, Text Name) {

@@ -1,6 +1,8 @@
 //! What must be known of an instruction to compute it, where the rest of the pass need only know its kind.
 
 use crate::ffi::Text;
+use crate::instr::needful_opcode;
+use crate::types::LLVMGetTypeKind;
 use crate::{Function, Instr, Module, Opcode, Type, TypeKind, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,10 +42,8 @@ pub enum Operation {
 
 // SAFETY: the signatures are those of llvm-c and the shim; the wrappers check each opcode and each index.
 unsafe extern "C" {
-    safe fn LLVMGetInstructionOpcode(instr: Instr) -> u32;
     safe fn LLVMGetICmpPredicate(compare: Instr) -> u32;
     safe fn LLVMGetFCmpPredicate(compare: Instr) -> u32;
-    safe fn LLVMGetTypeKind(ty: Type) -> u32;
     safe fn LLVMGetAlignment(slot: Instr) -> u32;
     safe fn LLVMGetInstructionCallConv(call: Instr) -> u32;
     safe fn LLVMGetGEPSourceElementType(address: Instr) -> Type;
@@ -76,7 +76,7 @@ impl Instr {
             Or,
             Xor,
         ];
-        Some(match LLVMGetInstructionOpcode(self) {
+        Some(match needful_opcode(self) {
             opcode @ 8..=25 => ARITHMETIC[opcode as usize - 8],
             30 | 31 | 39 | 40 | 69 => Resize,
             32 => SignExtend,

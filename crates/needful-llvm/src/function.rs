@@ -39,15 +39,15 @@ unsafe extern "C" {
     safe fn LLVMGetReturnType(signature: Type) -> Type;
     safe fn LLVMIsFunctionVarArg(signature: Type) -> Bool;
     safe fn LLVMGetLinkage(function: Function) -> u32;
-    safe fn LLVMGetIntrinsicID(function: Function) -> u32;
     safe fn LLVMCountParams(function: Function) -> u32;
     safe fn LLVMGetParam(function: Function, index: u32) -> Value;
     safe fn LLVMGetFirstBasicBlock(function: Function) -> Option<Block>;
     pub(crate) safe fn LLVMGetLastBasicBlock(function: Function) -> Option<Block>;
     pub(crate) safe fn LLVMGetNextBasicBlock(block: Block) -> Option<Block>;
     safe fn LLVMGetBasicBlockParent(block: Block) -> Function;
-    safe fn LLVMGetFirstInstruction(block: Block) -> Option<Instr>;
-    safe fn LLVMGetBasicBlockTerminator(block: Block) -> Option<Instr>;
+    safe fn needful_first_instruction(block: Block) -> Option<Instr>;
+    safe fn needful_terminator(block: Block) -> Option<Instr>;
+    safe fn needful_is_landing_pad(block: Block) -> bool;
     safe fn needful_has_attribute(holder: Value, index: u32, name: Text) -> bool;
     safe fn needful_string_attribute(function: Function, name: Text) -> Text<'static>;
     safe fn needful_intrinsic_name(function: Function) -> Text<'static>;
@@ -174,7 +174,8 @@ impl Function {
 
     /// The intrinsic that it is, named without its types.
     pub fn intrinsic(self) -> Option<&'static str> {
-        (LLVMGetIntrinsicID(self) != 0).then(|| needful_intrinsic_name(self).as_str())
+        // SAFETY: the name comes from LLVM's own table, which is ASCII.
+        needful_intrinsic_name(self).get().map(|name| unsafe { str::from_utf8_unchecked(name) })
     }
 
     pub fn has_attribute(self, slot: Slot, name: &str) -> bool {
@@ -235,7 +236,7 @@ impl Block {
     }
 
     pub fn instrs(self) -> impl Iterator<Item = Instr> {
-        successors(LLVMGetFirstInstruction(self), |instr| instr.next())
+        successors(needful_first_instruction(self), |instr| instr.next())
     }
 
     pub fn phis(self) -> impl Iterator<Item = Instr> {
@@ -243,7 +244,7 @@ impl Block {
     }
 
     pub fn first(self) -> Instr {
-        LLVMGetFirstInstruction(self).expect("a block is never empty")
+        needful_first_instruction(self).expect("a block is never empty")
     }
 
     /// The first instruction that others may be put before.
@@ -252,7 +253,7 @@ impl Block {
     }
 
     pub fn terminator(self) -> Instr {
-        LLVMGetBasicBlockTerminator(self).expect("a block ends in a terminator")
+        needful_terminator(self).expect("a block ends in a terminator")
     }
 
     /// One for each edge, so a block may come twice.
@@ -261,7 +262,7 @@ impl Block {
     }
 
     pub fn is_landing_pad(self) -> bool {
-        self.instrs().find(|instr| !instr.is_phi()).is_some_and(|instr| instr.opcode() == crate::Opcode::LandingPad)
+        needful_is_landing_pad(self)
     }
 
     pub fn has_address_taken(self) -> bool {

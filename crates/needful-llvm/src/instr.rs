@@ -96,12 +96,7 @@ impl Opcode {
 
 // SAFETY: the signatures are those of llvm-c and the shim; the wrappers check each opcode and each index.
 unsafe extern "C" {
-    safe fn LLVMGetInstructionOpcode(instr: Instr) -> u32;
-    safe fn LLVMGetInstructionParent(instr: Instr) -> Block;
-    safe fn LLVMGetNextInstruction(instr: Instr) -> Option<Instr>;
     safe fn LLVMGetPreviousInstruction(instr: Instr) -> Option<Instr>;
-    safe fn LLVMGetNumSuccessors(terminator: Instr) -> u32;
-    safe fn LLVMGetSuccessor(terminator: Instr, index: u32) -> Block;
     safe fn LLVMGetIncomingBlock(phi: Instr, index: u32) -> Block;
     safe fn LLVMGetNumArgOperands(call: Instr) -> u32;
     safe fn LLVMGetICmpPredicate(compare: Instr) -> u32;
@@ -109,6 +104,12 @@ unsafe extern "C" {
     safe fn LLVMGetAllocatedType(slot: Instr) -> Type;
     safe fn LLVMGetNumIndices(instr: Instr) -> u32;
     safe fn LLVMGetIndices(instr: Instr) -> *const u32;
+    pub(crate) safe fn needful_opcode(instr: Instr) -> u32;
+    safe fn needful_block_of(instr: Instr) -> Block;
+    safe fn needful_next_instruction(instr: Instr) -> Option<Instr>;
+    safe fn needful_successor_count(terminator: Instr) -> u32;
+    safe fn needful_successor(terminator: Instr, index: u32) -> Block;
+    safe fn needful_is_lifetime_marker(instr: Instr) -> bool;
     safe fn needful_assembly_text(call: Instr) -> Text<'static>;
     safe fn needful_assembly_constraints(call: Instr) -> Text<'static>;
     safe fn needful_comes_before(first: Instr, second: Instr) -> bool;
@@ -124,7 +125,7 @@ unsafe extern "C" {
     safe fn needful_has_bundles(call: Instr) -> bool;
     safe fn needful_is_must_tail(call: Instr) -> bool;
     safe fn needful_is_static_alloca(slot: Instr) -> bool;
-    safe fn needful_callee(call: Instr) -> Option<Function>;
+    safe fn needful_callee(instr: Instr) -> Option<Function>;
     safe fn needful_metadata(instr: Instr, kind: Text) -> Option<Metadata>;
     safe fn needful_promises_progress(instr: Instr) -> bool;
     safe fn needful_type_tag(instr: Instr) -> Option<TypeTag>;
@@ -145,11 +146,11 @@ impl Deref for Instr {
 
 impl Instr {
     pub fn opcode(self) -> Opcode {
-        Opcode::from_c(LLVMGetInstructionOpcode(self))
+        Opcode::from_c(needful_opcode(self))
     }
 
     pub fn block(self) -> Block {
-        LLVMGetInstructionParent(self)
+        needful_block_of(self)
     }
 
     pub fn function(self) -> Function {
@@ -157,7 +158,7 @@ impl Instr {
     }
 
     pub fn next(self) -> Option<Instr> {
-        LLVMGetNextInstruction(self)
+        needful_next_instruction(self)
     }
 
     /// The first point in its block at which its value can be used. A terminator has none.
@@ -186,7 +187,7 @@ impl Instr {
 
     /// For an unsigned `>` or `<`: the operand that is the greater when it holds, and the other.
     pub fn as_unsigned_above(self) -> Option<(Value, Value)> {
-        match (LLVMGetInstructionOpcode(self) == 42).then(|| LLVMGetICmpPredicate(self))? {
+        match (needful_opcode(self) == 42).then(|| LLVMGetICmpPredicate(self))? {
             34 => Some((self.operand(0), self.operand(1))),
             36 => Some((self.operand(1), self.operand(0))),
             _ => None,
@@ -195,7 +196,7 @@ impl Instr {
 
     /// Whether it is the `==` of integers or pointers.
     pub fn tests_equality(self) -> bool {
-        LLVMGetInstructionOpcode(self) == 42 && LLVMGetICmpPredicate(self) == 32
+        needful_opcode(self) == 42 && LLVMGetICmpPredicate(self) == 32
     }
 
     /// Whether the two would compute the same from the same operands. A call's callee is one of those.
@@ -205,12 +206,12 @@ impl Instr {
 
     /// Whether it is an integer addition that may wrap round.
     pub fn is_wrapping_sum(self) -> bool {
-        LLVMGetInstructionOpcode(self) == 8 && !self.can_create_poison()
+        needful_opcode(self) == 8 && !self.can_create_poison()
     }
 
     /// Whether it is an integer division or remainder.
     pub fn divides(self) -> bool {
-        matches!(LLVMGetInstructionOpcode(self), 14 | 15 | 17 | 18)
+        matches!(needful_opcode(self), 14 | 15 | 17 | 18)
     }
 
     pub fn is_terminator(self) -> bool {
@@ -218,7 +219,7 @@ impl Instr {
     }
 
     pub(crate) fn targets(self) -> impl DoubleEndedIterator<Item = Block> {
-        (0..LLVMGetNumSuccessors(self)).map(move |index| LLVMGetSuccessor(self, index))
+        (0..needful_successor_count(self)).map(move |index| needful_successor(self, index))
     }
 
     /// What a conditional branch, a switch or a select tests.
@@ -233,7 +234,7 @@ impl Instr {
     /// The cases of a switch. Its default is its block's first successor.
     pub fn cases(self) -> impl DoubleEndedIterator<Item = (Value, Block)> {
         assert_eq!(self.opcode(), Opcode::Switch);
-        (1..LLVMGetNumSuccessors(self)).map(move |at| (needful_case_value(self, at - 1), LLVMGetSuccessor(self, at)))
+        (1..needful_successor_count(self)).map(move |at| (needful_case_value(self, at - 1), needful_successor(self, at)))
     }
 
     /// Where a phi's operand comes from.
@@ -312,7 +313,7 @@ impl Instr {
 
     /// The function that it calls directly, by that function's own type.
     pub fn callee(self) -> Option<Function> {
-        self.is_call().then(|| needful_callee(self))?
+        needful_callee(self)
     }
 
     pub fn called_value(self) -> Value {
@@ -336,7 +337,7 @@ impl Instr {
     }
 
     pub fn is_lifetime_marker(self) -> bool {
-        matches!(self.intrinsic(), Some("llvm.lifetime.start" | "llvm.lifetime.end"))
+        needful_is_lifetime_marker(self)
     }
 
     pub fn argument_count(self) -> usize {

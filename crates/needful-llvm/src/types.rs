@@ -21,7 +21,7 @@ pub enum TypeKind {
 
 // SAFETY: the signatures are those of llvm-c and the shim; the wrappers check each type's kind.
 unsafe extern "C" {
-    safe fn LLVMGetTypeKind(ty: Type) -> u32;
+    pub(crate) safe fn LLVMGetTypeKind(ty: Type) -> u32;
     safe fn LLVMIsPackedStruct(ty: Type) -> Bool;
     safe fn LLVMGetPointerAddressSpace(ty: Type) -> u32;
     safe fn LLVMGetIntTypeWidth(ty: Type) -> u32;

@@ -46,17 +46,18 @@ pub struct Displacement {
 unsafe extern "C" {
     safe fn LLVMGetValueKind(value: Value) -> u32;
     safe fn LLVMDumpValue(value: Value);
-    safe fn LLVMTypeOf(value: Value) -> Type;
     safe fn LLVMIsConstant(value: Value) -> Bool;
-    safe fn LLVMGetNumOperands(value: Value) -> i32;
-    safe fn LLVMGetOperand(value: Value, index: u32) -> Value;
-    safe fn LLVMGetFirstUse(value: Value) -> Option<RawUse>;
-    safe fn LLVMGetNextUse(at: RawUse) -> Option<RawUse>;
-    safe fn LLVMGetUser(at: RawUse) -> Value;
     safe fn LLVMGetConstOpcode(value: Value) -> u32;
     safe fn LLVMConstIntGetSExtValue(value: Value) -> i64;
     safe fn LLVMGetInitializer(global: Value) -> Option<Value>;
     safe fn LLVMConstIntToPtr(value: Value, ty: Type) -> Value;
+    safe fn needful_as_instruction(value: Value) -> Option<Instr>;
+    safe fn needful_type_of(value: Value) -> Type;
+    safe fn needful_operand_count(value: Value) -> u32;
+    safe fn needful_operand(value: Value, index: usize) -> Option<Value>;
+    safe fn needful_first_use(value: Value) -> Option<RawUse>;
+    safe fn needful_next_use(at: RawUse) -> Option<RawUse>;
+    safe fn needful_user(at: RawUse) -> Option<Instr>;
     safe fn needful_name(value: Value) -> Text<'static>;
     safe fn needful_operand_number(at: RawUse) -> u32;
     safe fn needful_argument_number(parameter: Value) -> u32;
@@ -84,7 +85,7 @@ impl Value {
     }
 
     pub fn as_instr(self) -> Option<Instr> {
-        if let ValueKind::Instr(instr) = self.kind() { Some(instr) } else { None }
+        needful_as_instruction(self)
     }
 
     /// This value, if it is an instruction with the given opcode.
@@ -112,12 +113,17 @@ impl Value {
     }
 
     pub fn ty(self) -> Type {
-        LLVMTypeOf(self)
+        needful_type_of(self)
     }
 
     /// The symbol, as the linker sees it. The text lasts as long as the handle.
     pub fn name(&self) -> &str {
         needful_name(*self).as_str()
+    }
+
+    /// Quicker than asking its [`name`](Self::name), which checks all of the text.
+    pub fn has_prefix(self, prefix: &str) -> bool {
+        needful_name(self).get().is_some_and(|name| name.starts_with(prefix.as_bytes()))
     }
 
     /// The name as a programmer wrote it.
@@ -129,33 +135,27 @@ impl Value {
         symbol::as_rust(self.name()).is_some()
     }
 
+    /// Of an instruction, an expression, an aggregate or an alias. Anything else has none.
     pub fn operand_count(self) -> usize {
-        match self.kind() {
-            ValueKind::Instr(_) | ValueKind::Expression(_) | ValueKind::Aggregate | ValueKind::Alias => {
-                LLVMGetNumOperands(self) as usize
-            }
-            _ => 0,
-        }
+        needful_operand_count(self) as usize
     }
 
     pub fn operand(self, index: usize) -> Value {
-        assert!(index < self.operand_count());
-        LLVMGetOperand(self, index as u32)
+        needful_operand(self, index).expect("it has that many operands")
     }
 
     pub fn operands(self) -> impl Iterator<Item = Value> {
-        (0..self.operand_count() as u32).map(move |index| LLVMGetOperand(self, index))
+        (0..self.operand_count()).map(move |index| self.operand(index))
     }
 
     /// Its uses by instructions, in an order that depends on how the module was made.
     pub fn uses(self) -> impl Iterator<Item = Use> {
-        successors(LLVMGetFirstUse(self), |&at| LLVMGetNextUse(at)).filter_map(|at| {
-            Some(Use { user: LLVMGetUser(at).as_instr()?, index: needful_operand_number(at) as usize })
-        })
+        successors(needful_first_use(self), |&at| needful_next_use(at))
+            .filter_map(|at| Some(Use { user: needful_user(at)?, index: needful_operand_number(at) as usize }))
     }
 
     pub fn is_used(self) -> bool {
-        LLVMGetFirstUse(self).is_some()
+        needful_first_use(self).is_some()
     }
 
     /// What an alias stands for, if no other definition can take its place.

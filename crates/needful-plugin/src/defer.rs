@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use needful_analysis::{Plan, Planner, Program, Refusal, callees_first};
+use needful_analysis::{Plan, Planner, Program, Refusal};
 use needful_late::GENERATED_ATTRIBUTE;
 use needful_llvm::{Editor, Function, Host, Instr, Module, Slot};
 use needful_settings::Settings;
@@ -37,7 +37,7 @@ pub fn run(host: &Host, editor: &Editor, settings: &Settings, view: View) -> boo
     let mut chosen = users_functions(host.module);
     chosen.retain(|&function| view.is_last_chance_for(function));
     let is_users = |function: Function| chosen.contains(&function);
-    for component in callees_first(host.module.functions().filter(|&function| is_users(function)), is_users) {
+    for component in program.callees_first(host.module.functions().filter(|&function| is_users(function)), is_users) {
         component.functions.into_iter().for_each(|function| pass.optimise(function));
     }
     pass.transformer.finish();

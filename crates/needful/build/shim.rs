@@ -12,7 +12,7 @@ pub fn compiler() -> Result<cc::Tool> {
     Ok(cc::Build::new()
         .cpp(true)
         .std("c++17")
-        .opt_level(1)
+        .opt_level(2)
         .debug(false)
         .define("NDEBUG", None)
         // rustc's LLVM has neither run-time type information nor exceptions.

@@ -46,7 +46,7 @@ impl Summary for Effects {
 pub fn is_hint(instr: Instr) -> bool {
     instr.callee().is_some_and(|callee| match callee.intrinsic() {
         Some(name) => matches!(name, "llvm.assume" | "llvm.experimental.noalias.scope.decl"),
-        None => callee.name().starts_with(PROBE_PREFIX),
+        None => callee.has_prefix(PROBE_PREFIX),
     })
 }
 
@@ -106,7 +106,7 @@ fn effects_of_call(program: &Program, call: Instr) -> Effects {
 }
 
 fn summary_of(program: &Program, function: Function) -> Rc<Effects> {
-    program.effects.get(function, |function, so_far| {
+    program.effects.get(program, function, |function, so_far| {
         let mut summary = so_far.clone();
         for instr in function.instrs() {
             if summary.barrier.is_some() {

@@ -1,6 +1,5 @@
 //! A function's reachable blocks, in order, with LLVM's analyses of them.
 
-use std::cell::OnceCell;
 use std::ops::Deref;
 
 use needful_llvm::{Block, Cycle, Flow, Function, Instr, Opcode, Use};
@@ -15,7 +14,6 @@ pub struct Body {
     /// In the same order, how many instructions each has.
     sizes: Vec<usize>,
     pub size: usize,
-    reads_errno: OnceCell<bool>,
     flow: Flow,
 }
 
@@ -45,7 +43,6 @@ impl Body {
             predecessors,
             size: sizes.iter().sum(),
             sizes,
-            reads_errno: OnceCell::new(),
             flow: Flow::of(function),
         }
     }
@@ -106,12 +103,6 @@ impl Body {
     /// The blocks that can be reached by way of only those that `enters` accepts.
     pub fn blocks_through(&self, enters: impl Fn(Block) -> bool) -> Set<Block> {
         reach(self.blocks().take(1), |block| block.successors().filter(|&to| enters(to)))
-    }
-
-    /// A program that looks at `errno` right here means to learn of an error right here.
-    pub fn reads_errno(&self) -> bool {
-        let mut callees = self.instrs().filter_map(Instr::callee);
-        *self.reads_errno.get_or_init(|| callees.any(|callee| callee.name() == "__errno_location"))
     }
 
     /// Whether the program cannot go on normally from this block: it only fails or unwinds.

@@ -7,17 +7,36 @@ use needful_llvm::Function;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::{Map, Set};
+use super::Survey;
+use crate::{Map, Program, Set};
 
 /// The components that hold the roots and whatever they call among the `included` functions, callees first.
 pub fn callees_first(roots: impl IntoIterator<Item = Function>, included: impl Fn(Function) -> bool) -> Vec<Component> {
+    components(roots, included, |function| Rc::new(Survey::of(function)))
+}
+
+impl Program<'_> {
+    /// As [`callees_first`], without walking any function again.
+    pub fn callees_first(
+        &self,
+        roots: impl IntoIterator<Item = Function>,
+        included: impl Fn(Function) -> bool,
+    ) -> Vec<Component> {
+        components(roots, included, |function| self.survey(function))
+    }
+}
+
+fn components(
+    roots: impl IntoIterator<Item = Function>,
+    included: impl Fn(Function) -> bool,
+    survey: impl Fn(Function) -> Rc<Survey>,
+) -> Vec<Component> {
     let mut functions: Set<Function> = roots.into_iter().collect();
     let mut graph = DiGraph::<(), ()>::new();
     let mut edges = Vec::new();
     while let Some(&caller) = functions.get_index(graph.node_count()) {
         let from = graph.add_node(());
-        let callees: Set<Function> = caller.instrs().filter_map(|instr| instr.callee()).collect();
-        for callee in callees.into_iter().filter(|&callee| callee.has_body() && included(callee)) {
+        for &callee in survey(caller).callees.iter().filter(|&&callee| included(callee)) {
             edges.push((from, NodeIndex::new(functions.insert_full(callee).0)));
         }
     }
@@ -55,11 +74,11 @@ impl<T> Default for Summaries<T> {
 
 impl<T: Summary> Summaries<T> {
     /// `improve` is given a function's summary so far, and may ask for those of its callees.
-    pub fn get(&self, function: Function, improve: impl Fn(Function, &T) -> T) -> Rc<T> {
+    pub fn get(&self, program: &Program, function: Function, improve: impl Fn(Function, &T) -> T) -> Rc<T> {
         if let Some(known) = self.known(function) {
             return known;
         }
-        for component in callees_first([function], |callee| self.known(callee).is_none()) {
+        for component in program.callees_first([function], |callee| self.known(callee).is_none()) {
             self.solve(&component, &improve);
         }
         self.known(function).expect("the function is in the last component")

@@ -4,12 +4,14 @@ mod body;
 mod calls;
 mod liveness;
 mod paths;
+mod survey;
 
 pub(crate) use body::{Body, is_taken_if_true};
 pub use calls::callees_first;
 pub(crate) use calls::{Summaries, Summary};
 pub(crate) use liveness::Liveness;
 pub(crate) use paths::Paths;
+pub(crate) use survey::Survey;
 
 use std::hash::Hash;
 

@@ -34,7 +34,7 @@ pub fn always_needs(program: &Program, function: Function, parameters: &[usize])
 }
 
 fn strictness_of(program: &Program, function: Function) -> Rc<Strictness> {
-    program.strictness.get(function, |function, so_far| {
+    program.strictness.get(program, function, |function, so_far| {
         if program.body(function).size > LARGEST_FUNCTION {
             return Strictness::greatest(function);
         }

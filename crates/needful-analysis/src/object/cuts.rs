@@ -9,6 +9,7 @@ use needful_llvm::{Block, Instr, Opcode, Use, Value};
 use super::anchors::destination;
 use super::region::Region;
 use super::sweep::{Rules, Sweep};
+use crate::flow::reach;
 use crate::need::{Absent, guard_for, is_plain_argument};
 use crate::ownership::{Kind, ObjectId};
 use crate::{Guard, Map, Need, Set};
@@ -79,7 +80,10 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn new(region: &'a Region, whole: &'a Sweep, rules: Rules<'a>) -> Self {
         let mut search = Self { region, whole, rules, tainted: Set::default(), tainted_objects: Set::default() };
-        search.spread_taint();
+        // A cut goes between two links of the chain.
+        if whole.chain(region.anchor).len() > 1 {
+            search.spread_taint();
+        }
         search
     }
 
@@ -227,27 +231,8 @@ impl<'a> Search<'a> {
     /// Moves the cuts up to the branches that really choose. Nothing if the anchor's own block is then cut off.
     fn close(&self, mut cuts: Cuts) -> Option<Cuts> {
         let (region, paths) = (self.region, &self.whole.paths);
-        let is_way_on = |from: Block, to: Block| paths.successors(from).contains(&to) && !region.body.is_dead_end(to);
         loop {
-            // The blocks from which the region can be left, or the function return, without a cut.
-            let mut free: Set<Block> = Set::default();
-            let mut count = usize::MAX;
-            while std::mem::replace(&mut count, free.len()) != count {
-                for &block in paths.blocks().iter().rev() {
-                    let goes_free = |to: Block| {
-                        is_way_on(block, to)
-                            && !cuts.severs(block, to)
-                            && (free.contains(&to) || !region.continues_in(to))
-                    };
-                    let is_stuck = self.tainted.contains(&block.terminator())
-                        && block.terminator().condition().is_some()
-                        && block.successors().any(|to| cuts.severs(block, to));
-                    if !is_stuck && (block.terminator().opcode() == Opcode::Return || block.successors().any(goes_free))
-                    {
-                        free.insert(block);
-                    }
-                }
-            }
+            let free = self.free_blocks(&cuts);
             if !free.contains(&region.anchor.block()) || !free.contains(&region.start.block()) {
                 return None;
             }
@@ -265,5 +250,25 @@ impl<'a> Search<'a> {
                 return cuts.edges.iter().all(|(_, to)| !to.is_landing_pad()).then_some(cuts);
             }
         }
+    }
+
+    /// The blocks from which the region can be left, or the function return, without a cut.
+    fn free_blocks(&self, cuts: &Cuts) -> Set<Block> {
+        let (region, paths) = (self.region, &self.whole.paths);
+        let is_stuck = |block: Block| {
+            self.tainted.contains(&block.terminator())
+                && block.terminator().condition().is_some()
+                && block.successors().any(|to| cuts.severs(block, to))
+        };
+        let is_way_on = |from: Block, to: Block| {
+            paths.successors(from).contains(&to) && !cuts.severs(from, to) && !region.body.is_dead_end(to)
+        };
+        let leaves = |&block: &Block| {
+            block.terminator().opcode() == Opcode::Return
+                || paths.successors(block).iter().any(|&to| !region.continues_in(to) && is_way_on(block, to))
+        };
+        reach(paths.blocks().iter().copied().filter(|block| leaves(block) && !is_stuck(*block)), |to| {
+            region.body.predecessors(to).iter().copied().filter(move |&from| is_way_on(from, to) && !is_stuck(from))
+        })
     }
 }

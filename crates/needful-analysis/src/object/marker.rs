@@ -126,7 +126,7 @@ impl<'a> Marker<'a> {
         // An error may wait only if it comes from computing some value, and is not what the code is there for.
         let may_wait =
             program.errors_may_wait() && useful.is_live(instr) && !checks::ends_program_on_failure(program, instr);
-        let errno = notes.errno.filter(|_| !may_wait || self.scope.region.body.reads_errno());
+        let errno = notes.errno.filter(|_| !may_wait || program.survey(instr.function()).reads_errno);
         let effect = program.first_obstacle([(Rule::ObjectIsKnown, notes.barrier()), (Rule::ObjectOwnsWrites, write)]);
         let error = [(Rule::FailureStays, notes.failure.filter(|_| !may_wait)), (Rule::ErrnoStays, errno)];
         effect.or(never_returns).or(check).or(program.first_obstacle(error))
@@ -155,7 +155,7 @@ impl<'a> Marker<'a> {
         for object in self.writers.keys().copied().collect::<Vec<_>>() {
             if let Kind::Stack(slot) = self.heap.solver.kind(object)
                 && region.program.obeys(Rule::ObjectOutlivesRegion)
-                && exits.iter().any(|&exit| region.slots.is_live_into(slot, exit))
+                && exits.iter().any(|&exit| region.slots.get(slot).is_live_into(exit))
             {
                 // It is not exposed: what happens after the region cannot change what happens in it.
                 self.keep_writers(object, Extent::WHOLE, None);

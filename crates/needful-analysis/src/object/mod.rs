@@ -33,7 +33,7 @@ use needful_llvm::{Instr, SourceLocation};
 
 use self::anchors::Anchors;
 use self::cuts::{Cuts, Live, Search};
-use self::region::Region;
+use self::region::{Region, Unfit};
 use self::slots::Slots;
 use self::sweep::{Rules, Sweep};
 use self::watch::Watch;
@@ -123,7 +123,11 @@ fn plan_anchor(program: &Program, slots: &Slots, anchor: Instr, findings: &mut F
     let may_allocate = effects.anchor.is_some() || effects.may_fail || effects.is_promised;
     for start in start::starts(program, slots, anchor) {
         for horizon in if may_allocate { HORIZONS } else { STACK_HORIZONS } {
-            let Some(region) = Region::new(program, slots, start, anchor, horizon) else { break };
+            let region = match Region::new(program, slots, start, anchor, horizon) {
+                Ok(region) => region,
+                Err(Unfit::TooShort) => continue,
+                Err(Unfit::Hopeless) => break,
+            };
             outcome = plan_region(&region, findings);
             if !(region.is_cut_short && matches!(outcome, Err(Failure::Outlives))) {
                 break;

@@ -7,10 +7,11 @@ use needful_llvm::{Block, Instr, Opcode, Use, Value};
 
 use super::anchors::{destination, is_foreign, is_plain_effect, may_hide_need};
 use super::exposure::may_only_clean_up;
+use super::slots::Slots;
 use crate::flow::Body;
 use crate::need::{Absent, guard_for};
 use crate::ownership::written_arguments;
-use crate::{Map, Program};
+use crate::{Map, Program, Set};
 
 const LONGEST_WALK: usize = 600;
 
@@ -51,6 +52,29 @@ pub fn is_plainly_needed(program: &Program, body: &Body, anchor: Instr) -> bool 
     true
 }
 
+/// Whether a stack slot that the anchor fills is still in use wherever the program goes on from these blocks.
+pub fn outlives(program: &Program, slots: &Slots, anchor: Instr, blocks: &Set<Block>) -> bool {
+    let next = anchor.following().or_else(|| Some(anchor.block().successors().next()?.first_ordinary()));
+    let keeps_result = |store: &Instr| store.opcode() == Opcode::Store && store.operand(0) == *anchor;
+    let kept_in = next.into_iter().flat_map(Instr::onwards).filter(keeps_result).filter_map(destination);
+    let mut filled = written_by(program, anchor).into_iter().chain(kept_in).filter_map(Value::stack_slot);
+    let goes_on = |block: &Block| !slots.body.is_dead_end(*block);
+    filled.any(|slot| {
+        let facts = slots.get(slot);
+        blocks.iter().copied().filter(goes_on).all(|block| {
+            block.terminator().opcode() != Opcode::Return
+                && block.successors().filter(goes_on).all(|to| facts.is_live_into(to))
+        })
+    })
+}
+
+fn written_by(program: &Program, instr: Instr) -> Vec<Value> {
+    match destination(instr) {
+        None if instr.is_call() => written_arguments(program, instr),
+        pointer => Vec::from_iter(pointer),
+    }
+}
+
 fn holds(products: &Products, value: Value) -> bool {
     let is_in_product = || value.ty().is_pointer() && value.stack_slot().is_some_and(|slot| products.contains(&slot));
     value.is_local() && (products.contains(&value) || is_in_product())
@@ -79,10 +103,7 @@ fn follow(program: &Program, instr: Instr, products: &mut Products) -> Option<Fa
     if instr.opcode() == Opcode::Return || is_plain_effect(program, instr) {
         return Some(Fate::Needed);
     }
-    let written = match destination(instr) {
-        None if instr.is_call() => written_arguments(program, instr),
-        pointer => Vec::from_iter(pointer),
-    };
+    let written = written_by(program, instr);
     if written.iter().copied().any(is_foreign) {
         return Some(Fate::Needed);
     }

@@ -6,6 +6,7 @@ use needful_llvm::{Block, Instr, Opcode, Value};
 use needful_settings::Rule;
 
 use super::anchors::is_plain_effect;
+use super::outlook;
 use super::slots::Slots;
 use crate::flow::{Body, reach, reach_at_most};
 use crate::program::Cache;
@@ -28,14 +29,24 @@ pub struct Region<'a> {
     fresh: Cache<Instr, bool>,
 }
 
+/// Why there is no region to search.
+pub enum Unfit {
+    /// The object lives on past the horizon.
+    TooShort,
+    Hopeless,
+}
+
 impl<'a> Region<'a> {
     /// Looks no further than `horizon` blocks past the anchor.
-    pub fn new(program: &'a Program, slots: &'a Slots, start: Instr, anchor: Instr, horizon: usize) -> Option<Self> {
+    pub fn new(program: &'a Program, slots: &'a Slots, start: Instr, anchor: Instr, horizon: usize) -> Result<Self, Unfit> {
         let body = slots.body;
         let blocks = body.between(start.block(), [anchor.block()]);
         let onward = |block: Block| block.successors().filter(|&to| !body.dominates(to, start.block()));
         let mut ahead = reach_at_most(horizon, [anchor.block()], onward);
         let is_cut_short = ahead.len() >= horizon;
+        if outlook::outlives(program, slots, anchor, &ahead) {
+            return Err(if is_cut_short { Unfit::TooShort } else { Unfit::Hopeless });
+        }
         ahead.extend(&blocks);
         ahead.extend(blocks.iter().flat_map(|&block| onward(block)));
         let mut region = Self { program, body, slots, anchor, start, blocks, is_cut_short, fresh: Cache::default() };
@@ -48,7 +59,7 @@ impl<'a> Region<'a> {
         region.cover(makers, &ahead);
         program.effort.spend(2 * body.size_of(&region.blocks) + ahead.len());
         let is_copyable = |instr: Instr| can_copy(instr) && instr.opcode() != Opcode::Alloca;
-        (region.blocks.contains(&anchor.block()) && region.instrs().all(is_copyable)).then_some(region)
+        (region.blocks.contains(&anchor.block()) && region.instrs().all(is_copyable)).then_some(region).ok_or(Unfit::Hopeless)
     }
 
     pub fn instrs_in(&self, block: Block) -> impl Iterator<Item = Instr> + use<> {
@@ -72,15 +83,21 @@ impl<'a> Region<'a> {
     fn cover(&mut self, sources: Vec<Instr>, ahead: &Set<Block>) {
         let (body, home) = (self.body, self.start.block());
         let mut wanted = self.blocks.clone();
+        let mut covered = Set::default();
         let found = reach_at_most(MOST_USERS, sources, |instr| {
-            if is_plain_effect(self.program, instr) && instr != self.anchor {
+            if instr != self.anchor && is_plain_effect(self.program, instr) {
                 return Vec::new();
             }
-            let (range, users) = self.live_range(instr, ahead);
-            self.program.effort.spend(range.len() + users.len());
-            wanted.extend(range);
+            let mut users = self.cover_value(instr, ahead, &mut wanted);
+            let written = instr.operands().filter(|_| instr.writes_memory()).filter_map(Value::stack_slot);
+            for slot in written.filter(|&slot| self.owns(slot)) {
+                users.extend(self.cover_slot(slot, instr.block(), ahead, &mut covered));
+            }
+            self.program.effort.spend(1 + users.len());
             users
         });
+        wanted.extend(covered.iter().map(|&(_, block)| block));
+        self.program.effort.spend(covered.len());
 
         // A branch on the object is followed to where its sides meet, which is at most a step beyond its last user.
         let beyond = found.iter().filter(|instr| instr.is_terminator()).flat_map(|instr| instr.block().successors());
@@ -97,22 +114,34 @@ impl<'a> Region<'a> {
         self.blocks = wanted;
     }
 
-    /// The blocks in which what the instruction makes may still be used, and the instructions that use it.
-    fn live_range(&self, instr: Instr, ahead: &Set<Block>) -> (Set<Block>, Vec<Instr>) {
+    /// Adds the blocks in which the instruction's value may still be used, and returns its users.
+    fn cover_value(&self, instr: Instr, ahead: &Set<Block>, wanted: &mut Set<Block>) -> Vec<Instr> {
+        let home = instr.block();
         let uses = || instr.uses().filter(|at| ahead.contains(&at.user.block()));
-        let mut users: Vec<Instr> = uses().map(|at| at.user).collect();
-        let used_in = uses().map(|at| at.block());
-        let mut range = reach(used_in, |block| {
-            let earlier = self.body.predecessors(block).iter().copied();
-            earlier.filter(move |from| block != instr.block() && ahead.contains(from))
+        let range = reach(uses().map(|at| at.block()).filter(|&block| block != home), |block| {
+            self.body.predecessors(block).iter().copied().filter(|from| *from != home && ahead.contains(from))
         });
-        let written = instr.operands().filter(|_| instr.writes_memory()).filter_map(Value::stack_slot);
-        for slot in written.filter(|&slot| self.owns(slot)) {
-            let holds = |block: &Block| ahead.contains(block) && self.slots.is_live_into(slot, *block);
-            let held = reach([instr.block()], |block| block.successors().filter(holds));
-            users.extend(self.slots.get(slot).users.iter().filter(|user| held.contains(&user.block())));
-            range.extend(held);
+        self.program.effort.spend(range.len());
+        wanted.extend(range);
+        uses().map(|at| at.user).collect()
+    }
+
+    /// Adds the blocks, from `first` on, in which what a slot holds may still be used. Returns its users in the new ones.
+    fn cover_slot(
+        &self,
+        slot: Instr,
+        first: Block,
+        ahead: &Set<Block>,
+        covered: &mut Set<(Instr, Block)>,
+    ) -> Vec<Instr> {
+        let (facts, mut next, mut users) = (self.slots.get(slot), covered.len(), Vec::new());
+        covered.insert((slot, first));
+        while let Some(&(_, block)) = covered.get_index(next) {
+            users.extend(facts.users_in(block));
+            let holds = |to: &Block| ahead.contains(to) && facts.is_live_into(*to);
+            covered.extend(block.successors().filter(holds).map(|to| (slot, to)));
+            next += 1;
         }
-        (range, users)
+        users
     }
 }

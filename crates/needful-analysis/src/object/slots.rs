@@ -55,11 +55,6 @@ impl<'a> Slots<'a> {
             .any(|&keeper| (keeper != point && self.body.precedes(keeper, point)) || !is_within_lifetime(keeper));
         slot.slot_type().is_some() && !is_used && !is_known
     }
-
-    /// Whether what the slot holds on entering the block may still be used.
-    pub fn is_live_into(&self, slot: Instr, block: Block) -> bool {
-        self.get(slot).used_after.as_ref().is_none_or(|used| used.contains(&block))
-    }
 }
 
 impl Slot {
@@ -110,6 +105,15 @@ impl Slot {
     /// Whether no call builds or drops anything in it.
     pub fn is_variable(&self) -> bool {
         !self.users.iter().any(|user| user.is_call())
+    }
+
+    /// Whether what it holds on entering the block may still be used.
+    pub fn is_live_into(&self, block: Block) -> bool {
+        self.used_after.as_ref().is_none_or(|used| used.contains(&block))
+    }
+
+    pub fn users_in(&self, block: Block) -> impl Iterator<Item = Instr> {
+        self.events_in(block).iter().copied().filter(|event| self.users.contains(event))
     }
 
     fn events_in(&self, block: Block) -> &[Instr] {

@@ -1,6 +1,7 @@
 //! The values worth a closer look, and how far back their work may reach.
 
 use needful_llvm::{Block, Cycle, Instr, Opcode, SourceLocation, TypeKind, Value};
+use rustc_hash::FxBuildHasher;
 
 use crate::cost::{LEAST_WORK, cost_of};
 use crate::effects::{Base, Place, effects_of, movement_obstacle};
@@ -53,7 +54,7 @@ impl Candidate {
 impl<'a> Finder<'a> {
     /// To `explain`, values that cannot move are found too.
     pub fn new(program: &'a Program, body: &'a Body, explain: bool) -> Self {
-        let reads_errno = body.reads_errno();
+        let reads_errno = program.survey(body.function).reads_errno;
         let can_move = |&instr: &Instr| {
             let is_branch = matches!(instr.opcode(), Opcode::Branch | Opcode::Switch);
             (is_branch || !instr.is_terminator())
@@ -61,7 +62,8 @@ impl<'a> Finder<'a> {
                 && !instr.has_metadata(DEFERRED_MARK)
                 && !(reads_errno && effects_of(program, instr).errno.is_some())
         };
-        let movable = body.instrs().filter(can_move).collect();
+        let mut movable = Set::with_capacity_and_hasher(body.size, FxBuildHasher);
+        movable.extend(body.instrs().filter(can_move));
         let finder =
             Self { program, body, explains: explain, movable, weights: Map::default(), loop_anchors: Cache::default() };
         Self { weights: finder.weigh(), ..finder }
@@ -83,7 +85,7 @@ impl<'a> Finder<'a> {
     /// An upper estimate of the work behind each value, which stops counting once that is enough to defer.
     fn weigh(&self) -> Map<Instr, f64> {
         let (body, explain) = (self.body, self.explains);
-        let mut weights: Map<Instr, f64> = Map::default();
+        let mut weights: Map<Instr, f64> = Map::with_capacity_and_hasher(self.movable.len(), FxBuildHasher);
         for block in body.blocks() {
             let cycle = body.cycles(block).next().filter(|&cycle| self.loop_may_count(cycle));
             // A phi may stand for a whole loop that only chooses among constants.
