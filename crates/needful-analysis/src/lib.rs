@@ -14,6 +14,7 @@
 //! | `scalar` | Which slice makes a value, and where must it run? |
 //! | `ownership` | Whose memory does code write? |
 //! | `object` | What dies with an object on the paths that do not need it? |
+//! | `receivers` | Which functions from other files are worth having in view? |
 //! | `planner` | What is to be done next in this function? |
 
 mod cost;
@@ -29,6 +30,7 @@ mod plan;
 mod planner;
 mod profile;
 mod program;
+mod receivers;
 mod scalar;
 mod site;
 
@@ -45,3 +47,7 @@ use rustc_hash::FxBuildHasher;
 /// Handles hash by address, so maps keep the order of insertion: output must not depend on where LLVM allocates.
 type Map<K, V> = indexmap::IndexMap<K, V, FxBuildHasher>;
 type Set<T> = indexmap::IndexSet<T, FxBuildHasher>;
+
+fn map_for<K, V>(capacity: usize) -> Map<K, V> {
+    Map::with_capacity_and_hasher(capacity, FxBuildHasher)
+}

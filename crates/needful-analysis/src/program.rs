@@ -13,9 +13,9 @@ use crate::effects::Effects;
 use crate::effort::Effort;
 use crate::flow::{Body, Summaries, Survey};
 use crate::library::{self, Entry, Fact, Failure, Path, Root};
-use crate::need::{Input, Strictness, Test, always_needs};
+use crate::need::{Input, Strictness, Test};
 use crate::profile::{SitesByHost, sites_by_host};
-use crate::{Map, Obstacle, PURE_ATTRIBUTE, RESULT_ATTRIBUTE, Set, cost, object, ownership, scalar};
+use crate::{Map, Obstacle, PURE_ATTRIBUTE, RESULT_ATTRIBUTE, Set, cost, ownership};
 
 pub struct Program<'a> {
     pub(crate) host: &'a Host,
@@ -117,22 +117,6 @@ impl<'a> Program<'a> {
             bodies: Cache::default(),
             entries: Cache::default(),
         }
-    }
-
-    /// The functions without bodies that this one hands costly values to.
-    pub fn unseen_receivers(&self, function: Function) -> Vec<Function> {
-        let of =
-            |body: Rc<Body>| [scalar::unseen_receivers(self, &body), object::unseen_receivers(self, &body)].concat();
-        if self.survey(function).can_change { of(self.body(function)) } else { Vec::new() }
-    }
-
-    /// Whether a caller in another file might gain from seeing this function: it can finish without some parameter.
-    pub fn is_promising(&self, function: Function) -> bool {
-        let may_skip = |index: usize| function.parameter(index).is_used() && !always_needs(self, function, &[index]);
-        function.linkage() != Linkage::Local
-            && self.trusts_body(function)
-            && scalar::copy_obstacle(self, function).is_none()
-            && (function.is_variadic() || (0..function.parameter_count()).any(may_skip))
     }
 
     /// Must follow any change to a function's body.

@@ -234,7 +234,8 @@ impl Instr {
     /// The cases of a switch. Its default is its block's first successor.
     pub fn cases(self) -> impl DoubleEndedIterator<Item = (Value, Block)> {
         assert_eq!(self.opcode(), Opcode::Switch);
-        (1..needful_successor_count(self)).map(move |at| (needful_case_value(self, at - 1), needful_successor(self, at)))
+        (1..needful_successor_count(self))
+            .map(move |at| (needful_case_value(self, at - 1), needful_successor(self, at)))
     }
 
     /// Where a phi's operand comes from.

@@ -35,7 +35,7 @@ pub fn run(host: &Host, editor: &Editor, settings: &Settings, view: View) -> boo
     let mut pass =
         Pass { host, editor, program: &program, transformer, explains, checks: settings.check, has_changed: false };
     let mut chosen = users_functions(host.module);
-    chosen.retain(|&function| view.is_last_chance_for(function));
+    chosen.retain(|&function| view.is_last_chance_for(&program, function));
     let is_users = |function: Function| chosen.contains(&function);
     for component in program.callees_first(host.module.functions().filter(|&function| is_users(function)), is_users) {
         component.functions.into_iter().for_each(|function| pass.optimise(function));

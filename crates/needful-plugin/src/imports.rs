@@ -4,7 +4,7 @@
 //! asks for the ones that it hands costly values to, and a callee hides its `noinline` until the imports are made.
 
 use needful_analysis::Program;
-use needful_llvm::{Editor, Function, Host, Instr, Slot};
+use needful_llvm::{Editor, Function, Host, Slot};
 use needful_settings::Settings;
 
 const HIDDEN_NOINLINE: &str = "needful-noinline";
@@ -23,7 +23,7 @@ pub enum View {
 
 impl View {
     /// Whether the function has something in view now that the last run may not have.
-    pub fn is_last_chance_for(self, function: Function) -> bool {
+    pub fn is_last_chance_for(self, program: &Program, function: Function) -> bool {
         let is_small = |function: Function, limit: usize| function.instrs().nth(limit).is_none();
         let stays_a_call = |callee: Function| {
             let is_import = callee.has_body() && !callee.is_emitted_here();
@@ -32,7 +32,7 @@ impl View {
         match self {
             // It may be inlined into a module that cannot see its callees.
             Self::BeforeThinLink => is_small(function, IMPORT_LIMIT),
-            Self::WithImports => function.instrs().filter_map(Instr::callee).any(stays_a_call),
+            Self::WithImports => program.gains_from_seeing(function, stays_a_call),
             Self::Whole => true,
         }
     }

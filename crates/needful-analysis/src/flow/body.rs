@@ -14,6 +14,7 @@ pub struct Body {
     /// In the same order, how many instructions each has.
     sizes: Vec<usize>,
     pub size: usize,
+    dead_ends: Set<Block>,
     flow: Flow,
 }
 
@@ -43,6 +44,7 @@ impl Body {
             predecessors,
             size: sizes.iter().sum(),
             sizes,
+            dead_ends: order.into_iter().filter(|&block| is_dead_end(block)).collect(),
             flow: Flow::of(function),
         }
     }
@@ -106,20 +108,24 @@ impl Body {
     }
 
     /// Whether the program cannot go on normally from this block: it only fails or unwinds.
-    pub fn is_dead_end(&self, mut block: Block) -> bool {
-        for _ in 0..4 {
-            let last = block.terminator();
-            match last.opcode() {
-                _ if block.is_landing_pad() => return true,
-                Opcode::Unreachable | Opcode::Resume => return true,
-                Opcode::Branch | Opcode::Invoke if last.condition().is_none() => {
-                    block = block.successors().next().expect("a jump has a target");
-                }
-                _ => return false,
-            }
-        }
-        false
+    pub fn is_dead_end(&self, block: Block) -> bool {
+        self.dead_ends.contains(&block)
     }
+}
+
+fn is_dead_end(mut block: Block) -> bool {
+    for _ in 0..4 {
+        let last = block.terminator();
+        match last.opcode() {
+            _ if block.is_landing_pad() => return true,
+            Opcode::Unreachable | Opcode::Resume => return true,
+            Opcode::Branch | Opcode::Invoke if last.condition().is_none() => {
+                block = block.successors().next().expect("a jump has a target");
+            }
+            _ => return false,
+        }
+    }
+    false
 }
 
 /// Whether the edge is the one that a two-way branch takes when its test holds.

@@ -1,6 +1,6 @@
 //! The instructions from which to look for an object that may be wasted. These tests only save time.
 
-use needful_llvm::{Block, Function, Instr, Opcode, Slot, TypeKind, Value, ValueKind};
+use needful_llvm::{Block, Instr, Opcode, Slot, Use, Value, ValueKind};
 
 use super::checks::is_exhaustion;
 use super::outlook::is_plainly_needed;
@@ -12,6 +12,7 @@ use crate::need::{Absent, guard_for};
 use crate::obstacle::Cause;
 use crate::ownership::{only_visits, opacity, written_arguments};
 use crate::program::Callee;
+use crate::receivers::arguments_of;
 use crate::{DEFERRED_MARK, Program};
 
 const LONGEST_WALK: usize = 400;
@@ -30,12 +31,9 @@ impl<'a> Anchors<'a> {
     }
 
     /// To `explain`, work that is sure to have effects counts too.
-    pub fn all(&self, explain: bool) -> Vec<Instr> {
-        self.body
-            .instrs()
-            .take_while(|_| self.program.effort.remains())
-            .filter(|&instr| self.accepts(instr, explain))
-            .collect()
+    pub fn all(&self, explain: bool) -> impl Iterator<Item = Instr> {
+        let instrs = self.body.instrs().take_while(|_| self.program.effort.remains());
+        instrs.filter(move |&instr| self.accepts(instr, explain))
     }
 
     fn accepts(&self, instr: Instr, explain: bool) -> bool {
@@ -199,25 +197,28 @@ pub fn may_hide_need(program: &Program, instr: Instr) -> bool {
         && !instr.has_attribute(Slot::Function, "noreturn")
 }
 
-/// The functions without bodies that are handed a stack object or fresh memory that some call has filled.
-pub fn unseen_receivers(program: &Program, body: &Body) -> Vec<Function> {
+/// The arguments of these calls that are a stack object, or fresh memory, that some call has filled by then.
+pub fn made_arguments(program: &Program, body: &Body, calls: &[Instr]) -> Vec<Use> {
     let slots = Slots::new(body);
     let is_maker = |instr: Instr| {
         instr.is_call()
             && instr.intrinsic().is_none()
             && !matches!(program.callee(instr), Callee::Declared(_) | Callee::Indirect)
     };
-    let is_made = |argument: Value| {
-        let source = argument.made_by(Opcode::Load).map_or(argument, |load| load.operand(0));
-        argument.ty().kind() == TypeKind::Pointer
-            && source.stack_slot().map_or_else(
-                || source.as_instr().is_some_and(is_maker),
-                |slot| slots.get(slot).users.iter().any(|&user| is_maker(user)),
-            )
+    let is_made = |&at: &Use| {
+        let source = at.value().made_by(Opcode::Load).map_or(at.value(), |load| load.operand(0));
+        let is_earlier = |user: Instr| {
+            if user.block() == at.block() {
+                user.comes_before(at.user)
+            } else {
+                body.rank(user.block()) < body.rank(at.block())
+            }
+        };
+        match source.stack_slot() {
+            Some(slot) => slots.get(slot).users.iter().any(|&user| is_earlier(user) && is_maker(user)),
+            None => source.as_instr().is_some_and(is_maker),
+        }
     };
-    let is_unseen = |call: &Instr| {
-        call.is_call()
-            && matches!(program.callee(*call), Callee::Declared(callee) if !callee.has_body() && callee.intrinsic().is_none())
-    };
-    body.instrs().filter(is_unseen).filter(|call| call.arguments().any(is_made)).filter_map(Instr::callee).collect()
+    let is_input = |at: &Use| at.value().ty().is_pointer() && !at.user.has_attribute(Slot::Parameter(at.index), "sret");
+    arguments_of(calls).filter(is_input).filter(is_made).collect()
 }

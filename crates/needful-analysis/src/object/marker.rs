@@ -23,7 +23,7 @@ pub struct Marks {
 }
 
 pub struct Marker<'a> {
-    scope: &'a Uncut<'a>,
+    scope: &'a Uncut<'a, 'a>,
     heap: &'a Lowering<'a>,
     writes: &'a Map<Instr, Vec<Write>>,
     paths: &'a Paths,

@@ -28,8 +28,9 @@ mod sweep;
 mod version;
 mod watch;
 
-pub(crate) use anchors::unseen_receivers;
+pub(crate) use anchors::made_arguments;
 use needful_llvm::{Instr, SourceLocation};
+pub(crate) use outlook::may_ignore;
 
 use self::anchors::Anchors;
 use self::cuts::{Cuts, Live, Search};
@@ -76,7 +77,7 @@ struct Findings<'a> {
 /// The next object worth deferring, or call that hides the fate of one.
 pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
     let slots = Slots::new(body);
-    let anchors = Anchors::new(program, body, &slots).all(lap.refusals.is_some());
+    let anchors = Vec::from_iter(Anchors::new(program, body, &slots).all(lap.refusals.is_some()));
     plan_among(program, &slots, &anchors, lap)
 }
 
@@ -84,8 +85,8 @@ pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
 pub fn plan_exposed(program: &Program, body: &Body, lap: &Lap) -> Option<Plan> {
     let position = lap.position;
     let slots = Slots::new(body);
-    let mut anchors = Anchors::new(program, body, &slots).all(lap.refusals.is_some());
-    anchors.truncate(position + NEARBY);
+    let anchors =
+        Vec::from_iter(Anchors::new(program, body, &slots).all(lap.refusals.is_some()).take(position + NEARBY));
     plan_among(program, &slots, &anchors, &mut Lap { position: position.saturating_sub(NEARBY), refusals: None })
 }
 
@@ -152,8 +153,10 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Skip, Failure
         let whole = Sweep::run(region, &Cuts::default(), hopeful).ok_or(Failure::Needed)?;
         let cuts =
             Search::new(region, &whole, hopeful).run().map_err(|Live { chain, outlives_region, unavoidable }| {
-                let consumer = chain.into_iter().skip(1).find(|&link| exposure::may_show_waste(&whole, link));
-                findings.settled.extend(unavoidable.into_iter().filter(|_| consumer.is_none()));
+                let consumer = chain.iter().copied().skip(1).find(|&link| exposure::may_show_waste(&whole, link));
+                if consumer.is_none() && !(outlives_region && region.is_cut_short) {
+                    findings.settled.extend(unavoidable.into_iter().chain(whole.fellow_writers(&chain)));
+                }
                 let otherwise = if outlives_region { Failure::Outlives } else { Failure::Needed };
                 blocked_by_check.or(consumer.map(Failure::Hidden)).unwrap_or(otherwise)
             })?;

@@ -8,7 +8,7 @@ use needful_llvm::{Block, Instr, Opcode, Use, Value};
 use super::anchors::{destination, is_foreign, is_plain_effect, may_hide_need};
 use super::exposure::may_only_clean_up;
 use super::slots::Slots;
-use crate::flow::Body;
+use crate::flow::{Body, reach};
 use crate::need::{Absent, guard_for};
 use crate::ownership::written_arguments;
 use crate::{Map, Program, Set};
@@ -59,13 +59,20 @@ pub fn outlives(program: &Program, slots: &Slots, anchor: Instr, blocks: &Set<Bl
     let kept_in = next.into_iter().flat_map(Instr::onwards).filter(keeps_result).filter_map(destination);
     let mut filled = written_by(program, anchor).into_iter().chain(kept_in).filter_map(Value::stack_slot);
     let goes_on = |block: &Block| !slots.body.is_dead_end(*block);
+    let normal = reach([anchor.block()], |block| block.successors().filter(|to| blocks.contains(to) && goes_on(to)));
     filled.any(|slot| {
         let facts = slots.get(slot);
-        blocks.iter().copied().filter(goes_on).all(|block| {
+        normal.iter().all(|block| {
             block.terminator().opcode() != Opcode::Return
                 && block.successors().filter(goes_on).all(|to| facts.is_live_into(to))
         })
     })
+}
+
+/// Whether a callee may have no use for the object that it is given.
+pub fn may_ignore(program: &Program, at: Use) -> bool {
+    let absent = if at.value().stack_slot().is_some() { Absent::Unwritten } else { Absent::StandIn };
+    guard_for(program, at.user, &[(at.index, absent)], |_| false).is_some() || may_only_clean_up(program, at)
 }
 
 fn written_by(program: &Program, instr: Instr) -> Vec<Value> {
@@ -90,13 +97,8 @@ fn follow(program: &Program, instr: Instr, products: &mut Products) -> Option<Fa
     if !takes_product || instr.is_lifetime_marker() {
         return None;
     }
-    let may_go_unused = |index: usize| {
-        let argument = instr.operand(index);
-        let absent = if argument.stack_slot().is_some() { Absent::Unwritten } else { Absent::StandIn };
-        holds(products, argument)
-            && (guard_for(program, instr, &[(index, absent)], |_| false).is_some()
-                || may_only_clean_up(program, Use { user: instr, index }))
-    };
+    let may_go_unused =
+        |index: usize| holds(products, instr.operand(index)) && may_ignore(program, Use { user: instr, index });
     if may_hide_need(program, instr) && (0..instr.argument_count()).any(may_go_unused) {
         return Some(Fate::InDoubt);
     }

@@ -38,7 +38,13 @@ pub enum Unfit {
 
 impl<'a> Region<'a> {
     /// Looks no further than `horizon` blocks past the anchor.
-    pub fn new(program: &'a Program, slots: &'a Slots, start: Instr, anchor: Instr, horizon: usize) -> Result<Self, Unfit> {
+    pub fn new(
+        program: &'a Program,
+        slots: &'a Slots,
+        start: Instr,
+        anchor: Instr,
+        horizon: usize,
+    ) -> Result<Self, Unfit> {
         let body = slots.body;
         let blocks = body.between(start.block(), [anchor.block()]);
         let onward = |block: Block| block.successors().filter(|&to| !body.dominates(to, start.block()));
@@ -59,7 +65,9 @@ impl<'a> Region<'a> {
         region.cover(makers, &ahead);
         program.effort.spend(2 * body.size_of(&region.blocks) + ahead.len());
         let is_copyable = |instr: Instr| can_copy(instr) && instr.opcode() != Opcode::Alloca;
-        (region.blocks.contains(&anchor.block()) && region.instrs().all(is_copyable)).then_some(region).ok_or(Unfit::Hopeless)
+        (region.blocks.contains(&anchor.block()) && region.instrs().all(is_copyable))
+            .then_some(region)
+            .ok_or(Unfit::Hopeless)
     }
 
     pub fn instrs_in(&self, block: Block) -> impl Iterator<Item = Instr> + use<> {

@@ -14,8 +14,8 @@ use super::region::Region;
 use crate::effort::CLOSE_LOOK;
 use crate::flow::{Paths, reach};
 use crate::obstacle::Cause;
-use crate::ownership::{Lowering, Scope, Write, opacity};
-use crate::{Map, Obstacle, Set};
+use crate::ownership::{Kind, Lowering, Scope, Write, opacity};
+use crate::{Map, Obstacle, Set, map_for};
 
 const MOST_ROUNDS: usize = 8;
 
@@ -40,14 +40,14 @@ pub struct Sweep<'a> {
     first_obstacles: Map<Instr, Obstacle>,
 }
 
-/// The paths that avoid the cuts, with every failure that could happen on them.
-pub struct Uncut<'a> {
+/// The paths that avoid the cuts. For a proof, they have every failure that could happen on them.
+pub struct Uncut<'a, 'b> {
     pub region: &'a Region<'a>,
-    pub cuts: &'a Cuts,
+    pub cuts: &'b Cuts,
     blocks: Set<Block>,
 }
 
-impl Scope for Uncut<'_> {
+impl Scope for Uncut<'_, '_> {
     fn contains(&self, instr: Instr) -> bool {
         let start = self.region.start;
         self.blocks.contains(&instr.block()) && (instr.block() != start.block() || !instr.comes_before(start))
@@ -70,9 +70,23 @@ impl Scope for Uncut<'_> {
 impl<'a> Sweep<'a> {
     /// Nothing if the region is too complex.
     pub fn run(region: &'a Region<'a>, cuts: &Cuts, rules: Rules) -> Option<Self> {
-        let uncut = |block: Block| block.successors().filter(|&to| !cuts.severs(block, to)).collect::<Vec<_>>();
-        let scope = Uncut { region, cuts, blocks: reachable(region, uncut) };
-        let mut heap = Lowering::new(region.program, region.body.function);
+        let uncut = |from: Block, to: Block| !cuts.severs(from, to);
+        // Most hopes are vain, which shows without the code for failures. That is half of all in C++.
+        if rules.useful.is_none() {
+            let blocks = reachable(region, |from, to| uncut(from, to) && is_edge(region, rules.kept_checks, from, to));
+            let sweep = Self::over(Uncut { region, cuts, blocks }, rules, 1);
+            if let Some(sweep) = sweep.filter(|sweep| sweep.is_live(region.anchor)) {
+                return Some(sweep);
+            }
+        }
+        Self::over(Uncut { region, cuts, blocks: reachable(region, uncut) }, rules, MOST_ROUNDS)
+    }
+
+    fn over(scope: Uncut<'a, '_>, rules: Rules, rounds: usize) -> Option<Self> {
+        let Uncut { region, cuts, .. } = scope;
+        let uncut = |block: Block| block.successors().filter(move |&to| !cuts.severs(block, to));
+        let size = region.body.size_of(&scope.blocks);
+        let mut heap = Lowering::new(region.program, region.body.function, size);
         scope.blocks.iter().flat_map(|&block| region.instrs_in(block)).for_each(|instr| heap.lower(instr, &scope));
         if region.anchor.is_call() && scope.contains(region.anchor) && opacity(region.program, region.anchor).is_some()
         {
@@ -81,23 +95,20 @@ impl<'a> Sweep<'a> {
 
         // The edge to a failure is there only if what may take it is live, and that may make more live.
         let mut may_fail: Set<Instr> = rules.kept_checks.clone();
-        let (mut live, mut first_obstacles) = (Map::default(), Map::default());
-        for _ in 0..MOST_ROUNDS {
-            region.program.effort.spend(CLOSE_LOOK * region.body.size_of(&scope.blocks));
+        let (mut live, mut first_obstacles) = (map_for(size), Map::default());
+        for _ in 0..rounds {
+            region.program.effort.spend(CLOSE_LOOK * size);
             heap.solver.solve().then_some(())?;
-            let edges = |block: Block| {
-                let is_there =
-                    |&to: &Block| may_fail.contains(&block.terminator()) || !checks::is_failure_edge(region, block, to);
-                uncut(block).into_iter().filter(is_there).collect()
-            };
-            let paths = Paths::new(reachable(region, edges), edges);
+            let is_there = |from: Block, to: Block| !cuts.severs(from, to) && is_edge(region, &may_fail, from, to);
+            let edges = |block: Block| block.successors().filter(|&to| is_there(block, to)).collect();
+            let paths = Paths::new(reachable(region, is_there), edges);
             let writes = heap.solver.writes();
             let Marks { reasons: found, obstacles, exposed } = Marker::new(&scope, &heap, &writes, &paths, rules).run();
             // The first reason is the telling one: later rounds also find that a live call decides whether it throws.
             found.into_iter().for_each(|(instr, reason)| _ = live.entry(instr).or_insert(reason));
             obstacles.iter().for_each(|(&instr, &obstacle)| _ = first_obstacles.entry(instr).or_insert(obstacle));
 
-            let lacks_edge = |block: &Block| paths.successors(*block).len() < uncut(*block).len();
+            let lacks_edge = |block: &Block| paths.successors(*block).len() < uncut(*block).count();
             let failing: Vec<Instr> = paths
                 .blocks()
                 .iter()
@@ -147,6 +158,19 @@ impl<'a> Sweep<'a> {
         std::iter::successors(Some(instr), |link| *self.live.get(link)?).collect()
     }
 
+    /// What writes the same parts of the stack as the start of a chain does, and so is live for the same reason.
+    pub fn fellow_writers(&self, chain: &[Instr]) -> impl Iterator<Item = Instr> {
+        let on_stack = |write: &&Write| matches!(self.heap.solver.kind(write.object), Kind::Stack(_));
+        let keeper = chain.get(1).filter(|store| store.opcode() == Opcode::Store && store.operand(0) == *chain[0]);
+        let parts = Vec::from_iter(self.writes_of(*keeper.unwrap_or(&chain[0])).iter().filter(on_stack));
+        let is_fellow = move |writes: &[Write]| {
+            let covers =
+                |part: &&Write| writes.iter().any(|it| it.object == part.object && it.extent.overlaps(part.extent));
+            !parts.is_empty() && parts.iter().all(covers)
+        };
+        self.writes.iter().filter(move |(_, writes)| is_fellow(writes)).map(|(&instr, _)| instr)
+    }
+
     pub fn obstacle_for(&self, instr: Instr) -> Option<Obstacle> {
         let root = *self.chain(instr).last()?;
         self.first_obstacles.get(&root).copied()
@@ -164,9 +188,13 @@ impl<'a> Sweep<'a> {
     }
 }
 
-fn reachable(region: &Region, edges: impl Fn(Block) -> Vec<Block>) -> Set<Block> {
-    let mut blocks =
-        reach([region.start.block()], |block| edges(block).into_iter().filter(|&to| region.continues_in(to)));
+fn is_edge(region: &Region, may_fail: &Set<Instr>, from: Block, to: Block) -> bool {
+    may_fail.contains(&from.terminator()) || !checks::is_failure_edge(region, from, to)
+}
+
+fn reachable(region: &Region, is_edge: impl Fn(Block, Block) -> bool + Copy) -> Set<Block> {
+    let onward = |from: Block| from.successors().filter(move |&to| region.continues_in(to) && is_edge(from, to));
+    let mut blocks = reach([region.start.block()], onward);
     blocks.sort_by_cached_key(|block| region.blocks.get_index_of(block));
     blocks
 }

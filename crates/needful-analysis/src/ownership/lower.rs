@@ -14,7 +14,7 @@ use crate::effort::CLOSE_LOOK;
 use crate::library::Fact;
 use crate::obstacle::Cause;
 use crate::program::Callee;
-use crate::{Map, Obstacle, Program};
+use crate::{Map, Obstacle, Program, map_for};
 
 const LANE: u64 = 8;
 /// Larger values and copies are followed as a whole.
@@ -46,7 +46,8 @@ pub struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(program: &'a Program, function: Function) -> Self {
+    /// For about `size` instructions.
+    pub fn new(program: &'a Program, function: Function, size: usize) -> Self {
         let has = |fact: &Fact| program.library_entry(function).is_some_and(|entry| entry.has(fact));
         let mut solver = Solver::new(program);
         solver.lends_deeply = function.has_rust_name();
@@ -56,7 +57,7 @@ impl<'a> Lowering<'a> {
             program,
             function,
             result,
-            values: Map::default(),
+            values: map_for(2 * size),
             has_strict_integers: function.has_rust_name(),
             copies_only_text: has(&Fact::Text),
             casts_dangle: has(&Fact::Dangling),

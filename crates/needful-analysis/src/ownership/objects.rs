@@ -1,6 +1,7 @@
 //! The objects that the solver tells apart, and what they hold.
 
 use needful_llvm::{Instr, SourceLocation, Value};
+use smallvec::SmallVec;
 
 use super::offsets::{Extent, Offsets};
 use super::step::{Site, Var};
@@ -29,7 +30,7 @@ pub enum Kind {
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub struct Pointees(pub Vec<(ObjectId, Offsets)>);
+pub struct Pointees(pub SmallVec<[(ObjectId, Offsets); 1]>);
 
 #[derive(Default)]
 pub struct Contents {
@@ -83,6 +84,14 @@ impl Pointees {
     }
 
     pub fn add_all(&mut self, other: &Self, by: Offsets) -> bool {
-        other.0.iter().fold(false, |grew, &(object, offsets)| self.add(object, offsets + by) | grew)
+        let mut grew = false;
+        let mut next = 0;
+        for &(object, offsets) in &other.0 {
+            // Both are in order, and most of what comes is known.
+            next += self.0[next..].iter().take_while(|&&(known, _)| known < object).count();
+            let offsets = offsets + by;
+            grew |= self.0.get(next) != Some(&(object, offsets)) && self.add(object, offsets);
+        }
+        grew
     }
 }

@@ -53,6 +53,9 @@ impl Add for Offsets {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
+        if other == Self::ZERO {
+            return self;
+        }
         let sum =
             |start| Self { start, stride: gcd(self.stride, other.stride), ascends: self.ascends && other.ascends };
         self.start.checked_add(other.start).map_or(Self::ANY, sum)

@@ -224,7 +224,7 @@ fn summarise(program: &Program, function: Function) -> Result<(Summary, Claims),
 
     let mut sprawling = Set::default();
     let (solver, parameters, result, vars) = loop {
-        let mut lowering = Lowering::new(program, function);
+        let mut lowering = Lowering::new(program, function, body.size);
         let parameters = lowering.open_parameters();
         let vars = lowering.solver.vars.len();
         instrs().for_each(|instr| lowering.lower(instr, &scope));

@@ -1,7 +1,6 @@
 //! The values worth a closer look, and how far back their work may reach.
 
 use needful_llvm::{Block, Cycle, Instr, Opcode, SourceLocation, TypeKind, Value};
-use rustc_hash::FxBuildHasher;
 
 use crate::cost::{LEAST_WORK, cost_of};
 use crate::effects::{Base, Place, effects_of, movement_obstacle};
@@ -9,7 +8,7 @@ use crate::effort::CLOSE_LOOK;
 use crate::flow::Body;
 use crate::need::{Absent, Need, Uses};
 use crate::program::Cache;
-use crate::{DEFERRED_MARK, Map, Obstacle, Program, Schedule, Set, site};
+use crate::{DEFERRED_MARK, Map, Obstacle, Program, Schedule, Set, map_for, site};
 
 /// These keep the time spent on one value bounded.
 const MOST_INPUTS: usize = 1500;
@@ -62,7 +61,8 @@ impl<'a> Finder<'a> {
                 && !instr.has_metadata(DEFERRED_MARK)
                 && !(reads_errno && effects_of(program, instr).errno.is_some())
         };
-        let mut movable = Set::with_capacity_and_hasher(body.size, FxBuildHasher);
+        let mut movable = Set::default();
+        movable.reserve(body.size);
         movable.extend(body.instrs().filter(can_move));
         let finder =
             Self { program, body, explains: explain, movable, weights: Map::default(), loop_anchors: Cache::default() };
@@ -85,7 +85,7 @@ impl<'a> Finder<'a> {
     /// An upper estimate of the work behind each value, which stops counting once that is enough to defer.
     fn weigh(&self) -> Map<Instr, f64> {
         let (body, explain) = (self.body, self.explains);
-        let mut weights: Map<Instr, f64> = Map::with_capacity_and_hasher(self.movable.len(), FxBuildHasher);
+        let mut weights: Map<Instr, f64> = map_for(self.movable.len());
         for block in body.blocks() {
             let cycle = body.cycles(block).next().filter(|&cycle| self.loop_may_count(cycle));
             // A phi may stand for a whole loop that only chooses among constants.
@@ -120,7 +120,11 @@ impl<'a> Finder<'a> {
 
     /// The values that may have costly work behind them, last first.
     pub fn costly_values(&self) -> impl Iterator<Item = Instr> {
-        self.weights.keys().rev().copied().filter(|&instr| self.program.is_naive() || self.is_costly(instr))
+        self.weights.keys().rev().copied().filter(|&instr| self.may_be_costly(instr))
+    }
+
+    pub fn may_be_costly(&self, instr: Instr) -> bool {
+        self.weights.get(&instr).is_some_and(|&weight| weight >= LEAST_WORK || self.program.is_naive())
     }
 
     pub fn is_costly(&self, instr: Instr) -> bool {

@@ -8,7 +8,7 @@ mod slice;
 mod thunk;
 
 pub(crate) use copyable::{can_copy, copy_obstacle};
-use needful_llvm::{Function, Instr, Value};
+use needful_llvm::{Instr, Use, Value};
 use needful_settings::Strategy;
 
 use self::candidates::{Candidate, Finder};
@@ -18,7 +18,7 @@ use crate::cost::{self, Estimate};
 use crate::flow::Body;
 use crate::obstacle::Cause;
 use crate::planner::Lap;
-use crate::program::Callee;
+use crate::receivers::arguments_of;
 use crate::{Action, Need, Obstacle, Plan, Program, Refusal, Replay, Set, State, ThunkForm};
 
 /// Work with no more instructions than this is copied to each of its forces.
@@ -57,15 +57,10 @@ pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
     None
 }
 
-/// The functions without bodies that are handed costly values.
-pub fn unseen_receivers(program: &Program, body: &Body) -> Vec<Function> {
+/// The arguments of these calls that may have costly work behind them.
+pub fn costly_arguments(program: &Program, body: &Body, calls: &[Instr]) -> Vec<Use> {
     let finder = Finder::new(program, body, false);
-    let users = finder.costly_values().flat_map(|value| value.uses()).map(|at| at.user);
-    let unseen = users.filter(|user| user.is_call()).filter_map(|call| match program.callee(call) {
-        Callee::Declared(callee) if !callee.has_body() && callee.intrinsic().is_none() => Some(callee),
-        _ => None,
-    });
-    unseen.collect::<Set<_>>().into_iter().collect()
+    arguments_of(calls).filter(|at| at.value().as_instr().is_some_and(|value| finder.may_be_costly(value))).collect()
 }
 
 /// Fails without an obstacle if the value is plainly no waste.
