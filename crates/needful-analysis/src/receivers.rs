@@ -2,7 +2,7 @@
 
 use needful_llvm::{Function, Instr, Linkage, Use};
 
-use crate::effects::effects_of;
+use crate::effects::{Base, Place, effects_of};
 use crate::need::always_needs;
 use crate::program::Callee;
 use crate::{Program, Set, object, scalar};
@@ -29,7 +29,7 @@ impl Program<'_> {
             object::made_arguments(self, &body, &calls).into_iter().any(|at| object::may_ignore(self, at))
                 || scalar::costly_arguments(self, &body, &calls).into_iter().any(may_skip)
         };
-        !calls.is_empty() && (calls.iter().any(|&call| effects_of(self, call).barrier.is_none()) || may_ignore_any())
+        !calls.is_empty() && (calls.iter().any(|&call| self.may_be_work(call)) || may_ignore_any())
     }
 
     /// Whether a caller in another file might gain from seeing this function: it can finish without some parameter.
@@ -39,6 +39,12 @@ impl Program<'_> {
             && self.trusts_body(function)
             && scalar::copy_obstacle(self, function).is_none()
             && (function.is_variadic() || (0..function.parameter_count()).any(may_skip))
+    }
+
+    fn may_be_work(&self, call: Instr) -> bool {
+        let effects = effects_of(self, call);
+        let is_foreign = |place: &Place| matches!(place.base, Base::Pointer(pointer) if object::is_foreign(pointer));
+        effects.barrier.is_none() && !effects.writes.iter().any(is_foreign)
     }
 
     fn may_skip(&self, function: Function, index: usize) -> bool {

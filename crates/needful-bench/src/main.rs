@@ -11,6 +11,7 @@ mod late;
 mod measure;
 mod process;
 mod projects;
+mod race;
 mod scale;
 mod suites;
 mod table;

@@ -28,7 +28,7 @@ mod sweep;
 mod version;
 mod watch;
 
-pub(crate) use anchors::made_arguments;
+pub(crate) use anchors::{is_foreign, made_arguments};
 use needful_llvm::{Instr, SourceLocation};
 pub(crate) use outlook::may_ignore;
 

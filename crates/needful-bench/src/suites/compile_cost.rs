@@ -1,7 +1,7 @@
 //! What compiling costs, beside the stock compiler.
 //!
-//! The commands of the stock build are replayed without remarks. The compilers take turns at each, so that a slow spell
-//! falls on both. A crate's build is one command, since nearly all of it is one link.
+//! The commands of the stock build are replayed without remarks. The compilers [race](crate::race) at each. A
+//! crate's build is one command, since nearly all of it is one link.
 
 use std::collections::HashSet;
 use std::fs;
@@ -14,7 +14,7 @@ use super::build::Build;
 use super::catalogue::Stage;
 use super::compiler::{Compiler, Tools};
 use crate::process::{self, Compilation};
-use crate::{folders, measure};
+use crate::{folders, measure, race};
 
 /// How many files are compiled under cachegrind, where each takes half a minute or more.
 const SAMPLE: usize = 3;
@@ -65,15 +65,15 @@ impl<'a> Replay<'a> {
         Ok(Self { stock, mode, tools, steps, outputs })
     }
 
-    /// Of processor time. Each command counts with the best of its rounds.
+    /// Of processor time.
     pub fn time_ratio(&self, rounds: u32) -> Result<f64> {
         eprintln!("{} ({}): compile time", self.stock.project.name, self.mode);
         let mut costs = Vec::new();
         if self.stock.project.is_rust() {
-            costs.push(("cargo", self.best_seconds(rounds, |compiler| self.clean_cargo_build(compiler))?));
+            costs.push(("cargo", self.seconds(rounds, |compiler| self.clean_cargo_build(compiler))?));
         } else {
             for step in &self.steps {
-                costs.push((step.output.as_str(), self.best_seconds(rounds, |compiler| self.command(step, compiler))?));
+                costs.push((step.output.as_str(), self.seconds(rounds, |compiler| self.command(step, compiler))?));
             }
         }
         self.save("seconds", &costs)?;
@@ -94,16 +94,12 @@ impl<'a> Replay<'a> {
         Ok(ratio_of_totals(&costs))
     }
 
-    fn best_seconds(&self, rounds: u32, command: impl Fn(Compiler) -> Result<Command>) -> Result<[f64; 2]> {
-        let mut best = [f64::INFINITY; 2];
-        for _ in 0..rounds {
-            for (compiler, best) in [Compiler::Stock, self.mode].into_iter().zip(&mut best) {
-                let mut compilation = Compilation::default();
-                compilation.run(command(compiler)?.stdout(Stdio::null()))?;
-                *best = best.min(compilation.cpu_time.as_secs_f64());
-            }
-        }
-        Ok(best)
+    fn seconds(&self, rounds: u32, command: impl Fn(Compiler) -> Result<Command> + Sync) -> Result<[f64; 2]> {
+        race::mean_seconds([Compiler::Stock, self.mode], rounds, |compiler| {
+            let mut compilation = Compilation::default();
+            compilation.run(command(compiler)?.stdout(Stdio::null()))?;
+            Ok(compilation.cpu_time.as_secs_f64())
+        })
     }
 
     fn command(&self, step: &Step, compiler: Compiler) -> Result<Command> {
@@ -114,7 +110,7 @@ impl<'a> Replay<'a> {
 
     fn clean_cargo_build(&self, compiler: Compiler) -> Result<Command> {
         let project = self.stock.project;
-        let folder = folders::scratch(&format!("suites/{}/timed", project.name))?;
+        let folder = folders::scratch(&format!("suites/{}/timed-{compiler}", project.name))?;
         project.unpack(&folder)?;
         if let Some(configure) = project.command(Stage::Configure) {
             process::output(self.tools.shell(configure, compiler)?.current_dir(&folder))?;

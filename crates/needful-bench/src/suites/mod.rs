@@ -36,8 +36,8 @@ pub struct Options {
     /// What to measure, separated by commas
     #[arg(long, value_delimiter = ',', default_value = "tests,workload,compile-time")]
     measures: Vec<Measure>,
-    /// Take the best compile time of this many
-    #[arg(long, default_value_t = 3, value_parser = value_parser!(u32).range(1..))]
+    /// Take the mean compile time of this many
+    #[arg(long, default_value_t = 2, value_parser = value_parser!(u32).range(1..))]
     rounds: u32,
     /// Count the tests of C and C++ projects in the cost of compiling
     #[arg(long)]
