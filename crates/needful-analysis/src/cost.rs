@@ -81,6 +81,12 @@ impl Estimate {
     }
 }
 
+/// Whether work in `host` stays eager at this estimated chance of need, whatever it costs.
+pub fn rules_out(program: &Program, host: Function, chance: f64) -> bool {
+    let may_be_measured = program.profile.is_some() || program.settings.instrument || host.entry_count().is_some();
+    chance > GREATEST_CHANCE && !may_be_measured && !program.is_naive() && program.settings.threshold.is_none()
+}
+
 /// How many instructions copies may add to a module of this size.
 pub fn growth_budget(mode: Mode, size: usize) -> usize {
     if mode == Mode::Naive { 20_000 + size } else { 2_000 + size / 20 }

@@ -5,7 +5,7 @@ use needful_llvm::{Function, Instr, Linkage, Use};
 use crate::effects::{Base, Place, effects_of};
 use crate::need::always_needs;
 use crate::program::Callee;
-use crate::{Program, Set, object, scalar};
+use crate::{Program, Set, cost, object, scalar};
 
 impl Program<'_> {
     /// The functions without bodies that this one hands costly values to.
@@ -24,9 +24,12 @@ impl Program<'_> {
     pub fn gains_from_seeing(&self, function: Function, is_meant: impl Fn(Function) -> bool) -> bool {
         let calls = self.calls_in(function, |call| call.callee().is_some_and(&is_meant));
         let may_skip = |at: Use| at.user.callee().is_some_and(|callee| self.may_skip(callee, at.index));
+        let is_rare_enough = |chance: f64| !cost::rules_out(self, function, chance);
         let may_ignore_any = || {
             let body = self.body(function);
-            object::made_arguments(self, &body, &calls).into_iter().any(|at| object::may_ignore(self, at))
+            object::made_arguments(self, &body, &calls)
+                .into_iter()
+                .any(|at| object::may_ignore(self, at, is_rare_enough))
                 || scalar::costly_arguments(self, &body, &calls).into_iter().any(may_skip)
         };
         !calls.is_empty() && (calls.iter().any(|&call| self.may_be_work(call)) || may_ignore_any())

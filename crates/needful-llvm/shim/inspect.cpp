@@ -57,6 +57,8 @@ ConstantInt *needful_case_value(SwitchInst *S, unsigned Case) { return (S->case_
 
 bool needful_reads_memory(Instruction *I) { return I->mayReadFromMemory(); }
 bool needful_writes_memory(Instruction *I) { return I->mayWriteToMemory(); }
+bool needful_never_returns(CallBase *Call) { return Call->doesNotReturn(); }
+bool needful_returns_twice(CallBase *Call) { return Call->hasFnAttr(Attribute::ReturnsTwice); }
 bool needful_may_unwind(CallBase *Call) { return !Call->doesNotThrow(); }
 bool needful_is_volatile_or_atomic(Instruction *I) { return I->isVolatile() || I->isAtomic(); }
 bool needful_is_speculatable(Instruction *I) { return isSafeToSpeculativelyExecute(I) && !hasUBImplyingAttrs(I); }

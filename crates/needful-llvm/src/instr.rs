@@ -117,6 +117,8 @@ unsafe extern "C" {
     safe fn needful_case_value(switch: Instr, case: u32) -> Value;
     safe fn needful_reads_memory(instr: Instr) -> bool;
     safe fn needful_writes_memory(instr: Instr) -> bool;
+    safe fn needful_never_returns(call: Instr) -> bool;
+    safe fn needful_returns_twice(call: Instr) -> bool;
     safe fn needful_may_unwind(call: Instr) -> bool;
     safe fn needful_is_volatile_or_atomic(instr: Instr) -> bool;
     safe fn needful_is_speculatable(instr: Instr) -> bool;
@@ -352,6 +354,14 @@ impl Instr {
     /// Whether the call or its callee has the attribute.
     pub fn has_attribute(self, slot: Slot, name: &str) -> bool {
         self.is_call() && slot.has(*self, name)
+    }
+
+    pub fn never_returns(self) -> bool {
+        self.is_call() && needful_never_returns(self)
+    }
+
+    pub fn returns_twice(self) -> bool {
+        self.is_call() && needful_returns_twice(self)
     }
 
     pub fn may_unwind(self) -> bool {

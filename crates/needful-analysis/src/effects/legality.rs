@@ -1,6 +1,6 @@
 //! The two questions that every strategy asks: may this instruction wait, and may it wait past that one?
 
-use needful_llvm::{Instr, Opcode, Slot};
+use needful_llvm::{Instr, Opcode};
 use needful_settings::Rule;
 
 use super::{Base, Effects, Place, effects_of};
@@ -31,7 +31,7 @@ pub fn movement_obstacle(program: &Program, instr: Instr) -> Option<Obstacle> {
     let failure = (effects.may_fail || instr.opcode() == Opcode::Invoke).then(|| cause.at(instr));
     let anchor = effects.anchor.map(|it| if it.cause == Cause::MayFail { Obstacle { cause, ..it } } else { it });
     let is_fixed = matches!(instr.opcode(), Opcode::Alloca | Opcode::LandingPad) || instr.is_must_tail_call();
-    let fixed = (is_fixed || instr.has_attribute(Slot::Function, "noreturn")).then(|| Cause::Unmovable.at(instr));
+    let fixed = (is_fixed || instr.never_returns()).then(|| Cause::Unmovable.at(instr));
     let by_rule = [
         (Rule::WorkIsKnown, effects.barrier),
         (Rule::WorkObservesNothing, effects.observes),

@@ -134,9 +134,7 @@ fn from_library(call: Instr, callee: Function, entry: &Entry) -> Effects {
             Fact::Errno => effects.errno = Some(Cause::SetsErrno(callee).at(call)),
             Fact::Hooks => effects.writes.push(Base::Variables.into()),
             Fact::Locale => effects.reads.push(Base::Library.into()),
-            Fact::Fails(Failure::Exhaustion) if !call.has_attribute(Slot::Function, "noreturn") => {
-                effects.may_fail = true
-            }
+            Fact::Fails(Failure::Exhaustion) if !call.never_returns() => effects.may_fail = true,
             Fact::Fails(Failure::Impossible) => {}
             Fact::Fails(_) => (effects.may_fail, effects.anchor) = (true, Some(Cause::MayFail.at(call))),
             Fact::Io | Fact::Catches | Fact::Terminates

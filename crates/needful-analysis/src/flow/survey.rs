@@ -24,7 +24,7 @@ impl Survey {
             can_change &= !block.has_address_taken();
             for instr in block.instrs() {
                 size += 1;
-                can_change &= instr.opcode() != Opcode::Exotic && !instr.has_attribute(Slot::Function, "returns_twice");
+                can_change &= instr.opcode() != Opcode::Exotic && !instr.returns_twice();
                 callees.extend(instr.callee());
             }
         }

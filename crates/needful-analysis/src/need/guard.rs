@@ -111,7 +111,7 @@ fn test_at(program: &Program, at: Use, absent: Absent, depth: usize) -> Option<R
 
 fn lift_test(program: &Program, function: Function, input: Input, depth: usize) -> Option<Test> {
     // Neither a jump back by longjmp nor the forwarding of variable arguments shows in the control flow.
-    let is_hidden = |instr: Instr| instr.is_must_tail_call() || instr.has_attribute(Slot::Function, "returns_twice");
+    let is_hidden = |instr: Instr| instr.is_must_tail_call() || instr.returns_twice();
     if function.instrs().any(is_hidden) {
         return None;
     }

@@ -192,9 +192,7 @@ fn may_write_outside_frame(program: &Program, instr: Instr) -> bool {
 
 /// Whether it is a call of a function whose body could show that an argument is not always needed.
 pub fn may_hide_need(program: &Program, instr: Instr) -> bool {
-    instr.is_call()
-        && matches!(program.callee(instr), Callee::Body(_))
-        && !instr.has_attribute(Slot::Function, "noreturn")
+    instr.is_call() && matches!(program.callee(instr), Callee::Body(_)) && !instr.never_returns()
 }
 
 /// The arguments of these calls that are a stack object, or fresh memory, that some call has filled by then.

@@ -44,7 +44,7 @@ fn failure_in(program: &Program, block: Block) -> Option<(Failure, Instr)> {
         first = block.successors().next()?.instrs().find(|instr| !is_quiet(instr))?;
     }
     let Callee::Library(_, entry) = first.is_call().then(|| program.callee(first))? else { return None };
-    Some((entry.failure()?, first)).filter(|_| first.has_attribute(Slot::Function, "noreturn"))
+    Some((entry.failure()?, first)).filter(|_| first.never_returns())
 }
 
 /// The call whose returning true is the only way along the edge.

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use needful_llvm::{Block, Instr, Opcode, Slot, Use, Value};
+use needful_llvm::{Block, Instr, Opcode, Use, Value};
 use needful_settings::Rule;
 
 use super::anchors::destination;
@@ -104,8 +104,11 @@ impl<'a> Marker<'a> {
     /// Why the instruction must run even if nothing uses what it makes.
     fn effect_of(&self, instr: Instr) -> Option<Obstacle> {
         let program = self.scope.region.program;
-        let notes = self.heap.solver.notes(instr);
         let writes = self.writes.get(&instr).map_or(&[][..], Vec::as_slice);
+        if writes.is_empty() && !instr.is_call() && !self.heap.solver.has_notes(instr) {
+            return None;
+        }
+        let notes = self.heap.solver.notes(instr);
         let kind = |write: &Write| self.heap.solver.kind(write.object);
         let is_visible = |write: &&Write| kind(write) == Kind::World || (kind(write) == Kind::Lent && !write.is_free);
         let write = writes.iter().find(is_visible).map(|write| Obstacle {
@@ -113,7 +116,7 @@ impl<'a> Marker<'a> {
             inside: instr.callee().filter(|callee| callee.has_body()),
             ..Cause::Writes.into()
         });
-        let never_returns = instr.has_attribute(Slot::Function, "noreturn").then(|| Cause::MayFail.at(instr));
+        let never_returns = instr.never_returns().then(|| Cause::MayFail.at(instr));
         // A call that makes nothing and may fail is there to fail.
         let is_private = |write: &Write| matches!(kind(write), Kind::Fresh(maker, _) if maker == instr);
         let check = notes.failure.filter(|_| !instr.is_used() && writes.iter().all(is_private));

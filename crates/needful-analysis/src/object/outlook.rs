@@ -69,10 +69,11 @@ pub fn outlives(program: &Program, slots: &Slots, anchor: Instr, blocks: &Set<Bl
     })
 }
 
-/// Whether a callee may have no use for the object that it is given.
-pub fn may_ignore(program: &Program, at: Use) -> bool {
+/// Whether a callee may have no use for the object that it is given, by the chance that it has one.
+pub fn may_ignore(program: &Program, at: Use, is_rare_enough: impl Fn(f64) -> bool) -> bool {
     let absent = if at.value().stack_slot().is_some() { Absent::Unwritten } else { Absent::StandIn };
-    guard_for(program, at.user, &[(at.index, absent)], |_| false).is_some() || may_only_clean_up(program, at)
+    let guard = guard_for(program, at.user, &[(at.index, absent)], |_| false);
+    guard.is_some_and(|guard| is_rare_enough(guard.condition.chance())) || may_only_clean_up(program, at)
 }
 
 fn written_by(program: &Program, instr: Instr) -> Vec<Value> {
@@ -97,8 +98,9 @@ fn follow(program: &Program, instr: Instr, products: &mut Products) -> Option<Fa
     if !takes_product || instr.is_lifetime_marker() {
         return None;
     }
-    let may_go_unused =
-        |index: usize| holds(products, instr.operand(index)) && may_ignore(program, Use { user: instr, index });
+    let may_go_unused = |index: usize| {
+        holds(products, instr.operand(index)) && may_ignore(program, Use { user: instr, index }, |_| true)
+    };
     if may_hide_need(program, instr) && (0..instr.argument_count()).any(may_go_unused) {
         return Some(Fate::InDoubt);
     }

@@ -32,6 +32,10 @@ impl Solver<'_> {
         }
     }
 
+    pub fn has_notes(&self, instr: Instr) -> bool {
+        self.notes.contains_key(&instr)
+    }
+
     pub fn notes(&self, instr: Instr) -> Notes {
         self.notes.get(&instr).copied().unwrap_or_default()
     }

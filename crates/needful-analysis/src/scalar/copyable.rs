@@ -24,7 +24,7 @@ fn find_copy_obstacle(function: Function) -> Option<Obstacle> {
         return Some(Cause::DependsOnFrame(function).into());
     }
     function.instrs().find_map(|instr| {
-        if instr.has_attribute(Slot::Function, "returns_twice") {
+        if instr.returns_twice() {
             return Some(Cause::ReturnsTwice(function).at(instr));
         }
         (!can_copy(instr)).then(|| Cause::DependsOnFrame(function).at(instr))
