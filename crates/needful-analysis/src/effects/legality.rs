@@ -23,7 +23,7 @@ pub fn movement_obstacle(program: &Program, instr: Instr) -> Option<Obstacle> {
     let write = effects
         .writes
         .iter()
-        .any(|place| place.base != Base::Variables)
+        .any(|place| place.base != Base::Allocator)
         .then(|| effects.first_write.unwrap_or(Cause::Writes.at(instr)));
     let errno = effects.errno.filter(|_| !program.errors_may_wait());
     let cause = if program.errors_may_wait() { Cause::MayFailElsewhere } else { Cause::MayFail };

@@ -10,8 +10,8 @@ pub enum Base {
     /// Reached through a pointer that this function has no name for.
     Unknown,
     Errno,
-    /// Any global variable, by its name.
-    Variables,
+    /// The books of an allocator that the program has put in the library's place. They may be anywhere that it can reach.
+    Allocator,
     /// State that only the C library can touch.
     Library,
 }
@@ -115,10 +115,8 @@ impl Place {
         let may_change = |read: Location| !program.host.is_invariant(function, read);
         match (write.base, read.base) {
             (Base::Library, _) | (_, Base::Library) => false,
-            (Base::Variables, Base::Pointer(pointer)) => pointer
-                .underlying_object()
-                .is_some_and(|object| object.is_constant() && object.constant_contents().is_none()),
-            (Base::Variables, _) => false,
+            (Base::Allocator, Base::Pointer(_) | Base::Unknown) => !read.is_out_of_reach(program, function),
+            (Base::Allocator, _) => false,
             (Base::Errno, _) => read.may_be_errno(),
             (_, Base::Errno) => write.may_be_errno(),
             (Base::Pointer(first), Base::Pointer(second)) if first == second => {

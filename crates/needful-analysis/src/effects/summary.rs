@@ -132,7 +132,7 @@ fn from_library(call: Instr, callee: Function, entry: &Entry) -> Effects {
             // Under -fno-math-errno the call is declared to touch no memory.
             Fact::Errno if !call.reads_memory() && !call.writes_memory() => {}
             Fact::Errno => effects.errno = Some(Cause::SetsErrno(callee).at(call)),
-            Fact::Hooks => effects.writes.push(Base::Variables.into()),
+            Fact::Hooks => effects.writes.push(Base::Allocator.into()),
             Fact::Locale => effects.reads.push(Base::Library.into()),
             Fact::Fails(Failure::Exhaustion) if !call.never_returns() => effects.may_fail = true,
             Fact::Fails(Failure::Impossible) => {}

@@ -12,7 +12,7 @@
 //! | `free P`, `return P` | free or return `P` |
 //! | `errno` | set `errno` |
 //! | `locale` | read the locale |
-//! | `hooks` | run an allocator that the program has put in its place, which may keep count in global variables |
+//! | `hooks` | run an allocator that the program has put in its place, which may keep counts that the program reads |
 //! | `exhausts` | fail for want of memory, or at a size limit |
 //! | `fails`, `checks` | throw or panic: on the program's behalf, or because the library found it at fault |
 //! | `never` | not be called at all |
