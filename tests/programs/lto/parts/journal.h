@@ -1,0 +1,3 @@
+#include <string>
+extern int threshold;
+void record(int level, const std::string &text);
