@@ -3,9 +3,9 @@
 mod build;
 mod catalogue;
 
+use std::iter;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{iter, thread};
 
 use anyhow::{Result, ensure};
 use clap::Parser;
@@ -14,7 +14,7 @@ use self::build::{Build, Built, Compiler, Link};
 use self::catalogue::Project;
 use crate::process::Compilation;
 use crate::table::Table;
-use crate::{fetch, measure, process};
+use crate::{fetch, measure, process, race};
 
 #[derive(Parser)]
 pub struct Options {
@@ -70,7 +70,7 @@ fn compare(build: &Build, needful: &Path, options: &Options, table: &Table<{ HEA
     let kinds = if options.no_sites { &[false][..] } else { &[false, true] };
     let ours =
         options.modes.iter().flat_map(|mode| kinds.iter().map(|&remarks| Compiler::Needful { needful, mode, remarks }));
-    let builds = side_by_side(build, iter::once(Compiler::Stock).chain(ours))?;
+    let builds = race::once(iter::once(Compiler::Stock).chain(ours).collect(), |compiler| build.with(compiler))?;
     let (stock, ours) = builds.split_first().expect("the stock build is first");
 
     let arguments = build.recipe.workload_arguments();
@@ -103,12 +103,4 @@ fn compare(build: &Build, needful: &Path, options: &Options, table: &Table<{ HEA
         all_agree &= agrees;
     }
     Ok(all_agree)
-}
-
-/// Runs the builds at the same time, so that whatever else slows the machine slows them all.
-fn side_by_side<'a>(build: &Build, compilers: impl Iterator<Item = Compiler<'a>>) -> Result<Vec<Built>> {
-    thread::scope(|scope| {
-        let threads: Vec<_> = compilers.map(|compiler| scope.spawn(move || build.with(compiler))).collect();
-        threads.into_iter().map(|thread| thread.join().expect("a build does not panic")).collect()
-    })
 }
