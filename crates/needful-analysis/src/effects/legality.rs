@@ -20,11 +20,7 @@ pub fn movement_obstacle(program: &Program, instr: Instr) -> Option<Obstacle> {
         return None;
     }
     let effects = effects_of(program, instr);
-    let write = effects
-        .writes
-        .iter()
-        .any(|place| place.base != Base::Allocator)
-        .then(|| effects.first_write.unwrap_or(Cause::Writes.at(instr)));
+    let write = (!effects.writes.is_empty()).then(|| effects.first_write.unwrap_or(Cause::Writes.at(instr)));
     let errno = effects.errno.filter(|_| !program.errors_may_wait());
     let cause = if program.errors_may_wait() { Cause::MayFailElsewhere } else { Cause::MayFail };
     // Where the work would be replayed, nothing stands ready to clean up after an exception.
@@ -52,7 +48,7 @@ pub fn may_clobber(program: &Program, instr: Instr, calls: &[Instr], reads: &[Pl
     if reads.is_empty() || !(instr.writes_memory() || instr.is_call()) {
         return false;
     }
-    let Effects { mut writes, barrier, errno, .. } = effects_of(program, instr);
+    let Effects { mut writes, barrier, errno, runs_allocator, .. } = effects_of(program, instr);
     for &call in calls.iter().rev() {
         writes = writes.into_iter().filter_map(Place::outside).map(|place| place.through(call)).collect();
     }
@@ -68,6 +64,9 @@ pub fn may_clobber(program: &Program, instr: Instr, calls: &[Instr], reads: &[Pl
         }
         // LLVM may know more of a callee. Of a plain access it would add only the types, which may mislead.
         let may_ask = outermost.is_call() && outermost.intrinsic().is_none();
-        writes.iter().any(|write| write.may_overlap(read, program, function)) && !(may_ask && spared_by_llvm())
+        let hurts = |write: &Place| write.may_overlap(read, program, function);
+        // And it takes every allocator for the library's.
+        (runs_allocator && hurts(&Base::Allocator.into()))
+            || (writes.iter().any(hurts) && !(may_ask && spared_by_llvm()))
     })
 }

@@ -6,4 +6,4 @@ mod summary;
 
 pub use legality::{may_clobber, movement_obstacle};
 pub use place::{Base, Place};
-pub use summary::{Effects, depends_on_frame, effects_of, is_hint, may_round};
+pub use summary::{Effects, depends_on_frame, effects_of, is_hint, may_round, runs_allocator};

@@ -32,6 +32,8 @@ pub struct Effects {
     pub errno: Option<Obstacle>,
     /// Whether it may end other than by returning.
     pub may_fail: bool,
+    /// Whether it may allocate or free, and so write [`Base::Allocator`].
+    pub runs_allocator: bool,
     /// Whether it is pure only by the user's word.
     pub is_promised: bool,
 }
@@ -68,6 +70,10 @@ pub fn effects_of(program: &Program, instr: Instr) -> Effects {
         effects.anchor.get_or_insert(Cause::Unmovable.at(instr));
     }
     effects
+}
+
+pub fn runs_allocator(program: &Program, instr: Instr) -> bool {
+    instr.is_call() && effects_of(program, instr).runs_allocator
 }
 
 /// Whether the instruction may compute with floating-point numbers, and not just carry them.
@@ -132,7 +138,7 @@ fn from_library(call: Instr, callee: Function, entry: &Entry) -> Effects {
             // Under -fno-math-errno the call is declared to touch no memory.
             Fact::Errno if !call.reads_memory() && !call.writes_memory() => {}
             Fact::Errno => effects.errno = Some(Cause::SetsErrno(callee).at(call)),
-            Fact::Hooks => effects.writes.push(Base::Allocator.into()),
+            Fact::Hooks => effects.runs_allocator = true,
             Fact::Locale => effects.reads.push(Base::Library.into()),
             Fact::Fails(Failure::Exhaustion) if !call.never_returns() => effects.may_fail = true,
             Fact::Fails(Failure::Impossible) => {}
@@ -241,7 +247,7 @@ impl Effects {
     }
 
     fn barrier(obstacle: Obstacle) -> Self {
-        Self { barrier: Some(obstacle), may_fail: true, ..Self::default() }
+        Self { barrier: Some(obstacle), may_fail: true, runs_allocator: true, ..Self::default() }
     }
 
     /// Adds an instruction's effects to those of its function.
@@ -258,6 +264,7 @@ impl Effects {
         self.anchor = self.anchor.or(effects.anchor);
         self.errno = self.errno.or(effects.errno);
         self.may_fail |= effects.may_fail;
+        self.runs_allocator |= effects.runs_allocator;
         self.is_promised |= effects.is_promised;
     }
 

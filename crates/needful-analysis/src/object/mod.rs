@@ -22,6 +22,7 @@ mod marker;
 mod outlook;
 mod region;
 mod restart;
+mod reuse;
 mod slots;
 mod start;
 mod sweep;

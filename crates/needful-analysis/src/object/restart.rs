@@ -9,6 +9,7 @@ use needful_settings::Rule;
 
 use super::cuts::Cuts;
 use super::sweep::Sweep;
+use crate::effects::runs_allocator;
 use crate::flow::reach;
 use crate::need::{Course, Lifter};
 use crate::ownership::Kind;
@@ -101,7 +102,7 @@ impl<'a> Version<'a> {
             sweep.writes_of(instr).iter().any(|write| !matches!(sweep.heap.solver.kind(write.object), Kind::Stack(_)))
         };
         let is_need = || self.needs.iter().any(|need| !matches!(need, Need::Edge(..)) && need.instr() == instr);
-        let lasts = || sweep.has_lasting_effect(instr) || writes_heap();
+        let lasts = || sweep.has_lasting_effect(instr) || writes_heap() || runs_allocator(sweep.region.program, instr);
         sweep.is_live(instr) && ((sweep.region.program.obeys(Rule::RestartBeforeEffect) && lasts()) || is_need())
     }
 

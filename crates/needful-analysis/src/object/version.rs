@@ -6,6 +6,7 @@ use needful_settings::Strategy;
 use super::cuts::Cuts;
 use super::region::Region;
 use super::restart::Version;
+use super::reuse::reused;
 use super::sweep::Sweep;
 use crate::cost::{Estimate, LEAST_WORK, cost_of};
 use crate::effects::is_hint;
@@ -171,57 +172,6 @@ fn is_unfounded(sweep: &Sweep, assumption: Instr) -> bool {
             },
         );
     follows_dropped_check || sweep.paths.controllers(block).any(|branch| !sweep.is_live(branch.terminator()))
-}
-
-/// The costly live values that the original takes from the other version, so that a search is not made twice.
-///
-/// A loop's branches then see their last values at once, which lead straight to the exit that was taken.
-fn reused(version: &Version, restarts: &[Restart]) -> Set<Instr> {
-    let sweep = version.sweep;
-    let (body, home) = (sweep.region.body, sweep.region.start.block());
-    let is_pure = |instr: Instr| sweep.writes_of(instr).is_empty() && !sweep.has_effect(instr) && !instr.may_unwind();
-    let is_idle =
-        |instr: Instr| is_hint(instr) || (instr.is_terminator() && instr.condition().is_none() && !instr.is_call());
-    let runs_first = |instr: Instr| {
-        body.precedes(sweep.region.start, instr)
-            && restarts.iter().all(|restart| restart.at.instr() != instr && body.precedes(instr, restart.at.instr()))
-    };
-    let is_reusable = |instr: Instr| {
-        sweep.is_live(instr)
-            && is_pure(instr)
-            && sweep.heap.pointees(*instr).all(|(object, _)| !sweep.heap.solver.kind(object).is_owned())
-    };
-
-    let before_restart = version.before(restarts);
-    let mut reused = Set::default();
-    for (&block, effect) in version.open.iter().filter(|(block, _)| before_restart.contains(*block)) {
-        match body.cycle_apart_from(block, home) {
-            Some(cycle) if cycle.header() == block && cycle.is_reducible() => {
-                let instrs = || cycle.blocks().iter().flat_map(|block| block.instrs());
-                let is_whole = cycle.blocks().iter().all(|block| version.open.get(block) == Some(&None));
-                // The original must run the loop only if this version has, and to its end.
-                let is_settled = |restart: &Restart| match restart.at {
-                    Need::Edge(last, to) if cycle.contains(last.block()) => !cycle.contains(to),
-                    at => !version.reaches(at, block),
-                };
-                if is_whole
-                    && body.dominates(home, block)
-                    && restarts.iter().all(is_settled)
-                    && instrs().all(|instr| is_reusable(instr) || is_idle(instr))
-                {
-                    reused.extend(instrs().filter(|instr| instr.is_used()));
-                }
-            }
-            Some(_) => {}
-            None => {
-                let before_effect = sweep.region.instrs_in(block).take_while(|instr| Some(*instr) != *effect);
-                let is_costly =
-                    |instr: &Instr| instr.opcode() == Opcode::Call && instr.intrinsic().is_none() && instr.is_used();
-                reused.extend(before_effect.filter(is_costly).filter(|&call| is_reusable(call) && runs_first(call)));
-            }
-        }
-    }
-    reused
 }
 
 fn restart_before(restarts: &[Restart], block: Block) -> Option<&Condition> {
