@@ -97,6 +97,15 @@ pub fn cost_of(program: &Program, instr: Instr) -> f64 {
     cost_within(program, instr, DEEPEST_CALLS)
 }
 
+/// Whether running each once costs enough to defer. A callee's frequencies are slow to find, so it stops when it knows.
+pub fn comes_to_work(program: &Program, instrs: impl IntoIterator<Item = Instr>) -> bool {
+    let mut sum = 0.0;
+    instrs.into_iter().any(|instr| {
+        sum += cost_of(program, instr);
+        sum >= LEAST_WORK
+    })
+}
+
 fn cost_within(program: &Program, instr: Instr, depth: usize) -> f64 {
     match instr.opcode() {
         Opcode::Phi | Opcode::GetElementPtr => 0.0,

@@ -48,6 +48,10 @@ use rustc_hash::FxBuildHasher;
 type Map<K, V> = indexmap::IndexMap<K, V, FxBuildHasher>;
 type Set<T> = indexmap::IndexSet<T, FxBuildHasher>;
 
+fn set_for<T>(capacity: usize) -> Set<T> {
+    Set::with_capacity_and_hasher(capacity, FxBuildHasher)
+}
+
 fn map_for<K, V>(capacity: usize) -> Map<K, V> {
     Map::with_capacity_and_hasher(capacity, FxBuildHasher)
 }

@@ -29,7 +29,8 @@ pub struct Planner<'a> {
     explains: bool,
     stage: Stage,
     lap: Lap,
-    has_changed_in_lap: bool,
+    /// Where the lap took up again after its last change.
+    resumed_at: Option<usize>,
     has_run_out: bool,
     changes: usize,
     most_changes: usize,
@@ -49,13 +50,15 @@ enum Stage {
 pub(crate) struct Lap {
     /// How many have been tried.
     pub position: usize,
+    /// From here on, all were tried in the lap before, after its last change.
+    pub tried_from: usize,
     /// Why those stay eager, if anyone wants to know.
     pub refusals: Option<Vec<Refusal>>,
 }
 
 impl Lap {
-    fn new(explains: bool) -> Self {
-        Self { position: 0, refusals: explains.then(Vec::new) }
+    pub fn new(explains: bool) -> Self {
+        Self { position: 0, tried_from: usize::MAX, refusals: explains.then(Vec::new) }
     }
 }
 
@@ -70,7 +73,7 @@ impl<'a> Planner<'a> {
             explains,
             stage: if can_change { Stage::Objects } else { Stage::Done },
             lap: Lap::new(explains),
-            has_changed_in_lap: false,
+            resumed_at: None,
             has_run_out: false,
             changes: 0,
             first_size: size,
@@ -95,11 +98,15 @@ impl<'a> Planner<'a> {
                 _ => scalar::plan(program, &body, &mut self.lap),
             };
             if plan.is_some() {
-                (self.has_changed_in_lap, self.changes) = (true, self.changes + 1);
+                (self.resumed_at, self.changes) = (Some(self.lap.position), self.changes + 1);
+                self.lap.tried_from = usize::MAX;
                 return plan;
             }
             let finished = std::mem::replace(&mut self.lap, Lap::new(self.explains));
-            if !std::mem::take(&mut self.has_changed_in_lap) || self.is_large {
+            if let Some(position) = self.resumed_at.take().filter(|_| !self.is_large) {
+                // The last lap explains all that stays eager.
+                self.lap.tried_from = if self.explains { usize::MAX } else { position };
+            } else {
                 self.refusals.extend(finished.refusals.into_iter().flatten());
                 self.has_run_out |= !program.effort.remains();
                 program.effort.renew(self.first_size);

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use needful_llvm::{Block, Instr, Use};
 
 use super::Paths;
-use crate::{Map, Set};
+use crate::{Map, Set, map_for, set_for};
 
 pub struct Liveness<'a> {
     paths: &'a Paths,
@@ -17,7 +17,8 @@ pub struct Liveness<'a> {
 
 impl<'a> Liveness<'a> {
     pub fn new(paths: &'a Paths) -> Self {
-        Self { paths, live: Map::default(), reached: Set::default(), queue: VecDeque::new() }
+        let blocks = paths.blocks().len();
+        Self { paths, live: map_for(4 * blocks), reached: set_for(blocks), queue: VecDeque::with_capacity(4 * blocks) }
     }
 
     pub fn contains(&self, instr: Instr) -> bool {

@@ -15,7 +15,10 @@ pub(crate) use survey::Survey;
 
 use std::hash::Hash;
 
-use crate::Set;
+use crate::{Set, set_for};
+
+/// Growing a small set costs more than filling it.
+const USUAL_REACH: usize = 28;
 
 /// The roots, and all that `next` leads to from them, breadth first.
 pub(crate) fn reach<T: Copy + Eq + Hash, I: IntoIterator<Item = T>>(
@@ -31,7 +34,8 @@ pub(crate) fn reach_at_most<T: Copy + Eq + Hash, I: IntoIterator<Item = T>>(
     roots: impl IntoIterator<Item = T>,
     mut next: impl FnMut(T) -> I,
 ) -> Set<T> {
-    let mut found: Set<T> = roots.into_iter().collect();
+    let mut found = set_for(USUAL_REACH);
+    found.extend(roots);
     let mut index = 0;
     while let Some(&item) = found.get_index(index).filter(|_| found.len() < limit) {
         found.extend(next(item));

@@ -3,6 +3,8 @@
 //! A block is control dependent on a branch if one of the branch's edges always leads to it and another need not.
 //! This holds for do-while loops, short-circuit conditions and irreducible loops alike.
 
+use std::cell::OnceCell;
+
 use needful_llvm::Block;
 use petgraph::algo::dominators::simple_fast;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -15,8 +17,10 @@ pub struct Paths {
     /// The blocks that edges leave to. In the lists below they come after the others.
     exits: Set<Block>,
     successors: Vec<Vec<Block>>,
+    /// The same edges by index, with one from each way out to a last node.
+    forward: Vec<Vec<usize>>,
     /// The blocks whose branches decide whether each one runs.
-    controllers: Vec<Vec<usize>>,
+    controllers: OnceCell<Vec<Vec<usize>>>,
     /// How many edges it takes to leave, if that is possible.
     distance: Vec<Option<usize>>,
 }
@@ -38,7 +42,7 @@ impl Paths {
         let distance = distances_to(exit, &forward);
         // An endless loop has no post-dominator unless it is given a way out.
         forward.iter_mut().zip(&distance).filter(|(_, far)| far.is_none()).for_each(|(list, _)| list.push(exit));
-        Self { controllers: controllers(exit, &forward), blocks, exits, successors, distance }
+        Self { controllers: OnceCell::new(), blocks, exits, successors, forward, distance }
     }
 
     pub fn blocks(&self) -> &Set<Block> {
@@ -55,7 +59,7 @@ impl Paths {
     }
 
     pub fn controllers(&self, block: Block) -> impl Iterator<Item = Block> {
-        let list = self.blocks.get_index_of(&block).map_or(&[][..], |index| &self.controllers[index]);
+        let list = self.blocks.get_index_of(&block).map_or(&[][..], |index| &self.all_controllers()[index]);
         list.iter().map(|&index| self.blocks[index])
     }
 
@@ -65,7 +69,7 @@ impl Paths {
 
     /// The blocks whose branches decide which exit is taken.
     pub fn exit_controllers(&self) -> impl Iterator<Item = Block> {
-        self.controllers[self.blocks.len()..].iter().flatten().map(|&index| self.blocks[index])
+        self.all_controllers()[self.blocks.len()..].iter().flatten().map(|&index| self.blocks[index])
     }
 
     pub fn can_leave(&self, block: Block) -> bool {
@@ -77,6 +81,10 @@ impl Paths {
         let steps =
             |&next: &Block| if self.is_inner(next) { self.steps_to_leave(next).unwrap_or(usize::MAX) } else { 0 };
         self.successors(block).iter().copied().min_by_key(steps)
+    }
+
+    fn all_controllers(&self) -> &[Vec<usize>] {
+        self.controllers.get_or_init(|| controllers(self.forward.len(), &self.forward))
     }
 
     fn steps_to_leave(&self, block: Block) -> Option<usize> {
@@ -102,6 +110,9 @@ fn distances_to(exit: usize, forward: &[Vec<usize>]) -> Vec<Option<usize>> {
 
 /// The post-dominance frontiers.
 fn controllers(exit: usize, forward: &[Vec<usize>]) -> Vec<Vec<usize>> {
+    if forward.iter().all(|list| list.len() == 1) {
+        return vec![Vec::new(); exit];
+    }
     let reversed =
         forward.iter().enumerate().flat_map(|(from, list)| list.iter().map(move |&to| (to as u32, from as u32)));
     let post_dominators = simple_fast(&DiGraph::<(), ()>::from_edges(reversed), NodeIndex::new(exit));

@@ -125,7 +125,7 @@ impl<'a, C: Course> Lifter<'a, C> {
                 if !self.pass(instr, &mut path) {
                     return self.give_up();
                 }
-                path.passed.insert(instr, path.now);
+                path.passed.extend(instr.is_used().then_some((instr, path.now)));
             }
             match self.branch(start.block(), &mut path) {
                 Onward::To(block) => start = block.first(),

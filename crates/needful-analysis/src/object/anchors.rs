@@ -5,7 +5,7 @@ use needful_llvm::{Block, Instr, Opcode, Slot, Use, Value, ValueKind};
 use super::checks::is_exhaustion;
 use super::outlook::is_plainly_needed;
 use super::slots::Slots;
-use crate::cost::{LEAST_WORK, cost_of};
+use crate::cost::comes_to_work;
 use crate::effects::{effects_of, is_hint};
 use crate::flow::Body;
 use crate::need::{Absent, guard_for};
@@ -85,7 +85,7 @@ impl<'a> Anchors<'a> {
         has_product && !matches!(self.program.callee(call), Callee::Indirect) && {
             let effects = effects_of(self.program, call);
             let allocates = effects.is_promised && call.has_attribute(Slot::Result, "noalias");
-            let is_costly = || self.program.is_naive() || cost_of(self.program, call) >= LEAST_WORK;
+            let is_costly = || self.program.is_naive() || comes_to_work(self.program, [call]);
             effects.may_fail || effects.anchor.is_some() || allocates || (!effects.writes.is_empty() && is_costly())
         }
     }
@@ -119,14 +119,8 @@ impl<'a> Anchors<'a> {
                 facts.users.iter().filter(|user| user.writes_memory()).map(|user| user.block()),
             );
             self.program.effort.spend(self.body.size_of(&since));
-            let weight = |block: &Block| {
-                block
-                    .instrs()
-                    .filter(|instr| !facts.users.contains(instr))
-                    .map(|instr| cost_of(self.program, instr))
-                    .sum::<f64>()
-            };
-            since.iter().any(|block| is_in_loop(block.first())) || since.iter().map(weight).sum::<f64>() >= LEAST_WORK
+            let others = since.iter().flat_map(|block| block.instrs()).filter(|instr| !facts.users.contains(instr));
+            since.iter().any(|block| is_in_loop(block.first())) || comes_to_work(self.program, others)
         };
         self.is_first_user(writer, slot)
             && (is_in_loop(writer) || (is_handed_on() && (self.program.is_naive() || is_costly())))

@@ -78,7 +78,7 @@ struct Findings<'a> {
 /// The next object worth deferring, or call that hides the fate of one.
 pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
     let slots = Slots::new(body);
-    let anchors = Vec::from_iter(Anchors::new(program, body, &slots).all(lap.refusals.is_some()));
+    let anchors = Vec::from_iter(Anchors::new(program, body, &slots).all(lap.refusals.is_some()).take(lap.tried_from));
     plan_among(program, &slots, &anchors, lap)
 }
 
@@ -88,7 +88,7 @@ pub fn plan_exposed(program: &Program, body: &Body, lap: &Lap) -> Option<Plan> {
     let slots = Slots::new(body);
     let anchors =
         Vec::from_iter(Anchors::new(program, body, &slots).all(lap.refusals.is_some()).take(position + NEARBY));
-    plan_among(program, &slots, &anchors, &mut Lap { position: position.saturating_sub(NEARBY), refusals: None })
+    plan_among(program, &slots, &anchors, &mut Lap { position: position.saturating_sub(NEARBY), ..Lap::new(false) })
 }
 
 fn plan_among(program: &Program, slots: &Slots, anchors: &[Instr], lap: &mut Lap) -> Option<Plan> {

@@ -50,7 +50,7 @@ impl<'a> Region<'a> {
         let onward = |block: Block| block.successors().filter(|&to| !body.dominates(to, start.block()));
         let mut ahead = reach_at_most(horizon, [anchor.block()], onward);
         let is_cut_short = ahead.len() >= horizon;
-        if outlook::outlives(program, slots, anchor, &ahead) {
+        if program.obeys(Rule::ObjectOutlivesRegion) && outlook::outlives(program, slots, anchor, &ahead) {
             return Err(if is_cut_short { Unfit::TooShort } else { Unfit::Hopeless });
         }
         ahead.extend(&blocks);

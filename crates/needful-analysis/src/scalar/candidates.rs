@@ -8,7 +8,7 @@ use crate::effort::CLOSE_LOOK;
 use crate::flow::Body;
 use crate::need::{Absent, Need, Uses};
 use crate::program::Cache;
-use crate::{DEFERRED_MARK, Map, Obstacle, Program, Schedule, Set, map_for, site};
+use crate::{DEFERRED_MARK, Map, Obstacle, Program, Schedule, Set, map_for, set_for, site};
 
 /// These keep the time spent on one value bounded.
 const MOST_INPUTS: usize = 1500;
@@ -61,8 +61,7 @@ impl<'a> Finder<'a> {
                 && !instr.has_metadata(DEFERRED_MARK)
                 && !(reads_errno && effects_of(program, instr).errno.is_some())
         };
-        let mut movable = Set::default();
-        movable.reserve(body.size);
+        let mut movable = set_for(body.size);
         movable.extend(body.instrs().filter(can_move));
         let finder =
             Self { program, body, explains: explain, movable, weights: Map::default(), loop_anchors: Cache::default() };

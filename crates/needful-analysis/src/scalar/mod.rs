@@ -13,7 +13,7 @@ use needful_settings::Strategy;
 
 use self::candidates::{Candidate, Finder};
 use self::schedule::{Frame, Placement, Scheduler};
-use self::slice::Cut;
+use self::slice::{Cut, Region};
 use crate::cost::{self, Estimate};
 use crate::flow::Body;
 use crate::obstacle::Cause;
@@ -28,8 +28,8 @@ const SMALL_WORK: usize = 24;
 pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
     let finder = Finder::new(program, body, lap.refusals.is_some());
     let mut explained = Set::default();
-    for (index, value) in finder.costly_values().enumerate().skip(lap.position).take_while(|_| program.effort.remains())
-    {
+    let untried = finder.costly_values().enumerate().take(lap.tried_from).skip(lap.position);
+    for (index, value) in untried.take_while(|_| program.effort.remains()) {
         lap.position = index;
         let Some(candidate) = finder.candidate(value) else { continue };
         let attempt = plan_candidate(&finder, &candidate);
@@ -69,9 +69,13 @@ fn plan_candidate(finder: &Finder, candidate: &Candidate) -> Attempt {
     let may_wait = |value: Value| {
         let mut scheduler = Scheduler::new(program, &[]);
         let placement = scheduler.place(&Frame::root(body, candidate.end), &[value]);
-        placement.map(|placement| placement.is_notable).ok_or(scheduler.obstacle)
+        placement.ok_or(scheduler.obstacle)
     };
-    let is_notable = may_wait(*candidate.value)?;
+    let Placement { is_notable, chance, .. } = may_wait(*candidate.value)?;
+    // What the work reads, and the values that wait with it, can only raise the chance.
+    if !is_notable && cost::rules_out(program, body.function, chance) {
+        return Err(None);
+    }
     if !finder.can_move(candidate.value) {
         return Err(candidate.blocker.filter(|_| is_notable));
     }
@@ -81,12 +85,13 @@ fn plan_candidate(finder: &Finder, candidate: &Candidate) -> Attempt {
     together.extend(finder.companions(candidate).into_iter().filter(|&value| may_wait(value).is_ok()));
     let groups = if together.len() > 1 { vec![together, alone] } else { vec![alone] };
 
+    let region = Region::new(finder, candidate);
     let mut attempts = Vec::new();
     for outputs in &groups {
         let mut captured = Set::default();
         // A load whose memory may change on the way can instead be done now, and the rest still wait.
         for _ in 0..2 {
-            let Some(cut) = slice::cut(finder, candidate, outputs, &captured) else { break };
+            let Some(cut) = region.cut(outputs, &captured) else { break };
             let (attempt, clobbered) = schedule_cut(program, body, candidate, cut);
             attempts.push(attempt);
             if clobbered.is_empty() {

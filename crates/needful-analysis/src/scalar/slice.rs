@@ -13,7 +13,7 @@ use crate::effects::{Place, effects_of, is_hint, may_clobber};
 use crate::effort::CLOSE_LOOK;
 use crate::flow::{Liveness, Paths};
 use crate::obstacle::Cause;
-use crate::{Capture, Map, Obstacle, Set, Slice};
+use crate::{Capture, Map, Obstacle, Set, Slice, set_for};
 
 pub struct Cut {
     pub slice: Slice,
@@ -24,8 +24,10 @@ pub struct Cut {
     pub obstacle: Option<Obstacle>,
 }
 
-struct Region<'a> {
+/// The code around one candidate.
+pub struct Region<'a> {
     finder: &'a Finder<'a>,
+    value: Instr,
     end: Instr,
     instrs: Set<Instr>,
     /// With the edges that leave the region sideways.
@@ -34,56 +36,61 @@ struct Region<'a> {
     replayed: Paths,
 }
 
-/// The work for `outputs`, less the instructions that are to be `captured` whatever their uses.
-pub fn cut(finder: &Finder, candidate: &Candidate, outputs: &[Value], captured: &Set<Instr>) -> Option<Cut> {
-    let region = Region::new(finder, candidate);
-    let mut eager = region.eager(outputs, captured);
-    let mut obstacle = None;
-    loop {
-        finder.program.effort.spend(CLOSE_LOOK * region.instrs.len());
-        eager.settle(|_, operand| region.instrs.contains(&operand));
-        let outputs: Vec<Instr> = outputs.iter().filter_map(|output| output.as_instr()).collect();
-        let outputs: Vec<Instr> =
-            outputs.into_iter().filter(|&output| region.instrs.contains(&output) && !eager.contains(output)).collect();
-        if outputs.first() != Some(&candidate.value) {
-            return None;
-        }
-        let work = region.replay(&outputs, &eager);
-        // Whether an invoke threw is no value that could be captured.
-        if work.iter().any(|instr| instr.opcode() == Opcode::Invoke) {
-            return None;
-        }
-        let reads = region.reads(&work);
-        let mut stuck = region.in_eager_loops(&work, &eager);
-        stuck.retain(|_| finder.program.obeys(Rule::LoopsStayWhole));
-        let overwritten = region.overwritten(&reads, &eager);
-        for (reader, writer) in overwritten.into_iter().filter(|_| finder.program.obeys(Rule::StableDuringWork)) {
-            obstacle.get_or_insert(Cause::InputMayChange.at(writer));
-            stuck.push(reader);
-        }
-        // An invoke may be among the replay's branches, and is eager already.
-        stuck.retain(|&instr| !eager.contains(instr));
-        if stuck.is_empty() {
-            return region.finish(&outputs, work, &eager, reads, obstacle);
-        }
-        stuck.into_iter().for_each(|instr| eager.mark(instr, None));
-    }
-}
-
 impl<'a> Region<'a> {
-    fn new(finder: &'a Finder, candidate: &Candidate) -> Self {
+    pub fn new(finder: &'a Finder, candidate: &Candidate) -> Self {
         let (blocks, end) = (&candidate.blocks, candidate.end);
         let first = blocks[0].first_ordinary();
         let instrs = first.onwards().chain(blocks.iter().skip(1).flat_map(|block| block.instrs()));
         let is_after_end = |instr: Instr| instr.block() == end.block() && !instr.comes_before(end);
         let edges = |block: Block| block.successors().filter(move |_| block != end.block());
         let is_inner = |to: &Block| *to != blocks[0] && blocks.contains(to);
+        let mut before_end = set_for(finder.body.size_of(blocks));
+        before_end.extend(instrs.filter(|&instr| !is_after_end(instr)));
         Self {
             finder,
+            value: candidate.value,
             end,
-            instrs: instrs.filter(|&instr| !is_after_end(instr)).collect(),
+            instrs: before_end,
             actual: Paths::new(blocks.clone(), |block| edges(block).collect()),
             replayed: Paths::new(blocks.clone(), |block| edges(block).filter(is_inner).collect()),
+        }
+    }
+
+    /// The work for `outputs`, less the instructions that are to be `captured` whatever their uses.
+    pub fn cut(&self, outputs: &[Value], captured: &Set<Instr>) -> Option<Cut> {
+        let program = self.finder.program;
+        let mut eager = self.eager(outputs, captured);
+        let mut obstacle = None;
+        loop {
+            program.effort.spend(CLOSE_LOOK * self.instrs.len());
+            eager.settle(|_, operand| self.instrs.contains(&operand));
+            let outputs: Vec<Instr> = outputs.iter().filter_map(|output| output.as_instr()).collect();
+            let outputs: Vec<Instr> = outputs
+                .into_iter()
+                .filter(|&output| self.instrs.contains(&output) && !eager.contains(output))
+                .collect();
+            if outputs.first() != Some(&self.value) {
+                return None;
+            }
+            let work = self.replay(&outputs, &eager);
+            // Whether an invoke threw is no value that could be captured.
+            if work.iter().any(|instr| instr.opcode() == Opcode::Invoke) {
+                return None;
+            }
+            let reads = self.reads(&work);
+            let mut stuck = self.in_eager_loops(&work, &eager);
+            stuck.retain(|_| program.obeys(Rule::LoopsStayWhole));
+            let overwritten = self.overwritten(&reads, &eager);
+            for (reader, writer) in overwritten.into_iter().filter(|_| program.obeys(Rule::StableDuringWork)) {
+                obstacle.get_or_insert(Cause::InputMayChange.at(writer));
+                stuck.push(reader);
+            }
+            // An invoke may be among the replay's branches, and is eager already.
+            stuck.retain(|&instr| !eager.contains(instr));
+            if stuck.is_empty() {
+                return self.finish(&outputs, work, &eager, reads, obstacle);
+            }
+            stuck.into_iter().for_each(|instr| eager.mark(instr, None));
         }
     }
 
