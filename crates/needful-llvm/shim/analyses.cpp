@@ -6,13 +6,14 @@
 #include "llvm/Analysis/BranchProbabilityInfo.h"
 #include "llvm/Analysis/CaptureTracking.h"
 #include "llvm/Analysis/LoopInfo.h"
+#include "llvm/Analysis/PostDominators.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/Analysis/TypeBasedAliasAnalysis.h"
 #include "llvm/IR/CycleInfo.h"
 #include "llvm/IR/Dominators.h"
 
-#include <memory>
+#include <optional>
 
 using namespace llvm;
 
@@ -22,17 +23,19 @@ struct Flow {
     LoopInfo Loops;
     BranchProbabilityInfo Branches;
     BlockFrequencyInfo Blocks;
-    Frequencies(Function &F, DominatorTree &DT)
-        : Loops(DT), Branches(F, Loops, nullptr, &DT), Blocks(F, Branches, Loops) {}
+    Frequencies(Function &F, DominatorTree &DT, PostDominatorTree &PDT)
+        : Loops(DT), Branches(F, Loops, nullptr, &DT, &PDT), Blocks(F, Branches, Loops) {}
   };
 
   Function &F;
   DominatorTree Dominators;
   CycleInfo Cycles;
-  std::unique_ptr<Frequencies> Known;
+  std::optional<PostDominatorTree> PostDominators;
+  std::optional<Frequencies> Known;
 
   explicit Flow(Function &F) : F(F), Dominators(F) { Cycles.compute(F); }
-  Frequencies &frequencies() { return *(Known ? Known : Known = std::make_unique<Frequencies>(F, Dominators)); }
+  PostDominatorTree &postDominators() { return PostDominators ? *PostDominators : PostDominators.emplace(F); }
+  Frequencies &frequencies() { return Known ? *Known : Known.emplace(F, Dominators, postDominators()); }
 };
 
 // A size of zero stands for anywhere in the object.
@@ -57,6 +60,10 @@ Flow *needful_flow_new(Function *F) { return new Flow(*F); }
 void needful_flow_delete(Flow *Facts) { delete Facts; }
 
 bool needful_dominates(Flow *Facts, BasicBlock *A, BasicBlock *B) { return Facts->Dominators.dominates(A, B); }
+
+bool needful_post_dominates(Flow *Facts, BasicBlock *A, BasicBlock *B) {
+  return A == B || Facts->postDominators().dominates(A, B);
+}
 
 BasicBlock *needful_immediate_dominator(Flow *Facts, BasicBlock *B) {
   DomTreeNode *Node = Facts->Dominators.getNode(B);

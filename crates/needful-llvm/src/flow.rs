@@ -21,6 +21,7 @@ unsafe extern "C" {
     safe fn needful_flow_new(function: Function) -> RawFlow;
     fn needful_flow_delete(flow: RawFlow);
     safe fn needful_dominates(flow: RawFlow, first: Block, second: Block) -> bool;
+    safe fn needful_post_dominates(flow: RawFlow, later: Block, earlier: Block) -> bool;
     safe fn needful_immediate_dominator(flow: RawFlow, block: Block) -> Option<Block>;
     safe fn needful_cycle_of(flow: RawFlow, block: Block) -> Option<RawCycle>;
     safe fn needful_cycle_parent(cycle: RawCycle) -> Option<RawCycle>;
@@ -40,6 +41,11 @@ impl Flow {
 
     pub fn dominates(&self, first: Block, second: Block) -> bool {
         needful_dominates(self.0, first, second)
+    }
+
+    /// Whether every path from `earlier` to the function's end passes `later`.
+    pub fn post_dominates(&self, later: Block, earlier: Block) -> bool {
+        needful_post_dominates(self.0, later, earlier)
     }
 
     pub fn immediate_dominator(&self, block: Block) -> Option<Block> {

@@ -28,12 +28,18 @@ impl Monotone {
         if self == other || other.0.is_empty() {
             return self.clone();
         }
+        if self.0.is_empty() {
+            return other.clone();
+        }
         Self::normal(self.0.iter().chain(&other.0).copied().collect())
     }
 
     pub fn and(&self, other: &Self) -> Self {
         if self == other || other.0[..] == [0] {
             return self.clone();
+        }
+        if self.0[..] == [0] {
+            return other.clone();
         }
         Self::normal(self.0.iter().flat_map(|left| other.0.iter().map(move |right| left | right)).collect())
     }

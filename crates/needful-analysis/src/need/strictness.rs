@@ -35,7 +35,7 @@ pub fn always_needs(program: &Program, function: Function, parameters: &[usize])
 
 fn strictness_of(program: &Program, function: Function) -> Rc<Strictness> {
     program.strictness.get(program, function, |function, so_far| {
-        if program.body(function).size > LARGEST_FUNCTION {
+        if program.survey(function).size > LARGEST_FUNCTION {
             return Strictness::greatest(function);
         }
         let mut state = State { program, values: Map::default(), after: Map::default(), finish: so_far.0.clone() };
@@ -84,15 +84,16 @@ impl State<'_> {
     }
 
     fn needs(&self, instr: Instr) -> Monotone {
-        let operands: Vec<Monotone> = instr.operands().map(|operand| self.value(operand)).collect();
+        let operand = |index: usize| self.value(instr.operand(index));
+        let operands = instr.operands().map(|operand| self.value(operand));
         match instr.opcode() {
-            Opcode::Phi => operands.iter().fold(Monotone::default(), |sum, input| sum.or(input)),
-            Opcode::Select => operands[0].and(&operands[1].or(&operands[2])),
-            Opcode::And | Opcode::Or if instr.ty().is_bool() => operands[0].or(&operands[1]),
+            Opcode::Phi => operands.fold(Monotone::default(), |sum, input| sum.or(&input)),
+            Opcode::Select => operand(0).and(&operand(1).or(&operand(2))),
+            Opcode::And | Opcode::Or if instr.ty().is_bool() => operand(0).or(&operand(1)),
             Opcode::Call | Opcode::Invoke if let Callee::Body(callee) = self.program.callee(instr) => {
-                strictness_of(self.program, callee).0.of(&operands[..callee.parameter_count()])
+                strictness_of(self.program, callee).0.of(&Vec::from_iter(operands.take(callee.parameter_count())))
             }
-            _ => operands.iter().fold(Monotone::always(), |product, operand| product.and(operand)),
+            _ => operands.fold(Monotone::always(), |product, operand| product.and(&operand)),
         }
     }
 

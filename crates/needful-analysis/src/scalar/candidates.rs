@@ -1,14 +1,15 @@
 //! The values worth a closer look, and how far back their work may reach.
 
-use needful_llvm::{Block, Cycle, Instr, Opcode, SourceLocation, TypeKind, Value};
+use needful_llvm::{Block, Cycle, Instr, SourceLocation, TypeKind, Value};
 
+use super::movable::movable;
 use crate::cost::{LEAST_WORK, cost_of};
 use crate::effects::{Base, Place, effects_of, movement_obstacle};
 use crate::effort::CLOSE_LOOK;
 use crate::flow::Body;
 use crate::need::{Absent, Need, Uses};
 use crate::program::Cache;
-use crate::{DEFERRED_MARK, Map, Obstacle, Program, Schedule, Set, map_for, set_for, site};
+use crate::{DEFERRED_MARK, Map, Obstacle, Program, Schedule, Set, map_for, site};
 
 /// These keep the time spent on one value bounded.
 const MOST_INPUTS: usize = 1500;
@@ -53,16 +54,7 @@ impl Candidate {
 impl<'a> Finder<'a> {
     /// To `explain`, values that cannot move are found too.
     pub fn new(program: &'a Program, body: &'a Body, explain: bool) -> Self {
-        let reads_errno = program.survey(body.function).reads_errno;
-        let can_move = |&instr: &Instr| {
-            let is_branch = matches!(instr.opcode(), Opcode::Branch | Opcode::Switch);
-            (is_branch || !instr.is_terminator())
-                && movement_obstacle(program, instr).is_none()
-                && !instr.has_metadata(DEFERRED_MARK)
-                && !(reads_errno && effects_of(program, instr).errno.is_some())
-        };
-        let mut movable = set_for(body.size);
-        movable.extend(body.instrs().filter(can_move));
+        let movable = movable(program, body);
         let finder =
             Self { program, body, explains: explain, movable, weights: Map::default(), loop_anchors: Cache::default() };
         Self { weights: finder.weigh(), ..finder }

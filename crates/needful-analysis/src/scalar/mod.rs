@@ -2,6 +2,7 @@
 
 mod candidates;
 mod copyable;
+mod movable;
 mod probe;
 mod schedule;
 mod slice;
