@@ -200,7 +200,7 @@ impl<'a> Program<'a> {
     }
 
     /// Whether a call is sure to run this body, or one made from the same source.
-    pub(crate) fn trusts_body(&self, function: Function) -> bool {
+    pub fn trusts_body(&self, function: Function) -> bool {
         let is_bound = function.is_dso_local() || function.linkage() != Linkage::Other;
         let is_final = (is_bound && !function.is_interposable()) || !self.obeys(Rule::BodyIsFinal);
         function.has_body() && is_final && !function.has_attribute(Slot::Function, "naked")

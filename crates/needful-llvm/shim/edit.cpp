@@ -196,6 +196,8 @@ void needful_add_attribute(Value *Holder, unsigned Index, Text Name) {
   isa<CallBase>(Holder) ? Add(cast<CallBase>(Holder)) : Add(cast<Function>(Holder));
 }
 
+void needful_set_string_attribute(Function *F, Text Name, Text Value) { F->addFnAttr(Name.ref(), Value.ref()); }
+
 void needful_allow_reads(Function *F) { F->setMemoryEffects(F->getMemoryEffects() | MemoryEffects::readOnly()); }
 
 bool needful_inline(CallBase *Call) {

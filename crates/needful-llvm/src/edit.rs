@@ -61,6 +61,7 @@ unsafe extern "C" {
     -> Function;
     safe fn needful_call_clone(call: Instr, clone: Function, dropped: Slice<u32>, extra: Slice<Value>) -> Instr;
     safe fn needful_remove_attribute(holder: Value, index: u32, name: Text);
+    safe fn needful_set_string_attribute(function: Function, name: Text, value: Text);
     safe fn needful_add_attribute(holder: Value, index: u32, name: Text);
     safe fn needful_allow_reads(function: Function);
     safe fn needful_inline(call: Instr) -> bool;
@@ -297,6 +298,10 @@ impl Editor {
 
     pub fn add_attribute(&self, function: Function, name: &str) {
         needful_add_attribute(*function, Slot::Function.index(), name.into());
+    }
+
+    pub fn set_string_attribute(&self, function: Function, name: &str, value: &str) {
+        needful_set_string_attribute(function, name.into(), value.into());
     }
 
     pub fn add_parameter_attribute(&self, function: Function, index: usize, name: &str) {

@@ -11,7 +11,7 @@ use needful_transform::{Backup, Transformer};
 use crate::imports::View;
 use crate::remarks::{self, Deferred};
 use crate::tidy::Tidy;
-use crate::{profile, shield};
+use crate::{profile, shield, units};
 
 const DEEPEST_EXPOSURE: usize = 3;
 
@@ -25,7 +25,7 @@ struct Pass<'a> {
     has_changed: bool,
 }
 
-/// Returns whether the module changed.
+/// Returns whether any code changed.
 pub fn run(host: &Host, editor: &Editor, settings: &Settings, view: View) -> bool {
     let profile = profile::load(settings);
     let (mut program, transformer) = (Program::new(host, settings, profile.as_ref()), Transformer::new(editor));
@@ -35,12 +35,16 @@ pub fn run(host: &Host, editor: &Editor, settings: &Settings, view: View) -> boo
     let mut pass =
         Pass { host, editor, program: &program, transformer, explains, checks: settings.check, has_changed: false };
     let mut chosen = users_functions(host.module);
-    chosen.retain(|&function| view.is_last_chance_for(&program, function));
+    let settled = if view == View::FullLink { units::take_settled(&program, editor, settings) } else { HashSet::new() };
+    chosen.retain(|&function| !settled.contains(&function) && view.is_last_chance_for(&program, function));
     let is_users = |function: Function| chosen.contains(&function);
     for component in program.callees_first(host.module.functions().filter(|&function| is_users(function)), is_users) {
         component.functions.into_iter().for_each(|function| pass.optimise(function));
     }
     pass.transformer.finish();
+    if view == View::BeforeFullLink {
+        units::mark(&program, editor, settings);
+    }
     pass.has_changed
 }
 

@@ -12,13 +12,15 @@ const HIDDEN_NOINLINE: &str = "needful-noinline";
 /// ThinLTO imports no larger function unasked, and is all but sure to inline one that is under half of this.
 const IMPORT_LIMIT: usize = 100;
 
-/// Which of ThinLTO's three runs of the pass this is. Each function is analysed in as few as will do.
+/// Which run of the pass this is: ThinLTO has three, and full LTO two. Each function is analysed in as few as will do.
 #[derive(Clone, Copy, PartialEq)]
 pub enum View {
     BeforeThinLink,
     WithImports,
-    /// The last of them, or the only one.
+    /// The last of those, or the only one.
     Whole,
+    BeforeFullLink,
+    FullLink,
 }
 
 impl View {
@@ -33,7 +35,7 @@ impl View {
             // It may be inlined into a module that cannot see its callees.
             Self::BeforeThinLink => is_small(function, IMPORT_LIMIT),
             Self::WithImports => program.gains_from_seeing(function, stays_a_call),
-            Self::Whole => true,
+            Self::Whole | Self::BeforeFullLink | Self::FullLink => true,
         }
     }
 }

@@ -10,6 +10,7 @@ mod promises;
 mod remarks;
 mod shield;
 mod tidy;
+mod units;
 
 use std::ffi::CStr;
 
@@ -74,6 +75,8 @@ fn run_at(host: &Host, editor: &Editor, settings: &Settings, hook: Hook, phase: 
             let marked = promises::mark(editor, settings);
             let view = match phase {
                 Phase::BeforeThinLink => View::BeforeThinLink,
+                Phase::BeforeFullLink => View::BeforeFullLink,
+                Phase::AfterFullLink => View::FullLink,
                 _ if is_thin_link_start => View::WithImports,
                 _ => View::Whole,
             };

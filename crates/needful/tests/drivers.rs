@@ -165,3 +165,21 @@ fn a_callee_that_thinlto_imports_into_a_library_can_still_be_replaced() {
     );
     assert_eq!(printed, "3105");
 }
+
+#[test]
+fn a_full_link_looks_again_only_where_it_sees_more() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "main.c",
+        "#include <math.h>\n#include <stdio.h>\n\
+         __attribute__((noinline)) void show(int n, double x) { if (n == 7) printf(\"%f\", x); }\n\
+         int main(int n, char **v) { show(n, log(n) + log(n + 1)); }\n",
+    );
+    let compiled = sandbox.messages("needful-cc -O2 -flto -Rpass-missed=needful -c main.c");
+    assert!(compiled.contains("not deferred"), "{compiled}");
+    let link = |settings: &str| {
+        sandbox.messages(&format!("needful {settings} cc -O2 -flto -Rpass=needful -Rpass-missed=needful main.o -lm"))
+    };
+    assert_eq!(link(""), "");
+    assert!(link("--errors=lazy").contains("deferred by guard"));
+}

@@ -16,6 +16,11 @@ pub fn callees_first(roots: impl IntoIterator<Item = Function>, included: impl F
 }
 
 impl Program<'_> {
+    /// Those with bodies.
+    pub fn callees_of(&self, function: Function) -> Vec<Function> {
+        self.survey(function).callees.iter().copied().collect()
+    }
+
     /// As [`callees_first`], without walking any function again.
     pub fn callees_first(
         &self,
