@@ -177,8 +177,9 @@ fn a_full_link_looks_again_only_where_it_sees_more() {
     );
     let compiled = sandbox.messages("needful-cc -O2 -flto -Rpass-missed=needful -c main.c");
     assert!(compiled.contains("not deferred"), "{compiled}");
+    // The linker prints its remarks on the standard output.
     let link = |settings: &str| {
-        sandbox.messages(&format!("needful {settings} cc -O2 -flto -Rpass=needful -Rpass-missed=needful main.o -lm"))
+        sandbox.succeed(&format!("needful {settings} cc -O2 -flto -Rpass=needful -Rpass-missed=needful main.o -lm"))
     };
     assert_eq!(link(""), "");
     assert!(link("--errors=lazy").contains("deferred by guard"));
