@@ -83,7 +83,8 @@ MDNode *needful_type_tag(Instruction *I) { return I->getMetadata(LLVMContext::MD
 bool needful_has_attribute(Value *Holder, unsigned Index, Text Name) {
   Attribute::AttrKind Kind = Attribute::getAttrKindFromName(Name.ref());
   auto Has = [&](AttributeList List) {
-    return Kind == Attribute::None ? List.hasAttributeAtIndex(Index, Name.ref()) : List.hasAttributeAtIndex(Index, Kind);
+    return Kind == Attribute::None ? List.hasAttributeAtIndex(Index, Name.ref())
+                                   : List.hasAttributeAtIndex(Index, Kind);
   };
   auto *Call = dyn_cast<CallBase>(Holder);
   Function *F = Call ? Call->getCalledFunction() : cast<Function>(Holder);
