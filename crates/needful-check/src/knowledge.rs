@@ -68,7 +68,15 @@ impl Term {
 impl Knowledge {
     pub fn term(&self, value: Value) -> Term {
         let unknown = || if value.is_local() { Term::Named(value, self.depth) } else { Term::Constant(value) };
-        self.terms.get(&value).cloned().unwrap_or_else(unknown)
+        self.terms.get(&value).cloned().or_else(|| self.field_address(value)).unwrap_or_else(unknown)
+    }
+
+    /// The same wherever it was computed, which may be before the walk began.
+    fn field_address(&self, value: Value) -> Option<Term> {
+        let is_fixed = |address: &Instr| {
+            address.operand(0).made_by(Opcode::Alloca).is_some() && address.operands().skip(1).all(Value::is_constant)
+        };
+        self.evaluate(value.made_by(Opcode::GetElementPtr).filter(is_fixed)?)
     }
 
     pub fn truth(&self, value: Value) -> Option<bool> {
