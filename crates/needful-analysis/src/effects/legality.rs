@@ -56,6 +56,8 @@ pub fn may_clobber(program: &Program, instr: Instr, calls: &[Instr], reads: &[Pl
 
     let outermost = calls.first().copied().unwrap_or(instr);
     let function = outermost.function();
+    // Unknown code may allocate too, but has a rule of its own.
+    let runs_allocator = runs_allocator && barrier.is_none();
     reads.iter().any(|&read| {
         let spared_by_llvm = || read.location().is_some_and(|at| !program.host.may_modify(outermost, at));
         if barrier.is_some() && program.obeys(Rule::UnknownCodeWrites) {
