@@ -5,7 +5,7 @@
 
 use needful_llvm::{Block, Cycle, Instr, Opcode, Use};
 
-use crate::effects::{effects_of, movement_obstacle};
+use crate::effects::{effects_of, is_hint, movement_obstacle};
 use crate::flow::Body;
 use crate::{DEFERRED_MARK, Need, Program, Set, set_for};
 
@@ -15,7 +15,6 @@ pub fn movable(program: &Program, body: &Body) -> Set<Instr> {
         let is_branch = matches!(instr.opcode(), Opcode::Branch | Opcode::Switch);
         (is_branch || !instr.is_terminator())
             && movement_obstacle(program, instr).is_none()
-            && !instr.has_metadata(DEFERRED_MARK)
             && !(reads_errno && effects_of(program, instr).errno.is_some())
     };
     let (mut movable, mut needed) = (set_for(body.size), set_for(body.size));
@@ -27,8 +26,9 @@ pub fn movable(program: &Program, body: &Body) -> Set<Instr> {
         needed.extend((last.condition().is_some() && block.successors().any(decides)).then_some(last));
         for instr in std::iter::successors(Some(last), |instr| instr.previous()) {
             if !needed.contains(&instr) && may_move(instr) {
-                movable.insert(instr);
-            } else {
+                // Work that waits already stays where it is, but may serve no more than a hint.
+                movable.extend((!instr.has_metadata(DEFERRED_MARK)).then_some(instr));
+            } else if !is_hint(instr) {
                 busy.insert(block);
                 needed.extend(sure_inputs(body, instr));
             }
