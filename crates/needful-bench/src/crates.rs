@@ -11,7 +11,9 @@ use crate::table::Table;
 use crate::{folders, measure, process};
 
 const PROGRAMS: [&str; 2] = ["rules", "bencode"];
-const HEADINGS: [&str; 4] = ["program", "speed-up, by hand", "speed-up, needful", "saved, needful"];
+/// Errors may capture a backtrace, which then costs more than all the rest.
+const BACKTRACES: [&str; 2] = ["0", "1"];
+const HEADINGS: [&str; 5] = ["program", "RUST_BACKTRACE", "speed-up, by hand", "speed-up, needful", "saved, needful"];
 
 pub fn run(needful: &Path) -> Result<()> {
     println!("Speed-ups are in instructions, over plain cargo's release build, with `errors=lazy`.\n");
@@ -38,10 +40,14 @@ pub fn run(needful: &Path) -> Result<()> {
         let output = |program: &Path| process::stdout(&mut Command::new(program));
         ensure!(output(&programs[2])? == output(&programs[0])?, "{} prints something else", programs[2].display());
 
-        let [stock, by_hand, ours] = programs.map(|program| measure::instructions(&program, &[""; 0]));
-        let (stock, by_hand, ours) = (stock?, by_hand?, ours?);
-        let saved = format!("{:.0}%", 100.0 * (stock - ours) / (stock - by_hand));
-        table.print([name, &format!("{:.1}x", stock / by_hand), &format!("{:.1}x", stock / ours), &saved]);
+        for backtrace in BACKTRACES {
+            let count = |program| measure::instructions_of(Command::new(program).env("RUST_BACKTRACE", backtrace));
+            let [stock, by_hand, ours] = programs.each_ref().map(count);
+            let (stock, by_hand, ours) = (stock?, by_hand?, ours?);
+            let saved = format!("{:.0}%", 100.0 * (stock - ours) / (stock - by_hand));
+            let speed_up = |instructions: f64| format!("{:.1}x", stock / instructions);
+            table.print([name, backtrace, &speed_up(by_hand), &speed_up(ours), &saved]);
+        }
     }
     Ok(())
 }
