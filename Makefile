@@ -40,9 +40,11 @@ test:
 	    NEEDFUL_LLVM=$$llvm cargo test --locked --workspace $(CLANG_TESTS:%=--test %) -- $(SKIPPED:%=--skip %) || exit; \
 	done
 
-fuzz: build
-	@scripts/install-packages csmith libcsmith-dev
-	cargo run --locked --release -p needful-fuzz -- "$(NEEDFUL_EXECUTABLE)" $(ARGS)
+# The fuzzer switches rules off, which a release cannot. The pass is optimised in a debug build too.
+fuzz:
+	@scripts/install-packages $(BUILD_PACKAGES) csmith libcsmith-dev valgrind
+	cargo build --locked -p needful --features sabotage
+	cargo run --locked --release -p needful-fuzz -- "$(TARGET)/debug/needful" $(ARGS)
 
 bench: build
 	@scripts/install-packages valgrind

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use needful_llvm::{Function, Host, Instr, Linkage, Slot, TypeKind, Value};
 use needful_profile::{Profile, SourceFile};
-use needful_settings::{Errors, Mode, Rule, Sabotage, Settings};
+use needful_settings::{Errors, Mode, Rule, Settings};
 
 use crate::effects::Effects;
 use crate::effort::Effort;
@@ -156,7 +156,7 @@ impl<'a> Program<'a> {
 
     /// Always, but in the tests that show what each rule is for.
     pub(crate) fn obeys(&self, rule: Rule) -> bool {
-        self.settings.sabotage != Some(Sabotage::Without(rule))
+        self.settings.obeys(rule)
     }
 
     /// The first of these obstacles, each given with the rule that makes it one.

@@ -1,6 +1,5 @@
 //! Changing what exists.
 
-use std::cell::Cell;
 use std::collections::HashMap;
 use std::iter::successors;
 
@@ -12,7 +11,8 @@ use crate::{Block, Builder, Function, Instr, Module, RawHost, Slot, Type, Use, V
 pub struct Editor {
     host: RawHost,
     pub module: Module,
-    edits_until_panic: Cell<Option<usize>>,
+    #[cfg(feature = "sabotage")]
+    edits_until_panic: std::cell::Cell<Option<usize>>,
 }
 
 /// From originals to their copies. What was not copied stands for itself.
@@ -93,17 +93,25 @@ impl Mapping {
 /// Instructions.
 impl Editor {
     pub(crate) fn new(host: RawHost, module: Module) -> Self {
-        Self { host, module, edits_until_panic: Cell::new(None) }
+        Self {
+            host,
+            module,
+            #[cfg(feature = "sabotage")]
+            edits_until_panic: None.into(),
+        }
     }
 
     /// For tests of recovery: panics, once, after this many edits that add or erase an instruction.
+    #[cfg(feature = "sabotage")]
     pub fn panic_after(&self, edits: usize) {
         self.edits_until_panic.set(Some(edits));
     }
 
     pub(crate) fn count_edit(&self) {
-        let left = self.edits_until_panic.take();
-        self.edits_until_panic.set(left.map(|left| left.checked_sub(1).expect("sabotage")));
+        #[cfg(feature = "sabotage")]
+        if let Some(left) = self.edits_until_panic.take() {
+            self.edits_until_panic.set(Some(left.checked_sub(1).expect("sabotage")));
+        }
     }
 
     pub fn set_operand(&self, at: Use, value: Value) {

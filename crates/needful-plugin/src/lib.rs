@@ -15,7 +15,7 @@ mod units;
 use std::ffi::CStr;
 
 use needful_llvm::{Editor, Hook, Host, Phase, Plugin};
-use needful_settings::{Mode, Sabotage, Settings};
+use needful_settings::{Mode, Settings};
 
 use self::imports::View;
 
@@ -37,9 +37,10 @@ impl Plugin for Needful {
                 return false;
             }
         };
+        #[cfg(feature = "sabotage")]
         if let Some(sabotage) = settings.sabotage {
             notice::once("note: NEEDFUL_SABOTAGE is set, so the program may be wrong; unset it".into());
-            if let Sabotage::PanicAfter(edits) = sabotage {
+            if let needful_settings::Sabotage::PanicAfter(edits) = sabotage {
                 editor.panic_after(edits);
             }
         }

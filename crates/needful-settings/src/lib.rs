@@ -5,13 +5,17 @@
 
 mod error;
 mod names;
+mod rules;
+#[cfg(feature = "sabotage")]
 mod sabotage;
 mod sources;
 mod table;
 mod values;
 
 pub use error::{Error, closest};
-pub use sabotage::{Rule, Sabotage};
+pub use rules::Rule;
+#[cfg(feature = "sabotage")]
+pub use sabotage::Sabotage;
 pub use sources::{FILE_NAME, Origin, Resolved, nearest_file};
 pub use table::{SETTINGS, Setting};
 pub use values::{Errors, Mode, Strategies, Strategy};
@@ -39,6 +43,7 @@ pub struct Settings {
     pub llvm: Option<u32>,
     /// Whether each change is verified by the checker.
     pub check: bool,
+    #[cfg(feature = "sabotage")]
     pub sabotage: Option<Sabotage>,
 }
 
@@ -46,6 +51,16 @@ impl Settings {
     /// Reads the environment, over the nearest `needful.toml`.
     pub fn load() -> Result<Settings, Error> {
         Resolved::load(&[]).map(|resolved| resolved.settings)
+    }
+
+    #[cfg(not(feature = "sabotage"))]
+    pub fn obeys(&self, _: Rule) -> bool {
+        true
+    }
+
+    #[cfg(feature = "sabotage")]
+    pub fn obeys(&self, rule: Rule) -> bool {
+        self.sabotage != Some(Sabotage::Without(rule))
     }
 
     /// Whether the pass must know the source line of each value.

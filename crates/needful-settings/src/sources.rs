@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::expected_one_of;
 use crate::table::VARIABLE_PREFIX;
-use crate::{Error, SETTINGS, Sabotage, Setting, Settings, sabotage};
+use crate::{Error, SETTINGS, Setting, Settings};
 
 pub const FILE_NAME: &str = "needful.toml";
 
@@ -63,7 +63,10 @@ impl Resolved {
         resolved.apply(variables, Origin::Environment)?;
         resolved.apply(flags.iter().map(|flag| split_flag(flag)), Origin::CommandLine)?;
         resolved.anchor_profile();
-        resolved.settings.sabotage = read_sabotage()?;
+        #[cfg(feature = "sabotage")]
+        {
+            resolved.settings.sabotage = crate::Sabotage::from_environment()?;
+        }
         Ok(resolved)
     }
 
@@ -113,16 +116,11 @@ fn environment() -> Vec<Assignment> {
 
 /// `NEEDFUL_PROFILE_DIR` and `NEEDFUL_LATE_*` are addressed to compiled programs, not to the compiler.
 fn is_meant_as_setting(variable: &str) -> bool {
-    variable != sabotage::VARIABLE
-        && variable
-            .strip_prefix(VARIABLE_PREFIX)
-            .is_some_and(|rest| rest != "PROFILE_DIR" && !rest.starts_with("LATE_"))
-}
-
-fn read_sabotage() -> Result<Option<Sabotage>, Error> {
-    let Some(value) = env::var(sabotage::VARIABLE).ok().filter(|value| !value.is_empty()) else { return Ok(None) };
-    let (name, origin) = (sabotage::VARIABLE.to_owned(), Origin::Environment);
-    value.parse().map(Some).map_err(|advice| Error::InvalidValue { name, value, origin, advice })
+    #[cfg(feature = "sabotage")]
+    if variable == crate::sabotage::VARIABLE {
+        return false;
+    }
+    variable.strip_prefix(VARIABLE_PREFIX).is_some_and(|rest| rest != "PROFILE_DIR" && !rest.starts_with("LATE_"))
 }
 
 pub fn nearest_file() -> Option<PathBuf> {
@@ -179,6 +177,7 @@ mod tests {
             llvm: Some(22),
             check: true,
             is_unstaged: true,
+            #[cfg(feature = "sabotage")]
             sabotage: None,
         }
     }

@@ -42,6 +42,7 @@ pub fn nested(command: &str, workspace: &Path, folder: &Path) -> Result<Command>
 pub fn build_pass(workspace: &Path, oldest: &Llvm, folder: &Path) -> Result<PathBuf> {
     let (target, mut cargo) = (env::var("TARGET")?, nested("build", workspace, folder)?);
     cargo.args(["--profile=plugin", "--package=needful-plugin", "--target", &target]);
+    cargo.args(cfg!(feature = "sabotage").then_some("--features=sabotage"));
     crate::run(cargo.env("LLVM_CONFIG", oldest.programs.join("llvm-config")))?;
     Ok(folder.join(target).join("plugin/libneedful_plugin.a"))
 }

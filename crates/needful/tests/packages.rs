@@ -81,3 +81,12 @@ fn the_deb_works_and_names_what_it_needs() {
     assert_eq!(field("Recommends").trim_end(), format!("{}, {}", any("lld"), any("llvm")));
     sandbox.succeed(&format!("touch control && dpkg-checkbuilddeps -I -d '{}' control", depends.trim_end()));
 }
+
+/// The executables under test have the feature, which shows that the search would find it.
+#[test]
+fn only_a_build_for_tests_can_be_sabotaged() {
+    let sandbox = with_packages();
+    sandbox.succeed("tar xf packages/needful-*.tar.gz");
+    let holders = sandbox.succeed("grep -rl NEEDFUL_SABOTAGE needful-*-linux --exclude='*.md' || true");
+    assert_eq!(holders.is_empty(), env::var_os("PACKAGES").is_some(), "{holders}");
+}
