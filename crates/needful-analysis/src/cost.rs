@@ -22,6 +22,8 @@ const INSTRUCTIONS_PER_NS: f64 = 5.0;
 /// A branch in place of a select may be mispredicted.
 pub const NEW_BRANCH: f64 = 6.0;
 pub const MEMO_TEST: f64 = 2.0;
+/// A loop of any length pays for a test of the memo on each turn, so it may have one only beside this much else.
+pub const LEAST_TURN: f64 = 25.0 * MEMO_TEST;
 pub const CALL: f64 = 5.0;
 /// What a function is taken to cost if its body cannot be seen, or is being summed up.
 const UNKNOWN_CALL: f64 = 50.0;
@@ -35,13 +37,15 @@ pub struct Estimate {
     pub chance: f64,
     /// What waiting adds when it does.
     pub overhead: f64,
+    /// What the code around the work costs more, needed or not, for no longer being vectorised.
+    pub lost_lanes: f64,
     /// How many instructions the module grows by.
     pub growth: usize,
 }
 
 impl Estimate {
     pub fn gain(self) -> f64 {
-        self.work * (1.0 - self.chance) - self.overhead
+        self.work * (1.0 - self.chance) - self.overhead - self.lost_lanes
     }
 
     /// For the value at `site` in `host`.
@@ -54,6 +58,7 @@ impl Estimate {
             (Some(threshold), None) => (self.chance < threshold).then_some(()).ok_or(Cause::UsuallyNeeded),
             (None, Some(measured)) => measured.unless_needed(measured.gain() > MEMO_TEST),
             (None, None) if self.work < LEAST_WORK.max(LEAST_RATIO * self.overhead) => Err(Cause::TooCheap),
+            (None, None) if self.lost_lanes > 0.0 => Err(Cause::StopsVectoriser),
             (None, None) if self.chance > GREATEST_CHANCE => Err(Cause::UsuallyNeeded),
             (None, None) if self.growth as f64 > 2.0 * self.work => Err(Cause::TooBulky),
             (None, None) => Ok(()),

@@ -8,15 +8,19 @@
 //! | `flow` | How does control move, in a function, a part of one, or the call graph? |
 //! | `library` | What does a function without a body do? |
 //! | `effects` | What may code read and write, and may it wait? |
+//! | `attributes` | May code move from one function to another? |
+//! | `stack` | Would a change take more stack at each level of a recursion? |
 //! | `need` | Where, and under what condition, is a value needed? |
 //! | `profile` | What was measured of this value? |
 //! | `cost` | Does waiting pay? |
+//! | `vectors` | What would a new branch cost the vectorisers? |
 //! | `scalar` | Which slice makes a value, and where must it run? |
 //! | `ownership` | Whose memory does code write? |
 //! | `object` | What dies with an object on the paths that do not need it? |
 //! | `receivers` | Which functions from other files are worth having in view? |
 //! | `planner` | What is to be done next in this function? |
 
+mod attributes;
 mod cost;
 mod effects;
 mod effort;
@@ -33,14 +37,17 @@ mod program;
 mod receivers;
 mod scalar;
 mod site;
+mod stack;
+mod vectors;
 
 pub use flow::callees_first;
-pub use library::{is_known_by_name, without_abi_tags};
+pub use library::{has_loops_that_end, is_known_by_name, unchecked_rustc, without_abi_tags};
 pub use need::{Condition, Guard, Need, StandIn, Term};
 pub use obstacle::Obstacle;
 pub use plan::*;
 pub use planner::Planner;
 pub use program::Program;
+pub use stack::has_small_frame;
 
 use rustc_hash::FxBuildHasher;
 

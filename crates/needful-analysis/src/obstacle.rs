@@ -18,6 +18,7 @@ pub enum Cause {
     Catches,
     MayFail,
     MayFailElsewhere,
+    MayNotEnd,
     SetsErrno(Function),
     Allocates,
     TooComplex,
@@ -34,13 +35,15 @@ pub enum Cause {
     TakesLabelAddresses(Function),
     ReturnsTwice(Function),
     DependsOnFrame(Function),
-    OtherTarget(Function),
+    CompiledOtherwise(Function),
     TailCall,
+    DeepensRecursion,
     GrowthBudget,
 
     // What it is worth.
     TooCheap,
     TooBulky,
+    StopsVectoriser,
     UsuallyNeeded,
     /// In this many percent of the times that it was computed.
     MeasuredNeed(u8),
@@ -78,7 +81,9 @@ impl Obstacle {
     fn to_promise(self) -> Option<Function> {
         let function = match self.cause {
             Cause::UnknownCallee(callee) => self.inside.or(Some(callee)),
-            Cause::Writes | Cause::IndirectCall | Cause::Synchronises | Cause::TooComplex => self.inside,
+            Cause::Writes | Cause::IndirectCall | Cause::Synchronises | Cause::MayNotEnd | Cause::TooComplex => {
+                self.inside
+            }
             _ => None,
         };
         function.filter(|&function| function.intrinsic().is_none() && entry_for(function).is_none())
@@ -109,6 +114,7 @@ impl fmt::Display for Cause {
                 write!(out, "computing it may throw or panic, and whether it is needed is known only later")
             }
             Self::MayFail => write!(out, "computing it may throw or panic"),
+            Self::MayNotEnd => write!(out, "computing it runs a loop that may never end"),
             Self::SetsErrno(f) => write!(out, "computing it calls {}, which may set errno", Name(f)),
             Self::Allocates => write!(out, "computing it allocates, and its need is known only later"),
             Self::TooComplex => write!(out, "computing it does more than the analysis can follow"),
@@ -123,10 +129,14 @@ impl fmt::Display for Cause {
             Self::DependsOnFrame(f) => {
                 write!(out, "{} depends on its own frame or text, so it cannot be copied", Name(f))
             }
-            Self::OtherTarget(f) => write!(out, "{} is compiled for other processor features", Name(f)),
+            Self::CompiledOtherwise(f) => {
+                write!(out, "{} is compiled for other processor features, checks or sections", Name(f))
+            }
+            Self::DeepensRecursion => write!(out, "waiting would take more stack at each level of a recursion"),
             Self::TailCall => write!(out, "a thunk would break a chain of tail calls, and the stack could grow"),
             Self::GrowthBudget | Self::TooBulky => write!(out, "it would add too much code"),
             Self::TooCheap => write!(out, "it costs too little to pay for waiting"),
+            Self::StopsVectoriser => write!(out, "a branch around it would keep the code from being vectorised"),
             Self::UsuallyNeeded => write!(out, "it is expected to be needed nearly always"),
             Self::MeasuredNeed(percent) => write!(out, "waiting does not pay when it is needed {percent}% of the time"),
             Self::StrategyOff => write!(out, "the strategy that fits is not among `strategies`"),

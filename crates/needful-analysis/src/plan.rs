@@ -15,6 +15,9 @@ pub const RESULT_ATTRIBUTE: &str = "needful-result";
 /// On the calls that a library function makes through a pointer.
 pub const CALLBACK_ATTRIBUTE: &str = "needful-callback";
 
+/// On the loops of a library that are known to end.
+pub const ENDS_PROPERTY: &str = "needful.loop.ends";
+
 /// Begins the names of the functions that count, whose calls analysis passes over.
 pub const PROBE_PREFIX: &str = "__needful_";
 
@@ -167,6 +170,8 @@ pub struct LazyClone {
     pub schedule: Schedule,
     /// The parameters through which the callee may write memory that the work reads.
     pub aliased: Vec<usize>,
+    /// Whether it may change what the work reads, once it has forced that.
+    pub may_clobber: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

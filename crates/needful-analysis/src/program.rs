@@ -1,6 +1,6 @@
 //! The module under analysis, and what has been learnt about it.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::hash::Hash;
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -15,7 +15,26 @@ use crate::flow::{Body, Summaries, Survey};
 use crate::library::{self, Entry, Fact, Failure, Path, Root};
 use crate::need::{Input, Strictness, Test};
 use crate::profile::{SitesByHost, sites_by_host};
+use crate::stack::Recursions;
 use crate::{Map, Obstacle, PURE_ATTRIBUTE, RESULT_ATTRIBUTE, Set, cost, ownership};
+
+/// The functions that set the rounding mode or the traps, or that read the flags.
+const FLOAT_ENVIRONMENT: &[&str] = &[
+    "feenableexcept",
+    "fegetenv",
+    "fegetexceptflag",
+    "feholdexcept",
+    "fesetenv",
+    "fesetmode",
+    "fesetround",
+    "fetestexcept",
+    "feupdateenv",
+    "llvm.aarch64.get.fpsr",
+    "llvm.aarch64.set.fpcr",
+    "llvm.set.rounding",
+    "llvm.x86.sse.ldmxcsr",
+    "llvm.x86.sse.stmxcsr",
+];
 
 pub struct Program<'a> {
     pub(crate) host: &'a Host,
@@ -27,6 +46,8 @@ pub struct Program<'a> {
     pub(crate) strictness: Summaries<Strictness>,
     pub(crate) ownership: ownership::Summaries,
     pub(crate) vain_exposures: RefCell<Set<(Function, Function)>>,
+    pub(crate) endless_latches: Cache<Function, Rc<Set<Instr>>>,
+    pub(crate) recursions: OnceCell<Recursions>,
     pub(crate) costs: Cache<Function, f64>,
     pub(crate) tests: Cache<Function, Rc<Cache<Input, Rc<Test>>>>,
     pub(crate) copy_obstacles: Cache<Function, Option<Obstacle>>,
@@ -89,10 +110,6 @@ impl<'a> Program<'a> {
         let surveys = Cache::default();
         let bodies = host.module.functions().filter(|function| function.has_body());
         let size = bodies.map(|function| surveys.set(function, Rc::new(Survey::of(function))).size).sum();
-        let touches_environment = |function: Function| {
-            ["fesetround", "fesetenv", "feupdateenv", "fetestexcept", "feenableexcept", "llvm.x86.sse.ldmxcsr"]
-                .contains(&function.name())
-        };
         Self {
             host,
             settings,
@@ -108,11 +125,13 @@ impl<'a> Program<'a> {
             may_be_naive: Cell::new(true),
             copy_obstacles: Cache::default(),
             constants: Cache::default(),
+            endless_latches: Cache::default(),
+            recursions: OnceCell::new(),
             costs: Cache::default(),
             tests: Cache::default(),
             shared_clones: RefCell::default(),
             growth_left: Cell::new(cost::growth_budget(settings.mode, size)),
-            watches_floats: host.module.functions().any(touches_environment),
+            watches_floats: host.module.functions().any(|function| FLOAT_ENVIRONMENT.contains(&function.name())),
             surveys,
             bodies: Cache::default(),
             entries: Cache::default(),
@@ -124,6 +143,7 @@ impl<'a> Program<'a> {
         self.surveys.remove(&function);
         self.bodies.remove(&function);
         self.costs.remove(&function);
+        self.endless_latches.remove(&function);
         self.copy_obstacles.remove(&function);
         self.effects.forget(function);
         // A test holds instructions of every function that it was lifted through.

@@ -2,14 +2,17 @@
 #include "shim.h"
 
 #include "llvm/Analysis/AliasAnalysis.h"
+#include "llvm/Analysis/AssumptionCache.h"
 #include "llvm/Analysis/BlockFrequencyInfo.h"
 #include "llvm/Analysis/BranchProbabilityInfo.h"
 #include "llvm/Analysis/CaptureTracking.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/PostDominators.h"
+#include "llvm/Analysis/ScalarEvolution.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/Analysis/TypeBasedAliasAnalysis.h"
+#include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/CycleInfo.h"
 #include "llvm/IR/Dominators.h"
 
@@ -20,35 +23,32 @@ using namespace llvm;
 // Kept apart from the pass manager's cache, whose contents change what some later passes do.
 struct Flow {
   struct Frequencies {
-    LoopInfo Loops;
     BranchProbabilityInfo Branches;
     BlockFrequencyInfo Blocks;
-    Frequencies(Function &F, DominatorTree &DT, PostDominatorTree &PDT)
-        : Loops(DT), Branches(F, Loops, nullptr, &DT, &PDT), Blocks(F, Branches, Loops) {}
+    Frequencies(Function &F, LoopInfo &Loops, DominatorTree &DT, PostDominatorTree &PDT)
+        : Branches(F, Loops, nullptr, &DT, &PDT), Blocks(F, Branches, Loops) {}
   };
 
   Function &F;
   DominatorTree Dominators;
   CycleInfo Cycles;
   std::optional<PostDominatorTree> PostDominators;
+  std::optional<LoopInfo> Loops;
   std::optional<Frequencies> Known;
 
   explicit Flow(Function &F) : F(F), Dominators(F) { Cycles.compute(F); }
   PostDominatorTree &postDominators() { return PostDominators ? *PostDominators : PostDominators.emplace(F); }
-  Frequencies &frequencies() { return Known ? *Known : Known.emplace(F, Dominators, postDominators()); }
+  LoopInfo &loops() { return Loops ? *Loops : Loops.emplace(Dominators); }
+  Frequencies &frequencies() { return Known ? *Known : Known.emplace(F, loops(), Dominators, postDominators()); }
 };
 
 // A size of zero stands for anywhere in the object.
 struct Location {
   Value *Pointer;
   uint64_t Size;
-  MDNode *Type;
-  Instruction *Scopes;
 
   MemoryLocation ref() const {
-    AAMDNodes Tags = Scopes ? Scopes->getAAMetadata() : AAMDNodes();
-    Tags.TBAA = Type;
-    return MemoryLocation(Pointer, Size ? LocationSize::upperBound(Size) : LocationSize::beforeOrAfterPointer(), Tags);
+    return MemoryLocation(Pointer, Size ? LocationSize::upperBound(Size) : LocationSize::beforeOrAfterPointer());
   }
 };
 
@@ -77,8 +77,19 @@ bool needful_cycle_contains(Cycle *C, BasicBlock *B) { return C->contains(B); }
 bool needful_cycle_is_reducible(Cycle *C) { return C->isReducible(); }
 Slice<BasicBlock *> needful_cycle_blocks(Cycle *C) { return {&*C->block_begin(), C->getNumBlocks()}; }
 
-bool needful_promises_progress(Instruction *I) {
-  return findOptionMDForLoopID(I->getMetadata(LLVMContext::MD_loop), "llvm.loop.mustprogress");
+bool needful_has_loop_property(Instruction *Latch, Text Name) {
+  return findOptionMDForLoopID(Latch->getMetadata(LLVMContext::MD_loop), Name.ref());
+}
+
+// Whether scalar evolution can bound the turns of the loop with this header.
+bool needful_is_counted(Host *H, Flow *Facts, BasicBlock *Header) {
+  Loop *L = Facts->loops().getLoopFor(Header);
+  if (!L || L->getHeader() != Header)
+    return false;
+  ScalarEvolution Evolution(Facts->F, H->FAM.getResult<TargetLibraryAnalysis>(Facts->F),
+                            H->FAM.getResult<AssumptionAnalysis>(Facts->F), Facts->Dominators, Facts->loops());
+  return !isa<SCEVCouldNotCompute>(Evolution.getSymbolicMaxBackedgeTakenCount(L)) ||
+         !isa<SCEVCouldNotCompute>(Evolution.getConstantMaxBackedgeTakenCount(L));
 }
 
 double needful_frequency(Flow *Facts, BasicBlock *B) {
@@ -112,8 +123,20 @@ bool needful_is_invariant(Host *H, Function *F, Location At) {
 
 bool needful_types_may_alias(Host *H, Function *F, MDNode *A, MDNode *B) {
   SimpleAAQueryInfo Query(H->FAM.getResult<AAManager>(*F));
-  return H->FAM.getResult<TypeBasedAA>(*F).alias(Location{F, 0, A, nullptr}.ref(), Location{F, 0, B, nullptr}.ref(),
-                                                 Query, nullptr) != AliasResult::NoAlias;
+  auto OfType = [&](MDNode *Type) {
+    AAMDNodes Tags;
+    Tags.TBAA = Type;
+    return MemoryLocation::getBeforeOrAfter(F, Tags);
+  };
+  return H->FAM.getResult<TypeBasedAA>(*F).alias(OfType(A), OfType(B), Query, nullptr) != AliasResult::NoAlias;
+}
+
+// Returns how many there are, which may be more than fit.
+size_t needful_possible_objects(Value *Pointer, const Value **Out, size_t Room) {
+  SmallVector<const Value *, 4> Objects;
+  getUnderlyingObjects(Pointer, Objects, nullptr, /*MaxLookup=*/0);
+  std::copy_n(Objects.begin(), std::min(Room, Objects.size()), Out);
+  return Objects.size();
 }
 
 bool needful_may_be_captured(Value *Pointer) {

@@ -1,6 +1,8 @@
 // Changes to the IR.
 #include "shim.h"
 
+#include "llvm/Analysis/CFG.h"
+#include "llvm/Analysis/LoopInfo.h"
 #include "llvm/BinaryFormat/Dwarf.h"
 #include "llvm/IR/AttributeMask.h"
 #include "llvm/IR/DebugInfo.h"
@@ -41,7 +43,7 @@ Instruction *needful_build_copy(IRBuilder<> *Builder, Instruction *I, Slice<Valu
   Instruction *Copy = I->clone();
   for (auto [Index, Operand] : enumerate(Operands.ref()))
     Copy->setOperand(Index, Operand);
-  Copy->dropUBImplyingAttrsAndUnknownMetadata({LLVMContext::MD_tbaa});
+  Copy->dropUBImplyingAttrsAndUnknownMetadata({LLVMContext::MD_tbaa, LLVMContext::MD_nosanitize});
   Copy->setDebugLoc(DebugLoc());
   return Builder->Insert(Copy);
 }
@@ -62,6 +64,21 @@ void needful_erase(Instruction *I) {
 
 void needful_mark(Instruction *I, Text Kind) { I->setMetadata(Kind.ref(), MDNode::get(I->getContext(), {})); }
 void needful_drop_metadata(Instruction *I, Text Kind) { I->setMetadata(Kind.ref(), nullptr); }
+
+void needful_add_loop_property(Function *F, Text Name) {
+  SmallVector<std::pair<const BasicBlock *, const BasicBlock *>> BackEdges;
+  FindFunctionBackedges(*F, BackEdges);
+  MDNode *Property = MDNode::get(F->getContext(), MDString::get(F->getContext(), Name.ref()));
+  // The latches of one loop must have the same node.
+  DenseMap<const BasicBlock *, MDNode *> Loops;
+  for (auto [From, Header] : BackEdges) {
+    auto *Latch = const_cast<Instruction *>(From->getTerminator());
+    MDNode *&Loop = Loops[Header];
+    if (!Loop)
+      Loop = makePostTransformationMetadata(F->getContext(), Latch->getMetadata(LLVMContext::MD_loop), {}, Property);
+    Latch->setMetadata(LLVMContext::MD_loop, Loop);
+  }
+}
 
 BasicBlock *needful_split_before(Instruction *I) { return I->getParent()->splitBasicBlock(I); }
 BasicBlock *needful_split_edge(BasicBlock *From, BasicBlock *To) { return SplitBlockPredecessors(To, From, ".edge"); }
@@ -110,10 +127,11 @@ void needful_replace_body(Function *F, Function *Donor) {
     From.replaceAllUsesWith(&To);
 }
 
-// An empty internal function, with the given attributes of `Like` and all of its target's.
+// An empty internal function, in the section of `Like`, with its string attributes and the given others.
 Function *needful_new_function(Function *Like, Text Name, FunctionType *Signature, Slice<Text> Inherited) {
   Function *F = Function::Create(Signature, GlobalValue::InternalLinkage, Name.ref(), Like->getParent());
   makeInternal(F);
+  F->setSection(Like->getSection());
   for (Attribute A : Like->getAttributes().getFnAttrs())
     if (A.isStringAttribute() || any_of(Inherited.ref(), [&](Text Wanted) {
           return Attribute::getAttrKindFromName(Wanted.ref()) == A.getKindAsEnum();

@@ -63,6 +63,11 @@ bool needful_may_unwind(CallBase *Call) { return !Call->doesNotThrow(); }
 bool needful_is_volatile_or_atomic(Instruction *I) { return I->isVolatile() || I->isAtomic(); }
 bool needful_is_speculatable(Instruction *I) { return isSafeToSpeculativelyExecute(I) && !hasUBImplyingAttrs(I); }
 bool needful_can_create_poison(Instruction *I) { return canCreateUndefOrPoison(cast<Operator>(I)); }
+bool needful_never_wraps(Instruction *I) {
+  if (auto *Address = dyn_cast<GEPOperator>(I))
+    return Address->isInBounds() || Address->hasNoUnsignedWrap();
+  return isa<OverflowingBinaryOperator>(I) && I->hasNoUnsignedWrap();
+}
 bool needful_only_accesses_arguments(CallBase *Call) { return Call->onlyAccessesArgMemory(); }
 bool needful_has_bundles(CallBase *Call) { return Call->hasOperandBundles(); }
 bool needful_is_must_tail(CallInst *Call) { return Call->isMustTailCall(); }
@@ -93,6 +98,23 @@ bool needful_has_attribute(Value *Holder, unsigned Index, Text Name) {
 
 Text needful_string_attribute(Function *F, Text Name) {
   return Text::of(F->getFnAttribute(Name.ref()).getValueAsString());
+}
+
+// Whether the two lie in different sections, or differ in an attribute of the function other than the `Ignored`.
+bool needful_attributes_differ(Function *A, Function *B, Slice<Text> Ignored) {
+  auto HasMore = [&](AttributeSet Mine, AttributeSet Theirs) {
+    return any_of(Mine, [&](Attribute It) {
+      StringRef Name =
+          It.isStringAttribute() ? It.getKindAsString() : Attribute::getNameFromAttrKind(It.getKindAsEnum());
+      return !is_contained(Theirs, It) && none_of(Ignored.ref(), [&](Text Other) { return Other.ref() == Name; });
+    });
+  };
+  AttributeSet First = A->getAttributes().getFnAttrs(), Second = B->getAttributes().getFnAttrs();
+  return A->getSection() != B->getSection() || (First != Second && (HasMore(First, Second) || HasMore(Second, First)));
+}
+
+bool needful_is_inline_compatible(Function *Caller, Function *Callee) {
+  return AttributeFuncs::areInlineCompatible(*Caller, *Callee);
 }
 
 uint64_t needful_parameter_alignment(CallBase *Call, unsigned Index) {
@@ -210,6 +232,14 @@ bool needful_constant_bits(Constant *C, uint64_t *Words) {
 }
 
 bool needful_is_thread_dependent(Constant *C) { return C->isThreadDependent(); }
+// Null past the last.
+Text needful_producer(Module *M, unsigned Index) {
+  NamedMDNode *All = M->getNamedMetadata("llvm.ident");
+  if (!All || Index >= All->getNumOperands())
+    return {nullptr, 0};
+  return Text::of(cast<MDString>(All->getOperand(Index)->getOperand(0))->getString());
+}
+
 Text needful_triple(Module *M) { return Text::of(LLVMGetTarget(wrap(M))); }
 
 // Negative without LLVM's own profile.

@@ -8,16 +8,13 @@ handle! {
     pub TypeTag
 }
 
-/// Memory, as alias analysis is asked about it.
+/// Memory, as alias analysis is asked about it. It has no type and no `noalias` scope, as those hold only at an access.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct Location {
     pub pointer: Value,
     /// At most this many bytes from the pointer; zero stands for anywhere in its object.
     pub size: u64,
-    pub tag: Option<TypeTag>,
-    /// The access whose `noalias` scopes apply.
-    pub scopes: Option<Instr>,
 }
 
 // SAFETY: the signatures are those of the shim; the wrappers check that pointers are pointers.
@@ -26,10 +23,13 @@ unsafe extern "C" {
     safe fn needful_may_modify(host: RawHost, instr: Instr, at: Location) -> bool;
     safe fn needful_is_invariant(host: RawHost, function: Function, at: Location) -> bool;
     safe fn needful_types_may_alias(host: RawHost, function: Function, first: TypeTag, second: TypeTag) -> bool;
+    fn needful_possible_objects(pointer: Value, out: *mut Option<Value>, room: usize) -> usize;
     safe fn needful_may_be_captured(pointer: Value) -> bool;
     safe fn needful_keeps_library_meaning(host: RawHost, caller: Function, callee: Function) -> bool;
     safe fn needful_instruction_cost(host: RawHost, instr: Instr) -> i64;
 }
+
+const MOST_OBJECTS: usize = 16;
 
 impl Location {
     fn checked(self) -> Self {
@@ -68,6 +68,15 @@ impl Host {
 }
 
 impl Value {
+    /// Whether a pointer may be based on an object of some kind. It may on any, if there are too many to list.
+    pub fn may_be_based_on(self, is_of_kind: impl Fn(Value) -> bool) -> bool {
+        assert!(self.ty().is_pointer());
+        let mut objects = [None; MOST_OBJECTS];
+        // SAFETY: the shim writes no more handles than there is room for.
+        let count = unsafe { needful_possible_objects(self, objects.as_mut_ptr(), MOST_OBJECTS) };
+        count > MOST_OBJECTS || objects.into_iter().flatten().any(is_of_kind)
+    }
+
     pub fn may_be_captured(self) -> bool {
         !self.ty().is_pointer() || needful_may_be_captured(self)
     }

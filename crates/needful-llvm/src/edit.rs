@@ -47,6 +47,7 @@ unsafe extern "C" {
     safe fn needful_erase(instr: Instr);
     safe fn needful_mark(instr: Instr, kind: Text);
     safe fn needful_drop_metadata(instr: Instr, kind: Text);
+    safe fn needful_add_loop_property(function: Function, name: Text);
     safe fn needful_split_before(instr: Instr) -> Block;
     safe fn needful_split_edge(from: Block, to: Block) -> Option<Block>;
     safe fn needful_remove_predecessor(block: Block, predecessor: Block);
@@ -262,6 +263,12 @@ impl Editor {
     pub fn new_function(&self, like: Function, name: &str, signature: Type, inherited: &[&str]) -> Function {
         let inherited: Vec<Text> = inherited.iter().map(|&name| name.into()).collect();
         needful_new_function(like, name.into(), signature, inherited.as_slice().into())
+    }
+
+    /// Says this of each of the function's loops, in a way that lasts when they are inlined.
+    pub fn add_loop_property(&self, function: Function, name: &str) {
+        assert!(function.has_body());
+        needful_add_loop_property(function, name.into());
     }
 
     /// Gives code that was copied out of `origin` debug locations and variables that are valid where it now is.

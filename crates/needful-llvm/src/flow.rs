@@ -4,7 +4,7 @@ use std::iter::successors;
 use std::marker::PhantomData;
 
 use crate::ffi::{Slice, handle};
-use crate::{Block, Function};
+use crate::{Block, Function, Host, RawHost};
 
 handle!(RawFlow);
 handle!(RawCycle);
@@ -29,6 +29,7 @@ unsafe extern "C" {
     safe fn needful_cycle_contains(cycle: RawCycle, block: Block) -> bool;
     safe fn needful_cycle_is_reducible(cycle: RawCycle) -> bool;
     safe fn needful_cycle_blocks(cycle: RawCycle) -> Slice<'static, Block>;
+    safe fn needful_is_counted(host: RawHost, flow: RawFlow, header: Block) -> bool;
     safe fn needful_frequency(flow: RawFlow, block: Block) -> f64;
     safe fn needful_edge_probability(flow: RawFlow, from: Block, to: Block) -> f64;
 }
@@ -61,6 +62,11 @@ impl Flow {
     pub fn cycles(&self, block: Block) -> impl Iterator<Item = Cycle<'_>> {
         successors(needful_cycle_of(self.0, block), |&cycle| needful_cycle_parent(cycle))
             .map(|cycle| Cycle(cycle, PhantomData))
+    }
+
+    /// Whether scalar evolution can bound how often the cycle is gone round.
+    pub fn is_counted(&self, host: &Host, cycle: Cycle) -> bool {
+        cycle.is_reducible() && needful_is_counted(host.raw, self.0, cycle.header())
     }
 
     /// How often a block is expected to run in one call of the function.

@@ -5,7 +5,7 @@ use std::ops::Deref;
 
 use rustc_hash::FxHashSet;
 
-use crate::ffi::{Bool, Text, handle};
+use crate::ffi::{Bool, Slice, Text, handle};
 use crate::{Instr, Type, Value};
 
 handle!(pub Module);
@@ -50,6 +50,8 @@ unsafe extern "C" {
     safe fn needful_is_landing_pad(block: Block) -> bool;
     safe fn needful_has_attribute(holder: Value, index: u32, name: Text) -> bool;
     safe fn needful_string_attribute(function: Function, name: Text) -> Text<'static>;
+    safe fn needful_attributes_differ(first: Function, second: Function, ignored: Slice<Text>) -> bool;
+    safe fn needful_is_inline_compatible(caller: Function, callee: Function) -> bool;
     safe fn needful_intrinsic_name(function: Function) -> Text<'static>;
     safe fn needful_range_start(function: Function, index: u32) -> Option<Value>;
     safe fn needful_entry_count(function: Function) -> i64;
@@ -180,6 +182,17 @@ impl Function {
 
     pub fn has_attribute(self, slot: Slot, name: &str) -> bool {
         slot.has(*self, name)
+    }
+
+    /// Whether the two lie in different sections, or differ in any attribute but the `ignored`.
+    pub fn differs_from(self, other: Function, ignored: &[&str]) -> bool {
+        let ignored: Vec<Text> = ignored.iter().map(|&name| name.into()).collect();
+        needful_attributes_differ(self, other, ignored.as_slice().into())
+    }
+
+    /// Whether their attributes would let LLVM's inliner put the callee into this function.
+    pub fn is_inline_compatible(self, callee: Function) -> bool {
+        needful_is_inline_compatible(self, callee)
     }
 
     pub fn string_attribute(self, name: &str) -> &'static str {

@@ -122,6 +122,7 @@ unsafe extern "C" {
     safe fn needful_may_unwind(call: Instr) -> bool;
     safe fn needful_is_volatile_or_atomic(instr: Instr) -> bool;
     safe fn needful_is_speculatable(instr: Instr) -> bool;
+    safe fn needful_never_wraps(instr: Instr) -> bool;
     safe fn needful_can_create_poison(instr: Instr) -> bool;
     safe fn needful_only_accesses_arguments(call: Instr) -> bool;
     safe fn needful_has_bundles(call: Instr) -> bool;
@@ -129,7 +130,7 @@ unsafe extern "C" {
     safe fn needful_is_static_alloca(slot: Instr) -> bool;
     safe fn needful_callee(instr: Instr) -> Option<Function>;
     safe fn needful_metadata(instr: Instr, kind: Text) -> Option<Metadata>;
-    safe fn needful_promises_progress(instr: Instr) -> bool;
+    safe fn needful_has_loop_property(latch: Instr, name: Text) -> bool;
     safe fn needful_type_tag(instr: Instr) -> Option<TypeTag>;
     safe fn needful_parameter_alignment(call: Instr, index: u32) -> u64;
     safe fn needful_dereferenceable_bytes(call: Instr, index: u32) -> u64;
@@ -284,6 +285,11 @@ impl Instr {
         needful_is_speculatable(self)
     }
 
+    /// Whether it is arithmetic, on numbers or addresses, whose result is poison if it wraps past zero.
+    pub fn never_wraps(self) -> bool {
+        needful_never_wraps(self)
+    }
+
     pub fn can_create_poison(self) -> bool {
         needful_can_create_poison(self)
     }
@@ -292,9 +298,9 @@ impl Instr {
         needful_metadata(self, kind.into()).is_some()
     }
 
-    /// Whether it closes a loop that the language lets the compiler assume will end.
-    pub fn promises_progress(self) -> bool {
-        needful_promises_progress(self)
+    /// Whether it closes a loop of which this is said.
+    pub fn has_loop_property(self, name: &str) -> bool {
+        needful_has_loop_property(self, name.into())
     }
 
     pub fn type_tag(self) -> Option<TypeTag> {

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use crate::values::keywords;
 
 keywords! {
-    /// The rules of legality. Without any one of them, some program comes out wrong.
+    /// The rules of legality. Without any one of them, some program comes out wrong, or slower.
     Rule {
         /// Scalar work writes no memory that other code can see.
         WorkWritesNothing = "work-writes-nothing",
@@ -29,6 +29,14 @@ keywords! {
         StableInCallee = "stable-in-callee",
         /// Code that cannot be seen may change any memory within its reach.
         UnknownCodeWrites = "unknown-code-writes",
+        /// A store may give memory a new type, so an earlier read of another type may be of the same bytes.
+        TypesMayChange = "types-may-change",
+        /// The program's own allocator may hand out a block that work has read.
+        BlocksAreReused = "blocks-are-reused",
+        /// Memory behind a `restrict` parameter may be freed, unmapped or recycled before the function returns.
+        InputsMayBeFreed = "inputs-may-be-freed",
+        /// Work holds no loop that may never end.
+        WorkEnds = "work-ends",
         /// A need forces the work unless another is sure to have.
         ForceWhenUnsure = "force-when-unsure",
         /// Work runs at most once.
@@ -37,12 +45,24 @@ keywords! {
         TestIsStable = "test-is-stable",
         /// A test is made early only if it cannot trap, or would have been reached.
         TestIsSafe = "test-is-safe",
+        /// A test that follows a loop which may never end may not be reached.
+        TestIsReached = "test-is-reached",
         /// A value counts as needed where its test cannot be made early.
         UnknownTestHolds = "unknown-test-holds",
         /// A body that the linker may replace says nothing of what will run.
         BodyIsFinal = "body-is-final",
         /// A thunk does not break a loop of tail calls.
         TailCallsStay = "tail-calls-stay",
+        /// Nor does a closure, or an inlined callee, in the frame that the calls are made from.
+        ClosuresKeepTailCalls = "closures-keep-tail-calls",
+        /// A callee is inlined only if that adds little to a frame, and nothing to those of a recursion.
+        FramesStaySmall = "frames-stay-small",
+        /// Waiting adds neither frames nor many values to each level of a recursion.
+        RecursionStaysShallow = "recursion-stays-shallow",
+        /// Code moves only between functions that are compiled alike.
+        AttributesAgree = "attributes-agree",
+        /// Waiting is charged with what it costs the vectoriser, and each turn of a callee's loop.
+        VectorsStay = "vectors-stay",
         /// An object's work writes and frees only its own memory.
         ObjectOwnsWrites = "object-owns-writes",
         /// An object's work does no I/O, and calls nothing unknown.

@@ -59,7 +59,7 @@ impl<'a> Transformer<'a> {
         match plan {
             Plan::Replay(replay) => {
                 self.pin_guards(replay);
-                let work = self.outline(function, &replay.slice, replay.is_final);
+                let work = self.outline(function, replay);
                 self.replay(function, replay, work);
             }
             Plan::Probe(probe) => self.probe(function, probe),

@@ -11,8 +11,8 @@
 
 use std::collections::HashSet;
 
-use needful_analysis::{DEFERRED_MARK, Slice};
-use needful_llvm::{Block, Editor, Function, Instr, Mapping, Type, Value};
+use needful_analysis::{DEFERRED_MARK, PURE_ATTRIBUTE, Replay, Slice};
+use needful_llvm::{Block, Editor, Function, Instr, Mapping, Slot, Type, Value};
 
 use crate::Transformer;
 
@@ -47,12 +47,32 @@ const INHERITED: &[&str] = &[
     "vscale_range",
 ];
 
+/// A helper gets its function's string attributes, which are mostly the target's. These say how that very function is
+/// entered and left.
+const NOT_INHERITED: &[&str] = &[
+    "alloc-family",
+    "cmse_nonsecure_entry",
+    "dontcall-error",
+    "dontcall-warn",
+    "function-instrument",
+    "instrument-function-entry-inlined",
+    "instrument-function-exit-inlined",
+    "interrupt",
+    "no_callee_saved_registers",
+    "no_caller_saved_registers",
+    "signal",
+    "wasm-export-name",
+    PURE_ATTRIBUTE,
+];
+
 const MOST_COMPARISONS: usize = 16;
 
 impl Transformer<'_> {
-    /// A function from the captures to a struct of the outputs. `is_final` marks it as not to be deferred again.
-    pub(crate) fn outline(&mut self, home: Function, slice: &Slice, is_final: bool) -> Function {
-        let editor = self.editor;
+    /// A function from the captures to a struct of the outputs.
+    pub(crate) fn outline(&mut self, home: Function, plan: &Replay) -> Function {
+        let (editor, slice) = (self.editor, &plan.slice);
+        // With its types, LLVM could move a read past a callee's store that gives the same bytes another.
+        let meets_stores = plan.clones.iter().any(|clone| clone.may_clobber);
         let work = self.new_work(home, slice);
         let mapping = copy_work(editor, slice, work);
         return_all(editor, mapping.block(slice.end.block()), slice.outputs.iter().map(|&output| mapping.value(output)));
@@ -63,8 +83,9 @@ impl Transformer<'_> {
             // Scopes tell of other accesses in the function that the work is leaving.
             ["alias.scope", "noalias", "llvm.access.group"]
                 .into_iter()
+                .chain(meets_stores.then_some("tbaa"))
                 .for_each(|kind| editor.drop_metadata(instr, kind));
-            if is_final {
+            if plan.is_final {
                 editor.mark(instr, DEFERRED_MARK);
             }
         }
@@ -87,6 +108,7 @@ impl Transformer<'_> {
         let helper = self.editor.new_function(home, &format!("{}.{suffix}", home.name()), signature, INHERITED);
         self.add(helper);
         self.editor.add_attribute(helper, "nounwind");
+        NOT_INHERITED.iter().for_each(|name| self.editor.remove_attribute(helper, Slot::Function, name));
         helper
     }
 }

@@ -15,7 +15,7 @@ no:
 
 ; CHECK-LABEL: define i32 @caller(
 ; CHECK:         call i32 @update.lazy(ptr %table, ptr noalias {{.*}}%other, i1 %wanted, ptr %table){{$}}
-define i32 @caller(ptr %table, i1 %wanted) {
+define i32 @caller(ptr %table, i1 %wanted) norecurse {
   %other = alloca i32
   %sum = call i32 @digest(ptr %table)
   %result = call i32 @update(ptr noalias %table, ptr noalias %other, i1 %wanted, i32 %sum) memory(argmem: write)

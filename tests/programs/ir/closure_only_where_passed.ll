@@ -24,7 +24,7 @@ no:
 ; CHECK-NEXT:    call void @maybe.lazy(ptr
 ; CHECK-NOT:     store ptr
 ; CHECK:         call i32 @work(i32 %a)
-define void @caller(i32 %a, i1 %passes, i1 %reads) {
+define void @caller(i32 %a, i1 %passes, i1 %reads) norecurse {
   %value = call i32 @work(i32 %a)
   br i1 %passes, label %pass, label %next
 pass:

@@ -20,7 +20,7 @@ done:
 
 ; CHECK-LABEL: define void @caller(
 ; CHECK-NEXT:    call void @twice.lazy(i32 %a)
-define void @caller(i32 %a) {
+define void @caller(i32 %a) norecurse {
   %value = call i32 @work(i32 %a)
   call void @twice(i32 %value)
   ret void

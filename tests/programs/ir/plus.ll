@@ -1,5 +1,6 @@
 ; Mycroft's `plus` reads y only at the bottom of its recursion, yet it cannot finish without it.
-; `plus_or_zero` differs by one way out that does not read y.
+; `plus_or_zero` differs by one way out that does not read y, and by a division that keeps its call from being a
+; tail call.
 ; settings: --mode=naive
 
 declare i32 @work(i32) memory(none) nounwind willreturn
@@ -26,7 +27,7 @@ zero:
 step:
   %less = sub i32 %x, 1
   %rest = call i32 @plus_or_zero(i32 %less, i32 %y)
-  %sum = add i32 %rest, 1
+  %sum = udiv i32 %rest, %x
   ret i32 %sum
 }
 
@@ -42,7 +43,7 @@ define i32 @strict(i32 %x, i32 %a) {
 ; CHECK-LABEL: define i32 @lazy(
 ; CHECK-NOT:     @work
 ; CHECK:         call i32 @plus_or_zero.lazy(i32 %x, i32 %a)
-define i32 @lazy(i32 %x, i32 %a) {
+define i32 @lazy(i32 %x, i32 %a) norecurse {
   %y = call i32 @work(i32 %a)
   %sum = call i32 @plus_or_zero(i32 %x, i32 %y)
   ret i32 %sum

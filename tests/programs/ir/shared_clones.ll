@@ -21,7 +21,7 @@ no:
 ; CHECK-NEXT:    call void [[IN_PLACE:@maybe.lazy[.0-9]*]](i32 %a)
 ; CHECK-NEXT:    call void [[IN_PLACE]](i32 %b)
 ; CHECK-NEXT:    call void @maybe(i32 %b)
-define void @same_work(i32 %a, i32 %b) {
+define void @same_work(i32 %a, i32 %b) norecurse {
   %first = call i32 @work(i32 %a)
   call void @maybe(i32 %first)
   %second = call i32 @work(i32 %b)
@@ -33,7 +33,7 @@ define void @same_work(i32 %a, i32 %b) {
 ; CHECK-LABEL: define void @different_work(
 ; CHECK:         call void [[BY_CLOSURE:@maybe.lazy[.0-9]*]](ptr
 ; CHECK-COUNT-3: call void [[BY_CLOSURE]](ptr
-define void @different_work(i32 %a, i32 %b) {
+define void @different_work(i32 %a, i32 %b) norecurse {
   %first = call i32 @work(i32 %a)
   call void @maybe(i32 %first)
   call void @maybe(i32 %first)

@@ -3,12 +3,15 @@
 use needful_llvm::{Instr, Opcode};
 use needful_settings::Rule;
 
-use super::{Base, Effects, Place, effects_of};
+use super::{Aliases, Base, Effects, Place, effects_of};
 use crate::obstacle::Cause;
 use crate::{Obstacle, Program};
 
 /// Why the instruction cannot be replayed later, or never.
 pub fn movement_obstacle(program: &Program, instr: Instr) -> Option<Obstacle> {
+    if program.may_loop_for_ever(instr) && program.obeys(Rule::WorkEnds) {
+        return Some(Cause::MayNotEnd.at(instr));
+    }
     let is_plainly_movable = match instr.opcode() {
         Opcode::Branch | Opcode::Phi | Opcode::Select | Opcode::Compare | Opcode::GetElementPtr => true,
         Opcode::Bits | Opcode::And | Opcode::Or => true,
@@ -33,6 +36,7 @@ pub fn movement_obstacle(program: &Program, instr: Instr) -> Option<Obstacle> {
         (Rule::WorkObservesNothing, effects.observes),
         (Rule::WorkWritesNothing, write),
         (Rule::WorkCannotFail, anchor),
+        (Rule::WorkEnds, effects.endless),
         (Rule::ErrnoStays, errno),
         // What may do anything may fail too, which says nothing more.
         (Rule::WorkCannotFail, failure.filter(|_| effects.barrier.is_none())),
@@ -55,18 +59,18 @@ pub fn may_clobber(program: &Program, instr: Instr, calls: &[Instr], reads: &[Pl
     writes.extend(errno.map(|_| Place::from(Base::Errno)));
 
     let outermost = calls.first().copied().unwrap_or(instr);
-    let function = outermost.function();
+    let aliases = Aliases::of(program, outermost.function());
     // Unknown code may allocate too, but has a rule of its own.
     let runs_allocator = runs_allocator && barrier.is_none();
     reads.iter().any(|&read| {
-        let spared_by_llvm = || read.location().is_some_and(|at| !program.host.may_modify(outermost, at));
+        let spared_by_llvm = || aliases.lasting(read).is_some_and(|at| !program.host.may_modify(outermost, at));
         if barrier.is_some() && program.obeys(Rule::UnknownCodeWrites) {
             // LLVM overlooks synchronisation in callees, so it is believed only about memory that no thread shares.
-            return !(read.is_out_of_reach(program, function) && spared_by_llvm());
+            return !(aliases.is_out_of_reach(read) && spared_by_llvm());
         }
-        // LLVM may know more of a callee. Of a plain access it would add only the types, which may mislead.
+        // LLVM may know more of a callee than its summary does.
         let may_ask = outermost.is_call() && outermost.intrinsic().is_none();
-        let hurts = |write: &Place| write.may_overlap(read, program, function);
+        let hurts = |&write: &Place| aliases.may_overlap(write, read);
         // And it takes every allocator for the library's.
         (runs_allocator && hurts(&Base::Allocator.into()))
             || (writes.iter().any(hurts) && !(may_ask && spared_by_llvm()))

@@ -1,8 +1,9 @@
 //! Memory, named in the terms of one function.
 
-use needful_llvm::{Function, Instr, Location, Opcode, Slot, TypeTag, Value, ValueKind};
+use needful_llvm::{Instr, Location, Opcode, Slot, TypeTag, Value, ValueKind};
 
-use crate::Program;
+/// In instructions, from the load to the store.
+const LONGEST_UPDATE: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Base {
@@ -10,7 +11,8 @@ pub enum Base {
     /// Reached through a pointer that this function has no name for.
     Unknown,
     Errno,
-    /// The books of an allocator that the program has put in the library's place. They may be anywhere that it can reach.
+    /// The books of an allocator of the program's own, and the blocks that it takes back or hands out again. They may
+    /// be anywhere that it can reach.
     Allocator,
     /// State that only the C library can touch.
     Library,
@@ -22,16 +24,14 @@ pub struct Place {
     /// From the base. Without one, the place is anywhere in the base's object.
     offset: Option<i64>,
     size: Option<u64>,
-    tag: Option<TypeTag>,
-    /// The access whose `noalias` scopes apply.
-    scopes: Option<Instr>,
+    pub(super) tag: Option<TypeTag>,
     /// Whether a store puts back a value of the type that it has just found there.
-    is_update: bool,
+    pub(super) is_update: bool,
 }
 
 impl From<Base> for Place {
     fn from(base: Base) -> Self {
-        Self { base, offset: None, size: None, tag: None, scopes: None, is_update: false }
+        Self { base, offset: None, size: None, tag: None, is_update: false }
     }
 }
 
@@ -43,7 +43,7 @@ impl Place {
             if is_load { (instr.operand(0), instr.ty()) } else { (instr.operand(1), instr.operand(0).ty()) };
         let size = instr.function().module().size_of(ty);
         let is_update = !is_load && is_update(instr);
-        Self { tag: instr.type_tag(), scopes: Some(instr), is_update, ..Self::at(instr, pointer, 0, size) }
+        Self { tag: instr.type_tag(), is_update, ..Self::at(instr, pointer, 0, size) }
     }
 
     /// Bytes at an offset from a pointer that `user` has.
@@ -60,19 +60,19 @@ impl Place {
         }
     }
 
-    /// The same place without any of the function's instructions, or nothing if its callers cannot see it.
+    /// The same place without any of the function's instructions, or nothing if the function made it. A block that is
+    /// made again from an old one counts as a write of [`Base::Allocator`].
     pub fn outside(self) -> Option<Self> {
         let Base::Pointer(pointer) = self.base else { return Some(self) };
-        let unscoped = Self { scopes: None, ..self };
         if pointer.as_instr().is_none() {
-            return Some(unscoped);
+            return Some(self);
         }
         let base = match pointer.underlying_object().map(|object| (object, object.as_instr())) {
             Some((object, None)) => Base::Pointer(object),
             Some((_, Some(maker))) if is_allocation(maker) => return None,
             _ => Base::Unknown,
         };
-        Some(Self { base, offset: None, ..unscoped })
+        Some(Self { base, offset: None, ..self })
     }
 
     /// A callee's place, as [`outside`](Self::outside) gives it, in the terms of the function that makes the call.
@@ -92,64 +92,23 @@ impl Place {
         self == other || self == other.blurred() || self == other.base.into()
     }
 
-    pub fn location(self) -> Option<Location> {
+    pub(super) fn location(self) -> Option<Location> {
         let Base::Pointer(pointer) = self.base else { return None };
         let end = self.span().filter(|span| span.start >= 0).map_or(0, |span| span.end as u64);
-        pointer.ty().is_pointer().then_some(Location { pointer, size: end, tag: self.tag, scopes: self.scopes })
+        pointer.ty().is_pointer().then_some(Location { pointer, size: end })
     }
 
-    /// Whether code that was not handed the address can neither change the place nor free it.
-    pub fn is_out_of_reach(self, program: &Program, function: Function) -> bool {
-        self.location().is_some_and(|at| {
-            // Restoring the stack frees a variable-length array unasked, and LLVM's alias analysis can miss that.
-            let is_private =
-                at.pointer.stack_slot().is_some_and(|it| it.slot_type().is_some() && !it.may_be_captured());
-            is_private || program.host.is_invariant(function, at)
-        })
-    }
-
-    /// Whether a write to this place may change what is `read`. Both are in the terms of `function`.
-    pub fn may_overlap(self, read: Self, program: &Program, function: Function) -> bool {
-        let write = if self.may_change_type_of(read) { Self { tag: None, ..self } } else { self };
-        let types_agree = || write.tag.zip(read.tag).is_none_or(|(a, b)| program.host.types_may_alias(function, a, b));
-        let may_change = |read: Location| !program.host.is_invariant(function, read);
-        match (write.base, read.base) {
-            (Base::Library, _) | (_, Base::Library) => false,
-            (Base::Allocator, Base::Pointer(_) | Base::Unknown) => !read.is_out_of_reach(program, function),
-            (Base::Allocator, _) => false,
-            (Base::Errno, _) => read.may_be_errno(),
-            (_, Base::Errno) => write.may_be_errno(),
-            (Base::Pointer(first), Base::Pointer(second)) if first == second => {
-                write.span().zip(read.span()).map_or_else(types_agree, |(a, b)| a.start < b.end && b.start < a.end)
-            }
-            _ => match (write.location(), read.location()) {
-                (Some(written), Some(read)) => program.host.may_alias(function, written, read) && may_change(read),
-                // A pointer without a name may be a choice among parameters, so even a private slot is not safe.
-                (_, read) => types_agree() && read.is_none_or(may_change),
-            },
-        }
-    }
-
-    /// A store may give memory a new type, as when a pool links a block that it takes back. That the types differ then
-    /// proves nothing about an earlier read.
-    fn may_change_type_of(self, read: Self) -> bool {
-        let (written, read) = (self.object(), read.object());
-        let is_declared =
-            |object: Value| object.kind() == ValueKind::Variable || object.made_by(Opcode::Alloca).is_some();
-        !self.is_update && (written == read || !written.into_iter().chain(read).any(is_declared))
-    }
-
-    fn object(self) -> Option<Value> {
+    pub(super) fn object(self) -> Option<Value> {
         let Base::Pointer(pointer) = self.base else { return None };
         pointer.underlying_object()
     }
 
-    fn span(self) -> Option<std::ops::Range<i64>> {
+    pub(super) fn span(self) -> Option<std::ops::Range<i64>> {
         let start = self.offset?;
         Some(start..start.checked_add_unsigned(self.size?)?)
     }
 
-    fn may_be_errno(self) -> bool {
+    pub(super) fn may_be_errno(self) -> bool {
         let is_named =
             |object: Value| object.kind() == ValueKind::Variable || object.as_instr().is_some_and(is_allocation);
         !self.object().is_some_and(is_named) && self.size.is_none_or(|size| size <= 4)
@@ -160,8 +119,11 @@ fn is_allocation(instr: Instr) -> bool {
     instr.opcode() == Opcode::Alloca || instr.has_attribute(Slot::Result, "noalias")
 }
 
+/// A write between the load and the store could have changed the type, for the store to change back.
 fn is_update(store: Instr) -> bool {
+    let earlier = std::iter::successors(store.previous(), |instr| instr.previous()).take(LONGEST_UPDATE);
     let is_old_value = |load: Instr| load.operand(0) == store.operand(1) && load.type_tag() == store.type_tag();
     let inputs = store.operand(0).as_instr().into_iter().flat_map(|value| value.operands());
-    inputs.filter_map(|input| input.made_by(Opcode::Load)).any(is_old_value)
+    let loads: Vec<Instr> = inputs.filter_map(|it| it.made_by(Opcode::Load)).filter(|&it| is_old_value(it)).collect();
+    !loads.is_empty() && earlier.take_while(|instr| !instr.writes_memory()).any(|instr| loads.contains(&instr))
 }

@@ -6,6 +6,7 @@
 use std::rc::Rc;
 
 use needful_llvm::{Function, Instr, Opcode, Slot, TypeKind, Value, ValueKind};
+use needful_settings::Rule;
 
 use super::{Base, Place};
 use crate::effort::CLOSE_LOOK;
@@ -32,6 +33,8 @@ pub struct Effects {
     pub errno: Option<Obstacle>,
     /// Whether it may end other than by returning.
     pub may_fail: bool,
+    /// Where it has a loop that may never end.
+    pub endless: Option<Obstacle>,
     /// Whether it may allocate or free, and so write [`Base::Allocator`].
     pub runs_allocator: bool,
     /// Whether it is pure only by the user's word.
@@ -103,6 +106,8 @@ fn effects_of_call(program: &Program, call: Instr) -> Effects {
         Callee::Declared(callee) => from_attributes(call, Cause::UnknownCallee(callee)),
         Callee::Indirect => from_attributes(call, Cause::IndirectCall),
     };
+    // The block is new to LLVM, but its bytes may be those of an old one.
+    effects.runs_allocator |= call.has_attribute(Slot::Result, "noalias") && program.obeys(Rule::BlocksAreReused);
     for (index, argument) in call.arguments().enumerate() {
         if argument.ty().is_pointer() && call.has_attribute(Slot::Parameter(index), "byval") {
             effects.reads.push(Place::at(call, argument, 0, None));
@@ -116,10 +121,12 @@ fn summary_of(program: &Program, function: Function) -> Rc<Effects> {
         let mut summary = so_far.clone();
         for instr in function.instrs() {
             if summary.barrier.is_some() {
-                break;
+                return summary;
             }
             summary.absorb(instr, effects_of(program, instr));
         }
+        let own_loop = || program.endless_latches(function).first().map(|&latch| Cause::MayNotEnd.at(latch));
+        summary.endless = summary.endless.or_else(own_loop);
         summary
     })
 }
@@ -263,6 +270,7 @@ impl Effects {
         self.observes = self.observes.or(effects.observes);
         self.anchor = self.anchor.or(effects.anchor);
         self.errno = self.errno.or(effects.errno);
+        self.endless = self.endless.or(effects.endless);
         self.may_fail |= effects.may_fail;
         self.runs_allocator |= effects.runs_allocator;
         self.is_promised |= effects.is_promised;
@@ -277,6 +285,7 @@ impl Effects {
             barrier: inside(self.barrier),
             observes: inside(self.observes),
             anchor: inside(self.anchor),
+            endless: inside(self.endless),
             first_write: inside(self.first_write),
             ..*self
         }

@@ -89,6 +89,15 @@ impl Body {
         self.precedes(point, if at.user.is_phi() { at.user.incoming_block(at.index).terminator() } else { at.user })
     }
 
+    pub fn all_cycles(&self) -> impl Iterator<Item = Cycle<'_>> {
+        self.blocks().filter_map(|block| self.cycles(block).next().filter(|cycle| cycle.header() == block))
+    }
+
+    /// The blocks that jump back to the cycle's header.
+    pub fn latches(&self, cycle: Cycle) -> impl Iterator<Item = Block> {
+        self.predecessors(cycle.header()).iter().copied().filter(move |&from| cycle.contains(from))
+    }
+
     /// The outermost cycle that holds `block` but not `outside`.
     pub fn cycle_apart_from(&self, block: Block, outside: Block) -> Option<Cycle<'_>> {
         self.cycles(block).take_while(|cycle| !cycle.contains(outside)).last()

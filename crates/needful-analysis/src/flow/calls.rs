@@ -56,7 +56,7 @@ fn components(
 
 pub struct Component {
     pub functions: Vec<Function>,
-    is_recursive: bool,
+    pub(crate) is_recursive: bool,
 }
 
 /// What is known of a function, in a lattice whose least element is the default.

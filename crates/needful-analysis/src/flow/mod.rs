@@ -5,6 +5,7 @@ mod calls;
 mod liveness;
 mod paths;
 mod survey;
+mod termination;
 
 pub(crate) use body::{Body, is_taken_if_true};
 pub use calls::callees_first;

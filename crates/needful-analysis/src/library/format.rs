@@ -1,22 +1,40 @@
 //! `printf` formats.
 
-/// Whether formatting only reads its arguments and cannot fail: no `%n` (a write), `%m` (reads `errno`), wide
-/// characters (an encoding error), or letters that a program may have registered for itself.
+/// With more digits, a few widths could add up to more than an `int` holds, which sets `errno`.
+const MOST_DIGITS: usize = 4;
+
+/// Whether formatting only reads its arguments and cannot fail. That rules out:
+///
+/// - `%n`, which writes, `%m`, which reads `errno`, and letters that a program may have registered for itself;
+/// - `%s` and `%c` with any length, which glibc may take for wide characters that it cannot encode;
+/// - positions, as in `%2$d`: the fortified functions abort if one is left out;
+/// - a width or precision that may be huge, unless it only cuts a string short.
 pub fn has_plain_format(format: &[u8]) -> bool {
-    let mut bytes = format.iter().copied();
-    while bytes.any(|byte| byte == b'%') {
-        let mut is_long = false;
-        let conversion = bytes.find(|byte| {
-            is_long |= *byte == b'l';
-            !b"0123456789$-+ #'.*hljztL".contains(byte)
-        });
-        match conversion {
-            Some(b's' | b'c') if !is_long => {}
-            Some(letter) if b"%diouxXeEfFgGaAp".contains(&letter) => {}
-            _ => return false,
+    let mut rest = format;
+    while let Some(start) = rest.iter().position(|&byte| byte == b'%') {
+        rest = &rest[start + 1..];
+        take(&mut rest, b"-+ #'0");
+        let width = take(&mut rest, b"0123456789");
+        let precision = if take(&mut rest, b".").is_empty() { &[] } else { take(&mut rest, b"0123456789*") };
+        let length = take(&mut rest, b"hljztL");
+        let Some((letter, after)) = rest.split_first() else { return false };
+        let is_small = |number: &[u8]| number.len() <= MOST_DIGITS && !number.contains(&b'*');
+        let is_plain = match letter {
+            b's' | b'c' => length.is_empty() && (is_small(precision) || precision == b"*"),
+            _ => b"%diouxXeEfFgGaAp".contains(letter) && is_small(precision),
+        };
+        if !is_plain || !is_small(width) {
+            return false;
         }
+        rest = after;
     }
     true
+}
+
+fn take<'a>(text: &mut &'a [u8], bytes: &[u8]) -> &'a [u8] {
+    let taken;
+    (taken, *text) = text.split_at(text.iter().take_while(|byte| bytes.contains(byte)).count());
+    taken
 }
 
 #[cfg(test)]
@@ -25,11 +43,18 @@ mod tests {
 
     #[test]
     fn tells_plain_formats_from_those_with_effects() {
-        for plain in ["", "100%% of %-08.3lf", "%%n", "%2$s %1$zu", "%.*s%c"] {
+        for plain in ["", "100%% of %-08.3lf", "%%n", "%-20s %zu", "%.*s%c"] {
             assert!(has_plain_format(plain.as_bytes()), "{plain}");
         }
-        for other in ["%n", "%d%hhn", "%m", "%ls", "%lc", "%S", "%Y", "50%"] {
+        for other in ["%n", "%d%hhn", "%m", "%S", "%Y", "50%"] {
             assert!(!has_plain_format(other.as_bytes()), "{other}");
+        }
+    }
+
+    #[test]
+    fn a_format_that_may_fail_is_not_plain() {
+        for failing in ["%ls", "%lc", "%zs", "%jc", "%ts", "%2$s", "%.*1$s", "%*d", "%.*f", "%2147483647d%d"] {
+            assert!(!has_plain_format(failing.as_bytes()), "{failing}");
         }
     }
 }

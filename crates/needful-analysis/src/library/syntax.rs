@@ -4,6 +4,8 @@
 //! demangled; a line holds several if ` | ` stands between them, and one that ends in `...` is a prefix. The facts are
 //! all that the function does. `in FILE` names the Rust panics that report a place in that file of the library.
 //!
+//! A table's `checked` line lists what it was checked against. [`super`] says how each library is told from others.
+//!
 //! | Fact | The function may |
 //! |---|---|
 //! | `read P`, `write P`, with a size or without | access bytes from `P` on; only text, which has no size, may spell a pointer |
@@ -20,6 +22,7 @@
 //! | `io` | do anything at all, though it never ends by jumping into the program |
 //! | `format N` | do more than this says, unless argument `N` is a constant `printf` format of the plain kind |
 //! | `fortified N M` | abort, unless argument `N` is a constant no greater than argument `M` |
+//! | `in view` | do more than this says, unless its body is there to be tested |
 //! | `cost N` | take about `N` instructions |
 //!
 //! Four facts instead refine what the function's body shows:
@@ -59,7 +62,8 @@ pub struct Path {
     pub turns: Vec<Turn>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The mildest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Failure {
     Impossible,
     Exhaustion,
@@ -84,6 +88,7 @@ pub enum Fact {
     Terminates,
     Format(usize),
     Fortified { size: usize, limit: usize },
+    InView,
     Cost(f64),
     Infallible,
     Sealed,
@@ -98,6 +103,7 @@ pub struct Entry {
 
 #[derive(Default)]
 pub struct Table {
+    checked: Vec<&'static str>,
     entries: Vec<Entry>,
     names: Map<&'static str, usize>,
     prefixes: Vec<(&'static str, usize)>,
@@ -108,6 +114,10 @@ impl Table {
     pub fn parse(text: &'static str) -> Self {
         let mut table = Self::default();
         for line in text.lines().filter(|line| !line.is_empty() && !line.trim_start().starts_with('#')) {
+            if let Some(versions) = line.strip_prefix("checked ") {
+                table.checked.extend(versions.split_whitespace());
+                continue;
+            }
             if line.starts_with(' ') {
                 let facts = line.split(';').map(|fact| parse_fact(fact).unwrap_or_else(|| panic!("bad fact: {fact}")));
                 table.entries.last_mut().expect("names come first").facts.extend(facts);
@@ -125,6 +135,10 @@ impl Table {
             }
         }
         table
+    }
+
+    pub fn was_checked_against(&self, version: &str) -> bool {
+        self.checked.contains(&version)
     }
 
     pub fn find(&self, name: &str) -> Option<&Entry> {
@@ -197,6 +211,7 @@ fn parse_fact(text: &str) -> Option<Fact> {
         ["terminates"] => Fact::Terminates,
         ["format", index] => Fact::Format(index.parse().ok()?),
         ["fortified", size, limit] => Fact::Fortified { size: size.parse().ok()?, limit: limit.parse().ok()? },
+        ["in", "view"] => Fact::InView,
         ["cost", cost] => Fact::Cost(cost.parse().ok()?),
         ["infallible"] => Fact::Infallible,
         ["sealed"] => Fact::Sealed,

@@ -7,6 +7,7 @@ use needful_llvm::{Block, Function, Instr, Slot, Use, Value};
 
 use super::lift::{Course, Lifter};
 use super::{Absent, Condition, Need, Uses};
+use crate::attributes::are_compiled_alike;
 use crate::effects::may_round;
 use crate::program::Callee;
 use crate::{Program, Set};
@@ -84,15 +85,9 @@ pub fn guard_for(
     (guard.condition != Condition::Always && can_pin).then_some(guard)
 }
 
-/// Whether code cannot move between the callee and its caller.
-pub fn has_other_target(call: Instr, callee: Function) -> bool {
-    let differs = |name: &str| callee.string_attribute(name) != call.function().string_attribute(name);
-    ["target-cpu", "target-features", "denormal-fp-math"].into_iter().any(differs)
-}
-
 fn test_at(program: &Program, at: Use, absent: Absent, depth: usize) -> Option<Rc<Test>> {
     let Callee::Body(callee) = program.callee(at.user) else { return None };
-    if has_other_target(at.user, callee) {
+    if !are_compiled_alike(program, at.user.function(), callee) {
         return None;
     }
     let input = Input { parameter: (at.index < callee.parameter_count()).then_some(at.index), absent };

@@ -140,13 +140,19 @@ impl<'a, C: Course> Lifter<'a, C> {
 
     /// Notes what an instruction does. Returns whether there is budget to go on.
     fn pass(&mut self, instr: Instr, path: &mut Path) -> bool {
-        if !self.course.skips(instr) && (instr.is_call() || instr.writes_memory()) {
+        let runs = !self.course.skips(instr);
+        let mut may_hang = runs && self.program.may_loop_for_ever(instr);
+        if runs && (instr.is_call() || instr.writes_memory()) {
             let effects = effects_of(self.program, instr);
             path.writers.push(instr);
             path.now.writers += 1;
             path.now.is_in_doubt |= effects.may_fail;
             path.now.has_synchronised |= effects.observes.is_some();
+            // Even a loop that must make progress may wait for ever on a volatile or atomic load.
+            may_hang |= effects.endless.is_some() || effects.observes.is_some();
         }
+        // Such a loop may be all that keeps the program from a bad load.
+        path.now.is_in_doubt |= may_hang && self.program.obeys(Rule::TestIsReached);
         self.steps_left = self.steps_left.saturating_sub(1);
         self.steps_left > 0
     }
@@ -286,18 +292,10 @@ impl<'a, C: Course> Lifter<'a, C> {
             if frontier.is_empty() && !self.is_in_loop(block) {
                 return Some((block, is_closed));
             }
-            // A loop that waits for ever may be all that keeps the program from a bad load.
-            path.now.is_in_doubt |=
-                self.is_in_loop(block) && !self.course.skips(block.terminator()) && !self.must_end(block);
             if !block.instrs().all(|instr| !self.needs.contains_key(&instr) && self.pass(instr, path)) {
                 return None;
             }
         }
-    }
-
-    fn must_end(&self, block: Block) -> bool {
-        let promises_progress = |block: &Block| block.terminator().promises_progress();
-        self.body.cycles(block).next().is_some_and(|cycle| cycle.blocks().iter().any(promises_progress))
     }
 
     fn term(&self, value: Value, path: &Path, depth: usize) -> Option<Term> {

@@ -9,7 +9,7 @@ mod uses;
 
 pub use condition::{Condition, Term};
 pub use guard::{Guard, StandIn};
-pub(crate) use guard::{Input, Test, guard_for, has_other_target};
+pub(crate) use guard::{Input, Test, guard_for};
 pub(crate) use lift::{Course, Lifter};
 pub(crate) use strictness::{Strictness, always_needs};
 pub use uses::Need;

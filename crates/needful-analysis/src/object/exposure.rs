@@ -7,10 +7,12 @@ use needful_llvm::{Block, Function, Instr, Opcode, Slot, Use, Value};
 
 use super::anchors::{destination, is_plain_effect};
 use super::sweep::Sweep;
+use crate::attributes::are_compiled_alike;
 use crate::flow::{Body, reach};
 use crate::ownership::{Kind, Write};
 use crate::program::Callee;
 use crate::scalar::copy_obstacle;
+use crate::stack::has_room_for;
 use crate::{Program, Set};
 
 const LARGEST_EXPOSED: usize = 600;
@@ -33,16 +35,16 @@ pub fn may_only_clean_up(program: &Program, at: Use) -> bool {
     !at.user.has_attribute(Slot::Parameter(at.index), "sret")
         && can_inline(program, at.user.function(), callee)
         && may_go_unused(program, &program.body(callee), callee.parameter(at.index))
+        && has_room_for(program, at.user.function(), callee)
 }
 
 fn can_inline(program: &Program, caller: Function, callee: Function) -> bool {
-    let is_same = |name: &&str| callee.string_attribute(name) == caller.string_attribute(name);
     callee != caller
         && !callee.is_variadic()
         && program.library_entry(callee).is_none()
         && !program.vain_exposures.borrow().contains(&(caller, callee))
         && program.body(callee).size <= LARGEST_EXPOSED.min(program.growth_left.get())
-        && ["target-cpu", "target-features"].iter().all(is_same)
+        && are_compiled_alike(program, caller, callee)
         && copy_obstacle(program, callee).is_none()
 }
 

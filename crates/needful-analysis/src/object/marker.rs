@@ -104,6 +104,10 @@ impl<'a> Marker<'a> {
     /// Why the instruction must run even if nothing uses what it makes.
     fn effect_of(&self, instr: Instr) -> Option<Obstacle> {
         let program = self.scope.region.program;
+        // The search for needs does without this, so that the loop can be named as what keeps the work.
+        if self.rules.useful.is_some() && program.may_loop_for_ever(instr) && program.obeys(Rule::WorkEnds) {
+            return Some(Cause::MayNotEnd.at(instr));
+        }
         let writes = self.writes.get(&instr).map_or(&[][..], Vec::as_slice);
         if writes.is_empty() && !instr.is_call() && !self.heap.solver.has_notes(instr) {
             return None;

@@ -4,7 +4,7 @@ use needful_llvm::{Instr, Opcode, Value};
 
 use super::restart::Version;
 use super::sweep::Sweep;
-use crate::effects::{Base, Place, effects_of, is_hint, runs_allocator};
+use crate::effects::{Aliases, Base, Place, effects_of, is_hint, runs_allocator};
 use crate::flow::Liveness;
 use crate::{Need, Program, Restart, Set};
 
@@ -92,6 +92,6 @@ fn deciding<'a>(sweep: &'a Sweep, restarts: &[Restart]) -> Liveness<'a> {
 
 fn may_read_counts(program: &Program, instr: Instr) -> bool {
     let effects = effects_of(program, instr);
-    let is_reachable = |&read: &Place| Place::from(Base::Allocator).may_overlap(read, program, instr.function());
+    let is_reachable = |&read: &Place| Aliases::of(program, instr.function()).may_overlap(Base::Allocator.into(), read);
     effects.barrier.is_some() || effects.reads.iter().any(is_reachable)
 }

@@ -148,9 +148,9 @@ impl<'a> Sweep<'a> {
     /// Whether it has an effect even when it does not fail. A failure ends the version, so it cannot come twice.
     pub fn has_lasting_effect(&self, instr: Instr) -> bool {
         let only_fails = |obstacle: &Obstacle| obstacle.cause == Cause::MayFail && instr.opcode() == Opcode::Call;
-        self.obstacles
-            .get(&instr)
-            .is_some_and(|obstacle| !only_fails(obstacle) || self.heap.solver.notes(instr).errno.is_some())
+        let only_loops = |obstacle: &&Obstacle| obstacle.cause == Cause::MayNotEnd && !instr.is_call();
+        let obstacle = self.obstacles.get(&instr).filter(|obstacle| !only_loops(obstacle));
+        obstacle.is_some_and(|obstacle| !only_fails(obstacle) || self.heap.solver.notes(instr).errno.is_some())
     }
 
     /// The instruction, what depends on it, and so on up to what is live in its own right.

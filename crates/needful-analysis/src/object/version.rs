@@ -11,7 +11,7 @@ use super::sweep::Sweep;
 use crate::cost::{Estimate, LEAST_WORK, cost_of};
 use crate::effects::is_hint;
 use crate::obstacle::Cause;
-use crate::{Condition, Map, Need, Obstacle, Restart, Set, Skip, StandIn};
+use crate::{Condition, Map, Need, Obstacle, Restart, Set, Skip, StandIn, vectors};
 
 /// Fails without an obstacle if there is nothing worth a remark.
 pub fn plan(sweep: &Sweep, whole: &Sweep, cuts: &Cuts, site: Option<SourceLocation>) -> Result<Skip, Option<Obstacle>> {
@@ -55,7 +55,8 @@ pub fn plan(sweep: &Sweep, whole: &Sweep, cuts: &Cuts, site: Option<SourceLocati
     let tests = restarts.iter().map(|restart| restart.condition.cost()).max().unwrap_or(0);
     let growth =
         blocks.iter().flat_map(|&block| sweep.region.instrs_in(block)).filter(|&instr| sweep.is_live(instr)).count();
-    let estimate = Estimate { work, chance, overhead: repeated.sum::<f64>() + tests as f64, growth };
+    let lost_lanes = vectors::loss_in_loop(program, body, sweep.region.start.block());
+    let estimate = Estimate { work, chance, overhead: repeated.sum::<f64>() + tests as f64, lost_lanes, growth };
 
     let strategy = if cuts.guards.is_empty() { Strategy::Sink } else { Strategy::Guard };
     let verdict = if program.settings.strategies.allows(strategy) {

@@ -8,6 +8,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use needful_llvm::{Block, Function, Instr, Opcode, Slot, Use, Value};
+use needful_settings::Rule;
 
 use super::claims::Claims;
 use super::export::{Export, Writer};
@@ -220,6 +221,10 @@ fn summarise(program: &Program, function: Function) -> Result<(Summary, Claims),
         calls.partition(|&call| matches!(program.callee(call), Callee::Body(_)));
     if let Some(obstacle) = others.into_iter().chain(with_bodies).find_map(|call| opacity(program, call)) {
         return Err(obstacle);
+    }
+    let endless = program.endless_latches(function).iter().copied().find(|latch| possible.contains(&latch.block()));
+    if let Some(latch) = endless.filter(|_| program.obeys(Rule::WorkEnds)) {
+        return Err(Cause::MayNotEnd.at(latch));
     }
 
     let mut sprawling = Set::default();

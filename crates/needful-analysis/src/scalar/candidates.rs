@@ -8,6 +8,7 @@ use crate::effects::{Base, Place, effects_of, movement_obstacle};
 use crate::effort::CLOSE_LOOK;
 use crate::flow::Body;
 use crate::need::{Absent, Need, Uses};
+use crate::obstacle::Cause;
 use crate::program::Cache;
 use crate::{DEFERRED_MARK, Map, Obstacle, Program, Schedule, Set, map_for, site};
 
@@ -67,6 +68,11 @@ impl<'a> Finder<'a> {
     fn loop_anchor(&self, cycle: Cycle) -> Option<Instr> {
         let find = || cycle.blocks().iter().flat_map(|block| block.instrs()).find(|&instr| !self.can_move(instr));
         self.loop_anchors.get_or(cycle.header(), find)
+    }
+
+    fn endless_loop_in(&self, cycle: Cycle) -> Option<Obstacle> {
+        let latches = self.program.endless_latches(self.body.function);
+        latches.iter().find(|latch| cycle.contains(latch.block())).map(|&latch| Cause::MayNotEnd.at(latch))
     }
 
     fn loop_may_count(&self, cycle: Cycle) -> bool {
@@ -184,7 +190,9 @@ impl<'a> Finder<'a> {
                 if self.can_move(instr) { cycle.and_then(|cycle| self.loop_anchor(cycle)) } else { Some(instr) }
             {
                 if anchor != instr || instr.is_call() || instr.is_volatile_or_atomic() {
-                    candidate.blocker = candidate.blocker.or(movement_obstacle(self.program, anchor));
+                    let is_endless = || cycle.and_then(|cycle| self.endless_loop_in(cycle));
+                    candidate.blocker =
+                        candidate.blocker.or(movement_obstacle(self.program, anchor)).or_else(is_endless);
                 }
                 candidate.inputs.extend((instr == candidate.value).then_some(instr));
                 continue;

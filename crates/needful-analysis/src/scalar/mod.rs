@@ -20,7 +20,7 @@ use crate::flow::Body;
 use crate::obstacle::Cause;
 use crate::planner::Lap;
 use crate::receivers::arguments_of;
-use crate::{Action, Need, Obstacle, Plan, Program, Refusal, Replay, Set, State, ThunkForm};
+use crate::{Action, Need, Obstacle, Plan, Program, Refusal, Replay, Set, State, ThunkForm, vectors};
 
 /// Work with no more instructions than this is copied to each of its forces.
 const SMALL_WORK: usize = 24;
@@ -117,7 +117,7 @@ fn schedule_cut(program: &Program, body: &Body, candidate: &Candidate, cut: Cut)
     if !program.is_naive() && cut.cost < cost::LEAST_WORK {
         return (Err(cut.obstacle), Vec::new());
     }
-    let mut scheduler = Scheduler::new(program, &cut.reads);
+    let mut scheduler = Scheduler::for_work(program, &cut.reads, &cut.slice);
     let placement = scheduler.place(&Frame::root(body, candidate.end), &cut.slice.outputs);
     let clobbered = scheduler.clobbered.iter().copied().collect();
     let Some(Placement { schedule, chance, overhead, .. }) = placement else {
@@ -132,7 +132,10 @@ fn schedule_cut(program: &Program, body: &Body, candidate: &Candidate, cut: Cut)
     } else {
         Strategy::Sink
     };
-    let thunk = scheduler.thunk_form(&schedule);
+    let thunk = match scheduler.thunk_form(body.function, &schedule) {
+        Ok(form) => form,
+        Err(cause) => return (Err(Some(cause.into())), clobbered),
+    };
     let schedules = || scheduler.clones.iter().map(|clone| &clone.schedule).chain([&schedule]);
     let steps = || schedules().flat_map(|schedule| &schedule.steps);
     let forces = steps().filter(|step| step.state != State::Done && !matches!(step.action, Action::Pass(_))).count();
@@ -148,6 +151,8 @@ fn schedule_cut(program: &Program, body: &Body, candidate: &Candidate, cut: Cut)
         work: cut.cost,
         chance,
         overhead: overhead + passing + if inlines_work { 0.0 } else { cost::CALL },
+        lost_lanes: vectors::loss_in_loop(program, body, candidate.end.block())
+            .max(vectors::loss_among_twins(program, &cut.slice, &schedule)),
         growth: scheduler.growth(thunk) + if inlines_work { size * forces.saturating_sub(1) } else { 0 },
     };
     let site = candidate.site_for(&schedule);
@@ -164,7 +169,7 @@ fn schedule_cut(program: &Program, body: &Body, candidate: &Candidate, cut: Cut)
     // would only be hoisted back by LLVM, round after round.
     let only_moves = schedule.steps.iter().all(|step| matches!(step.need, Need::At(_) | Need::Edge(..)));
     let is_final = !only_moves || cut.cost < cost::LEAST_WORK;
-    let replay =
-        Replay { is_final, site, strategy, slice: cut.slice, schedule, clones: scheduler.clones, thunk, inlines_work };
+    let clones = scheduler.clones;
+    let replay = Replay { is_final, site, strategy, slice: cut.slice, schedule, clones, thunk, inlines_work };
     (Ok((replay, estimate)), clobbered)
 }

@@ -50,10 +50,7 @@ fn sure_inputs(body: &Body, user: Instr) -> impl Iterator<Item = Instr> {
 
 /// Whether `later` runs after `earlier`, which dominates it, and in the same turn of any loop that holds both.
 fn always_follows(body: &Body, later: Block, earlier: Block) -> bool {
-    let runs_each_turn = |cycle: Cycle| {
-        let mut latches = body.predecessors(cycle.header()).iter().filter(|&&from| cycle.contains(from));
-        latches.all(|&latch| body.dominates(later, latch))
-    };
+    let runs_each_turn = |cycle: Cycle| body.latches(cycle).all(|latch| body.dominates(later, latch));
     later == earlier
         || (body.post_dominates(later, earlier)
             && body.cycles(earlier).find(|cycle| cycle.contains(later)).is_none_or(runs_each_turn))

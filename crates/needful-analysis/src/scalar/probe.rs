@@ -33,7 +33,7 @@ pub fn plan(finder: &Finder, candidate: &Candidate, attempt: Attempt) -> Option<
         site,
         strategy: Strategy::Sink,
         slice: handing_on(outputs, end),
-        thunk: scheduler.thunk_form(&schedule),
+        thunk: scheduler.thunk_form(body.function, &schedule).ok()?,
         schedule,
         clones: scheduler.clones,
         inlines_work: true,

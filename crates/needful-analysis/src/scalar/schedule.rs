@@ -7,14 +7,15 @@
 use needful_llvm::{Block, Instr, Value};
 use needful_settings::{Rule, Strategy};
 
-use crate::cost::{MEMO_TEST, NEW_BRANCH};
+use crate::cost::{LEAST_TURN, MEMO_TEST, NEW_BRANCH, cost_of};
 use crate::effects::{Place, may_clobber};
 use crate::effort::CLOSE_LOOK;
 use crate::flow::{Body, reach};
 use crate::need::{Absent, Need, Uses, always_needs, guard_for};
 use crate::obstacle::Cause;
 use crate::program::Callee;
-use crate::{Action, LazyClone, Map, Obstacle, Program, Schedule, Set, State, Step};
+use crate::stack::is_crowded;
+use crate::{Action, LazyClone, Map, Obstacle, Program, Schedule, Set, Slice, State, Step, vectors};
 
 /// How many instructions one value's schedule may look at, callees included.
 const MOST_STEPS: usize = 20_000;
@@ -40,6 +41,10 @@ pub struct Placement {
 pub struct Scheduler<'a> {
     pub program: &'a Program<'a>,
     pub reads: &'a [(Instr, Place)],
+    /// Empty until it is known.
+    pub work: &'a [Instr],
+    /// How many values the work keeps while it waits.
+    pub captures: usize,
     pub clones: Vec<LazyClone>,
     /// For each clone that nothing can clobber the work in: its chance of forcing, and its overhead.
     pub reusable: Map<usize, (f64, f64)>,
@@ -105,6 +110,8 @@ impl<'a> Scheduler<'a> {
         Self {
             program,
             reads,
+            work: &[],
+            captures: 0,
             clones,
             reusable,
             obstacle: None,
@@ -113,6 +120,10 @@ impl<'a> Scheduler<'a> {
             only_counts: false,
             steps_left: MOST_STEPS,
         }
+    }
+
+    pub fn for_work(program: &'a Program, reads: &'a [(Instr, Place)], slice: &'a Slice) -> Self {
+        Self { work: &slice.work, captures: slice.captures.len(), ..Self::new(program, reads) }
     }
 
     /// Nothing if the work would run on every path.
@@ -159,10 +170,9 @@ impl<'a> Scheduler<'a> {
             let stays_in = |cycle: &needful_llvm::Cycle| !matches!(need, Need::Edge(_, to) if !cycle.contains(to));
             let Some(cycle) = body.cycle_apart_from(block, home).filter(stays_in) else { continue };
             // A clone's loop that needs the values only now and then is better served by the memo.
-            let latches = body.predecessors(cycle.header()).iter().filter(|&&from| cycle.contains(from));
             let is_occasional =
-                !matches!(need, Need::At(_)) || !latches.into_iter().all(|&latch| body.dominates(block, latch));
-            if (frame.outputs.is_some() || self.only_counts) && is_occasional {
+                !matches!(need, Need::At(_)) || !body.latches(cycle).all(|latch| body.dominates(block, latch));
+            if is_occasional && (self.only_counts || (frame.outputs.is_some() && self.can_afford_memo(body, block))) {
                 continue;
             }
             lifted.push((need.instr(), is_occasional));
@@ -176,6 +186,15 @@ impl<'a> Scheduler<'a> {
             matches!(need, Need::At(_) | Need::Edge(..)) || !outright.contains(&Need::At(need.instr()))
         });
         lifted
+    }
+
+    /// Whether a test of the memo is next to nothing beside the block, however often a loop runs that.
+    fn can_afford_memo(&self, body: &Body, block: Block) -> bool {
+        let program = self.program;
+        let cost = || block.instrs().map(|instr| cost_of(program, instr)).sum::<f64>();
+        program.is_naive()
+            || !program.obeys(Rule::VectorsStay)
+            || (cost() >= LEAST_TURN && vectors::loss_in_loop(program, body, block) == 0.0)
     }
 
     /// Decides each need that the values can reach pending, and finds whether they can stay so for good.
@@ -196,6 +215,7 @@ impl<'a> Scheduler<'a> {
                 let decision = match need {
                     Some(Need::At(_)) => Decision::FORCE,
                     _ if is_followed && self.is_clobbered_by(instr, span.frame) => Decision::FORCE,
+                    _ if is_followed && self.is_spilled_by(instr) => self.refuse(Cause::DeepensRecursion.at(instr)),
                     Some(Need::Call(call)) => self.decide_call(call, span),
                     Some(_) => Decision { chance: 0.5, overhead: NEW_BRANCH, ..Decision::FORCE },
                     None => continue,
@@ -238,6 +258,10 @@ impl<'a> Scheduler<'a> {
         }
         self.clobbered.extend(&hurt);
         !hurt.is_empty()
+    }
+
+    fn is_spilled_by(&self, instr: Instr) -> bool {
+        instr.is_call() && instr.intrinsic().is_none() && is_crowded(self.program, instr.function(), self.captures)
     }
 
     /// The cheapest way to hand the values to a callee that leaves them pending as long as any.

@@ -1,12 +1,15 @@
 //! Handing waiting values to a clone of the callee.
 
 use needful_llvm::{Function, Instr, Slot, Value};
+use needful_settings::Rule;
 
-use super::copyable::{copy_obstacle, is_in_tail_chain};
+use super::copyable::copy_obstacle;
 use super::schedule::{Decision, Frame, Scheduler};
-use crate::effects::Place;
-use crate::need::{Uses, has_other_target};
+use crate::attributes::are_compiled_alike;
+use crate::effects::{Aliases, Place};
+use crate::need::Uses;
 use crate::obstacle::Cause;
+use crate::stack::{awaits_tail_calls, is_crowded, is_in_tail_chain, may_recur};
 use crate::{Action, LazyClone, Obstacle, Schedule, State, Step, ThunkForm};
 
 const DEEPEST_CHAIN: usize = 8;
@@ -44,7 +47,8 @@ impl Scheduler<'_> {
         let (values, outputs): (Vec<Value>, Vec<usize>) =
             parameters.iter().map(|&(index, output)| (callee.parameter(index), output)).unzip();
         let aliased = if is_harmless { Vec::new() } else { self.aliased_parameters(call, callee, frame) };
-        self.clones.push(LazyClone { original: callee, parameters, schedule: Schedule::default(), aliased });
+        let schedule = Schedule::default();
+        self.clones.push(LazyClone { original: callee, parameters, schedule, aliased, may_clobber: !is_harmless });
         if is_harmless {
             self.reusable.insert(index, (0.5, 0.0));
         }
@@ -66,32 +70,39 @@ impl Scheduler<'_> {
     }
 
     fn thunk_obstacle(&self, call: Instr, callee: Function) -> Option<Obstacle> {
+        let program = self.program;
+        let recurs = || self.work.iter().any(|&instr| may_recur(program, instr));
         let cause = if callee.is_variadic() {
             Cause::Variadic(callee)
-        } else if has_other_target(call, callee) {
-            Cause::OtherTarget(callee)
-        } else if call.is_must_tail_call() || call.has_bundles() || is_in_tail_chain(self.program, call) {
+        } else if !are_compiled_alike(program, call.function(), callee) {
+            Cause::CompiledOtherwise(callee)
+        } else if call.is_must_tail_call() || call.has_bundles() || is_in_tail_chain(program, call) {
             Cause::TailCall
+        } else if (program.obeys(Rule::RecursionStaysShallow) && recurs())
+            || [call.function(), callee].into_iter().any(|function| is_crowded(program, function, self.captures))
+        {
+            Cause::DeepensRecursion
         } else {
-            return copy_obstacle(self.program, callee);
+            return copy_obstacle(program, callee);
         };
         Some(cause.at(call))
     }
 
     /// The `noalias` parameters whose promise the work's reads could break.
     fn aliased_parameters(&self, call: Instr, callee: Function, frame: &Frame) -> Vec<usize> {
+        let aliases = Aliases::of(self.program, call.function());
         let may_be_read = |index: usize| {
             let passed = Place::at(call, call.operand(index), 0, None);
-            frame.outputs.is_some()
-                || self.reads.iter().any(|&(_, read)| passed.may_overlap(read, self.program, call.function()))
+            frame.outputs.is_some() || self.reads.iter().any(|&(_, read)| aliases.may_overlap(passed, read))
         };
         (0..callee.parameter_count())
             .filter(|&index| call.has_attribute(Slot::Parameter(index), "noalias") && may_be_read(index))
             .collect()
     }
 
-    /// A closure is needed to share a memo between frames, and lets all call sites share a large clone.
-    pub fn thunk_form(&self, root: &Schedule) -> ThunkForm {
+    /// A closure is needed to share a memo between frames, and lets all call sites share a large clone. Fails if one
+    /// is needed that `home` cannot have in its frame.
+    pub fn thunk_form(&self, home: Function, root: &Schedule) -> Result<ThunkForm, Cause> {
         let shares_memo = |schedule: &Schedule| {
             let is_pass = |step: &Step| matches!(step.action, Action::Pass(_));
             schedule.steps.iter().any(is_pass) && schedule.steps.iter().any(|step| step.state == State::Unknown)
@@ -101,9 +112,11 @@ impl Scheduler<'_> {
                 && (clone.original.uses().nth(2).is_some()
                     || self.program.shared_clones.borrow().contains(&clone.original))
         };
-        let is_closure = shares_memo(root)
-            || self.clones.iter().any(|clone| shares_memo(&clone.schedule) || is_worth_sharing(clone));
-        if is_closure { ThunkForm::Closure } else { ThunkForm::Registers }
+        let needs_closure = shares_memo(root) || self.clones.iter().any(|clone| shares_memo(&clone.schedule));
+        if (needs_closure || self.clones.iter().any(is_worth_sharing)) && !awaits_tail_calls(self.program, home) {
+            return Ok(ThunkForm::Closure);
+        }
+        if needs_closure { Err(Cause::TailCall) } else { Ok(ThunkForm::Registers) }
     }
 
     /// How many instructions the clones add.

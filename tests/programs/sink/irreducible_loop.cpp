@@ -1,4 +1,4 @@
-// The work's loop has two ways in.
+// The work's loop has two ways in. C++ lets the compiler assume that it ends.
 // settings: --mode=naive
 #include <stdio.h>
 __attribute__((noinline)) void walk(unsigned x, unsigned steps, int i) {

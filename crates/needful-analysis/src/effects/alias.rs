@@ -1,0 +1,119 @@
+//! Whether a write may change what was read at another time.
+//!
+//! LLVM's alias analysis compares two accesses where they stand. A read that moves needs more: its bytes must stay
+//! allocated, and be the same object, all the way. Three of LLVM's facts do not say so:
+//!
+//! ```text
+//! sum = total(&u.readings)        sum = total(frame)                  sum = total(text)    // restrict
+//! u.count = 0                     reset(arena); *take(arena) = 0      free(job->text)
+//! ```
+//!
+//! So types are compared only where a store is seen to keep the type, and `noalias` is believed only of memory that
+//! is sure to stay with its owner.
+
+use needful_llvm::{Function, Location, Opcode, Slot, Value, ValueKind};
+use needful_settings::Rule;
+
+use super::{Base, Place};
+use crate::Program;
+use crate::program::Callee;
+
+/// The places of one function.
+#[derive(Clone, Copy)]
+pub struct Aliases<'a> {
+    program: &'a Program<'a>,
+    function: Function,
+}
+
+impl<'a> Aliases<'a> {
+    pub fn of(program: &'a Program, function: Function) -> Self {
+        Self { program, function }
+    }
+
+    pub fn may_overlap(self, write: Place, read: Place) -> bool {
+        let (host, function) = (self.program.host, self.function);
+        let keeps_type = write.is_update || !self.program.obeys(Rule::TypesMayChange);
+        let tags = write.tag.zip(read.tag).filter(|_| keeps_type);
+        let types_agree = || tags.is_none_or(|(written, read)| host.types_may_alias(function, written, read));
+        match (write.base, read.base) {
+            (Base::Library, _) | (_, Base::Library) => false,
+            (Base::Allocator, Base::Pointer(_) | Base::Unknown) => !self.is_out_of_reach(read),
+            (Base::Allocator, _) => false,
+            (Base::Errno, _) => read.may_be_errno(),
+            (_, Base::Errno) => write.may_be_errno(),
+            (Base::Pointer(first), Base::Pointer(second)) if first == second => {
+                write.span().zip(read.span()).map_or_else(types_agree, |(a, b)| a.start < b.end && b.start < a.end)
+            }
+            // A pointer without a name may be a choice among parameters, so even a private slot is not safe from it.
+            _ => {
+                let locations = write.location().zip(read.location());
+                types_agree()
+                    && !self.is_invariant(read)
+                    && locations.is_none_or(|(written, read)| self.may_alias(written, read))
+            }
+        }
+    }
+
+    /// Whether code that was not handed the address can neither change the place nor free it.
+    pub fn is_out_of_reach(self, place: Place) -> bool {
+        place.location().is_some_and(|at| is_private(at.pointer)) || self.is_invariant(place)
+    }
+
+    /// The place, if what LLVM says of it holds for as long as the function runs.
+    pub fn lasting(self, place: Place) -> Option<Location> {
+        place.location().filter(|at| !self.is_recyclable(at.pointer) && !self.is_restricted(at.pointer))
+    }
+
+    fn is_invariant(self, place: Place) -> bool {
+        self.lasting(place).is_some_and(|at| self.program.host.is_invariant(self.function, at))
+    }
+
+    fn may_alias(self, written: Location, read: Location) -> bool {
+        // None of these can be an input's block, come back under a new name.
+        let is_exclusive = |object: Value| match object.kind() {
+            ValueKind::Parameter(index) => self.function.has_attribute(Slot::Parameter(index), "noalias"),
+            ValueKind::Instr(maker) => maker.opcode() == Opcode::Alloca || maker.has_attribute(Slot::Result, "noalias"),
+            ValueKind::Variable => object.initializer().is_some_and(|first| first.ty().member_count() == 0),
+            _ => false,
+        };
+        let may_be_recycled = || {
+            self.is_recyclable(read.pointer)
+                || self.is_recyclable(written.pointer)
+                || (self.is_restricted(read.pointer) && !written.pointer.underlying_object().is_some_and(is_exclusive))
+        };
+        self.program.host.may_alias(self.function, written, read)
+            || (may_be_recycled() && !is_private(written.pointer) && !is_private(read.pointer))
+    }
+
+    /// Whether it may point into a block from the program's own allocator, which can take that back unasked.
+    fn is_recyclable(self, pointer: Value) -> bool {
+        let is_own_block = |object: Value| {
+            object.as_instr().is_some_and(|maker| {
+                maker.is_call()
+                    && maker.has_attribute(Slot::Result, "noalias")
+                    && !matches!(self.program.callee(maker), Callee::Library(..))
+            })
+        };
+        self.may_outlive(pointer, Rule::BlocksAreReused, is_own_block)
+    }
+
+    /// Whether it may be based on a `restrict` parameter.
+    fn is_restricted(self, pointer: Value) -> bool {
+        let is_restricted = |object: Value| {
+            let ValueKind::Parameter(index) = object.kind() else { return false };
+            let has = |name: &str| self.function.has_attribute(Slot::Parameter(index), name);
+            has("noalias") && !has("byval") && !has("sret")
+        };
+        self.may_outlive(pointer, Rule::InputsMayBeFreed, is_restricted)
+    }
+
+    /// In Rust, `noalias` comes from a reference or a box, which keeps its memory alive.
+    fn may_outlive(self, pointer: Value, rule: Rule, is_transient: impl Fn(Value) -> bool) -> bool {
+        self.program.obeys(rule) && !self.function.has_rust_name() && pointer.may_be_based_on(is_transient)
+    }
+}
+
+/// Restoring the stack frees a variable-length array unasked, so only a fixed slot counts.
+fn is_private(pointer: Value) -> bool {
+    pointer.stack_slot().is_some_and(|slot| slot.slot_type().is_some() && !slot.may_be_captured())
+}

@@ -1,0 +1,121 @@
+//! What a change may cost in stack.
+//!
+//! A few more bytes in one frame do no harm, but a recursion pays them at every level, and a loop of tail calls pays
+//! for a whole frame on every turn once one of its calls is an ordinary one.
+
+use needful_llvm::{Function, Instr, Opcode, Slot};
+use needful_settings::Rule;
+
+use crate::effects::effects_of;
+use crate::program::Callee;
+use crate::{Map, Program, Set};
+
+/// In bytes. Any function may be in a recursion that cannot be seen, by way of a pointer or another file.
+const LARGEST_INLINED_FRAME: u64 = 256;
+/// More values than there are registers to spare would be kept in each frame while they wait.
+const MOST_CAPTURES_IN_RECURSION: usize = 4;
+/// A longer chain of tail calls is taken to be a loop.
+const LONGEST_TAIL_CHAIN: usize = 200;
+/// In instructions. A longer way from a call to a return is taken to be free.
+const LONGEST_EPILOGUE: usize = 32;
+
+/// For each function that the module had when this was first asked, the recursion that it is in, if any.
+pub struct Recursions(Map<Function, Option<usize>>);
+
+fn recursions<'a>(program: &'a Program) -> &'a Map<Function, Option<usize>> {
+    let find = || {
+        let functions = program.host.module.functions().filter(|function| function.has_body());
+        let components = program.callees_first(functions, |_| true).into_iter().enumerate();
+        let members = components.flat_map(|(index, component)| {
+            let recursion = component.is_recursive.then_some(index);
+            component.functions.into_iter().map(move |function| (function, recursion))
+        });
+        Recursions(members.collect())
+    };
+    &program.recursions.get_or_init(find).0
+}
+
+/// A function that the pass has added since is taken to be in any recursion that it calls.
+fn is_recursive(program: &Program, function: Function) -> bool {
+    let known = |function: Function| recursions(program).get(&function).map(Option::is_some);
+    let calls_one = || program.survey(function).callees.iter().any(|&callee| known(callee) != Some(false));
+    !function.has_attribute(Slot::Function, "norecurse") && known(function).unwrap_or_else(calls_one)
+}
+
+/// Whether the instruction may call its own function again. As part of a thunk, it would do so from the callee's frame.
+pub fn may_recur(program: &Program, instr: Instr) -> bool {
+    let Some(callee) = instr.callee().filter(|callee| callee.intrinsic().is_none()) else { return false };
+    let home = instr.function();
+    if !callee.has_body() {
+        // What is said to be pure can call only what is pure too.
+        let has_no_effect = || home.instrs().all(|instr| effects_of(program, instr).barrier.is_none());
+        let is_unknown = !matches!(program.callee(instr), Callee::Library(..));
+        return is_unknown && !home.has_attribute(Slot::Function, "norecurse") && has_no_effect();
+    }
+    let recursion_of = |function: Function| recursions(program).get(&function);
+    is_recursive(program, home) && recursion_of(callee).zip(recursion_of(home)).is_none_or(|(one, other)| one == other)
+}
+
+/// Whether keeping this many values across a call would cost too much stack in the function.
+pub fn is_crowded(program: &Program, function: Function, captures: usize) -> bool {
+    captures > MOST_CAPTURES_IN_RECURSION
+        && program.obeys(Rule::RecursionStaysShallow)
+        && is_recursive(program, function)
+}
+
+/// Whether the callee's stack slots may become the caller's for as long as that runs.
+pub fn has_room_for(program: &Program, caller: Function, callee: Function) -> bool {
+    let fits = || has_small_frame(callee) && !is_recursive(program, caller);
+    (!program.obeys(Rule::FramesStaySmall) || fits()) && !awaits_tail_calls(program, caller)
+}
+
+pub fn has_small_frame(function: Function) -> bool {
+    let slots = function.instrs().filter(|instr| instr.opcode() == Opcode::Alloca);
+    let bytes: Option<u64> = slots.map(|slot| function.module().size_of(slot.slot_type()?)).sum();
+    bytes.is_some_and(|bytes| bytes <= LARGEST_INLINED_FRAME)
+}
+
+/// Whether a loop of tail calls depends on LLVM's yet marking one in this function, as it does late at `-O1`. It marks
+/// none once the address of a stack slot has been handed on.
+pub fn awaits_tail_calls(program: &Program, function: Function) -> bool {
+    let is_unmarked = |instr: &Instr| instr.opcode() == Opcode::Call && !instr.is_tail_call();
+    let mut instrs = function.instrs().inspect(|_| program.effort.spend(1));
+    program.obeys(Rule::ClosuresKeepTailCalls) && instrs.any(|it| is_unmarked(&it) && is_in_tail_chain(program, it))
+}
+
+/// Whether the call may be part of a loop of tail calls, which runs in constant stack only while all of them stay so.
+pub fn is_in_tail_chain(program: &Program, call: Instr) -> bool {
+    let home = call.function();
+    let mut reached: Set<Function> = Set::default();
+    let mut calls = Vec::from_iter((is_in_tail_position(call) && program.obeys(Rule::TailCallsStay)).then_some(call));
+    while let Some(call) = calls.pop() {
+        match program.callee(call) {
+            Callee::Body(callee) if callee == home || reached.len() == LONGEST_TAIL_CHAIN => return true,
+            Callee::Body(callee) if reached.insert(callee) => {
+                let instrs = callee.instrs().inspect(|_| program.effort.spend(1));
+                calls.extend(instrs.filter(|&instr| is_in_tail_position(instr)));
+            }
+            Callee::Body(_) | Callee::Library(..) => {}
+            _ if call.intrinsic().is_some() || home.has_attribute(Slot::Function, "norecurse") => {}
+            _ => return true,
+        }
+    }
+    false
+}
+
+/// Whether nothing that the code generator has to keep stands between the call and a return.
+fn is_in_tail_position(call: Instr) -> bool {
+    // Such an argument keeps the frame alive, whatever is marked later.
+    let uses_frame = || !call.is_tail_call() && call.arguments().any(|argument| argument.stack_slot().is_some());
+    let mut next = call.next().filter(|_| call.opcode() == Opcode::Call && !uses_frame());
+    for _ in 0..LONGEST_EPILOGUE {
+        let Some(instr) = next else { return false };
+        next = match instr.opcode() {
+            Opcode::Return => return true,
+            Opcode::Branch if instr.condition().is_none() => instr.block().successors().next().map(|to| to.first()),
+            _ if instr.intrinsic().is_some() || instr.is_phi() || instr.is_speculatable() => instr.next(),
+            _ => None,
+        };
+    }
+    true
+}
