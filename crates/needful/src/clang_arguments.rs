@@ -3,15 +3,17 @@
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::Read;
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use crate::linker_arguments::LinkerArguments;
 use crate::response_file;
 
 /// Options whose value is the next word. One missing here only makes its value look like an input.
 const TAKES_VALUE: &str = "-A -B -D -F -I -L -MF -MJ -MQ -MT -T -U -Xanalyzer -Xassembler -Xclang -Xlinker \
     -Xpreprocessor -arch -e -idirafter -imacros -include -include-pch -iprefix -iquote -isysroot -isystem -ivfsoverlay \
-    -iwithprefix -iwithprefixbefore -l -mllvm -o -resource-dir -rpath -target -u -x -z --config --language --output \
-    --param --serialize-diagnostics --sysroot";
+    -iwithprefix -iwithprefixbefore -l -mllvm -o -resource-dir -rpath -target -u -x -z --config --for-linker --language \
+    --output --param --serialize-diagnostics --sysroot";
 
 const STOPS_BEFORE_LINKING: &str = "-E -M -MM -S -c -emit-ast -fsyntax-only --analyze --assemble --compile \
     --dependencies --emit-static-lib --precompile --preprocess --user-dependencies";
@@ -19,6 +21,9 @@ const STOPS_BEFORE_LINKING: &str = "-E -M -MM -S -c -emit-ast -fsyntax-only --an
 const SOURCE_EXTENSIONS: &str = "c i C cc cp cpp cxx c++ CPP ii cppm";
 
 const HEADER_EXTENSIONS: &str = "h H hh hpp hxx";
+
+/// How the options start that may change the kind of machine or of object file.
+const CHOOSES_TARGET: &str = "--config --no-default-config --target -arch -m16 -m32 -m64 -mx32 -target";
 
 /// Clang's remark options, and what the linker calls them.
 const REMARK_OPTIONS: [(&str, &str); 3] = [
@@ -38,9 +43,10 @@ pub struct ClangArguments {
     /// Whether any input is to be compiled, and whether at a level above `-O0`.
     pub has_source: bool,
     pub optimises: bool,
+    /// The options that choose the target, with their values.
+    pub target_options: Vec<OsString>,
     stops_before_linking: bool,
     is_partial_link: bool,
-    has_other_target: bool,
     chose_lld: bool,
     chose_linker_path: bool,
     /// Whether the latest `-x` names a kind of header; `None` where the extension decides.
@@ -48,6 +54,8 @@ pub struct ClangArguments {
     /// The inputs but for headers, which are precompiled and not linked.
     files: Vec<PathBuf>,
     has_linker_arguments: bool,
+    /// The words that clang hands on to the linker as they are.
+    for_linker: Vec<OsString>,
 }
 
 impl ClangArguments {
@@ -64,17 +72,11 @@ impl ClangArguments {
                     words.by_ref().for_each(|(_, file)| scan.note_file(&file));
                 }
                 option if is_among(TAKES_VALUE, option) => match words.next() {
-                    Some((_, value)) if matches!(option, "-x" | "--language") => {
-                        scan.note_language(&value.to_string_lossy());
-                    }
-                    Some((_, value)) if option == "-target" => {
-                        scan.note_option(&format!("--target={}", value.display()))
-                    }
-                    Some(_) => scan.note_option(option),
+                    Some((_, value)) => scan.note_value(option, value),
                     // Clang reports the missing value, unless an option added at the end is taken for it.
                     None => scan.stops_before_linking = true,
                 },
-                option if option.starts_with('-') && option != "-" => scan.note_option(option),
+                option if option.starts_with('-') && option != "-" => scan.note_option(&word),
                 _ => scan.note_file(&word),
             }
         }
@@ -85,16 +87,24 @@ impl ClangArguments {
     ///
     /// lld optimises any bitcode that it meets, in archives too, with or without `-flto`.
     pub fn may_optimise_at_link_time(&self) -> bool {
-        let uses_clangs_lld = self.chose_lld && !self.chose_linker_path;
-        self.links() && (self.lto || uses_clangs_lld || self.files.iter().any(|file| is_bitcode_object(file)))
+        self.links_bitcode() || (self.links() && self.chose_lld && !self.chose_linker_path)
     }
 
-    /// Whether the command makes a finished program or library, for the target that has late values.
-    pub fn can_link_runtime(&self) -> bool {
+    pub fn links_bitcode(&self) -> bool {
+        self.links() && (self.lto || self.files.iter().any(|file| is_bitcode_object(file)))
+    }
+
+    /// The state of the linker, if the command makes a finished program or library that can take the run-time library.
+    pub fn linker_for_runtime(&self) -> Option<LinkerArguments> {
         // The library must not be clang's only input, or clang would not say that it has none.
         let has_input =
             self.has_linker_arguments || self.files.iter().any(|file| file == Path::new("-") || file.exists());
-        self.links() && has_input && !self.is_partial_link && !self.has_other_target
+        if !self.links() || !has_input || self.is_partial_link {
+            return None;
+        }
+        // A linker script or a cross-linker can choose another machine, and then only the objects show it.
+        let is_foreign = self.files.iter().find_map(|file| is_foreign_elf(file)).unwrap_or(false);
+        Some(LinkerArguments::scan(&self.for_linker)).filter(|linker| linker.can_take_runtime() && !is_foreign)
     }
 
     /// Whether a `-x` is in force at the end.
@@ -102,32 +112,50 @@ impl ClangArguments {
         self.language_is_header.is_some()
     }
 
-    fn links(&self) -> bool {
+    pub fn links(&self) -> bool {
         !self.stops_before_linking && (self.has_linker_arguments || !self.files.is_empty())
     }
 
-    fn note_option(&mut self, option: &str) {
+    fn note_value(&mut self, option: &str, value: OsString) {
+        match option {
+            "-x" | "--language" => self.note_language(&value.to_string_lossy()),
+            "-Xlinker" | "--for-linker" => self.note_for_linker(value.as_bytes()),
+            _ if is_among(CHOOSES_TARGET, option) => self.target_options.extend([option.into(), value]),
+            _ => self.note_option(option.as_ref()),
+        }
+    }
+
+    fn note_option(&mut self, word: &OsStr) {
+        let option = &*word.to_string_lossy();
+        if let Some(list) = word.as_bytes().strip_prefix(b"-Wl,") {
+            return list.split(|&byte| byte == b',').for_each(|word| self.note_for_linker(word));
+        }
         match option.split_once('=').unwrap_or((option, "")) {
             ("-flto", _) => self.lto = true,
             ("-fno-lto", _) => self.lto = false,
             ("-fuse-ld", linker) => self.chose_lld = linker == "lld",
             ("-r", _) => self.is_partial_link = true,
-            ("--target", target) => self.has_other_target = !(target.starts_with("x86_64") && target.contains("linux")),
-            ("-m16" | "-m32" | "-mx32" | "-m64", _) => self.has_other_target = option != "-m64",
+            ("--for-linker", word) => self.note_for_linker(word.as_bytes()),
             ("--ld-path", _) => self.chose_linker_path = true,
             ("--language", language) => self.note_language(language),
             _ if option.starts_with("-O") => self.optimises = option != "-O0",
             _ if option.starts_with("-x") => self.note_language(&option["-x".len()..]),
             _ if is_among(STOPS_BEFORE_LINKING, option) => self.stops_before_linking = true,
-            _ if ["-l", "-Wl,", "-Xlinker"].iter().any(|prefix| option.starts_with(prefix)) => {
-                self.has_linker_arguments = true;
+            _ if CHOOSES_TARGET.split(' ').any(|start| option.starts_with(start)) => {
+                self.target_options.push(word.into());
             }
+            _ if option.starts_with("-l") => self.has_linker_arguments = true,
             _ => self.link_time_remarks.extend(
                 REMARK_OPTIONS
                     .iter()
                     .find_map(|(clang, llvm)| option.strip_prefix(clang).map(|passes| format!("{llvm}{passes}"))),
             ),
         }
+    }
+
+    fn note_for_linker(&mut self, word: &[u8]) {
+        self.has_linker_arguments = true;
+        self.for_linker.push(OsStr::from_bytes(word).into());
     }
 
     fn note_language(&mut self, language: &str) {
@@ -150,11 +178,22 @@ fn is_among(list: &str, word: &str) -> bool {
 
 /// Clang compiles a `.bc` file itself, so the linker never sees that bitcode.
 fn is_bitcode_object(path: &Path) -> bool {
-    let mut magic = [0; 4];
-    path.extension().is_none_or(|extension| extension != "bc")
-        && path.is_file()
-        && File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok()
-        && magic == *b"BC\xc0\xde"
+    path.extension().is_none_or(|extension| extension != "bc") && first_bytes(path) == Some(*b"BC\xc0\xde")
+}
+
+/// Whether an ELF file is for another machine than x86-64. `None` for a file of another kind.
+fn is_foreign_elf(path: &Path) -> Option<bool> {
+    const CLASS_64: u8 = 2;
+    const MACHINE_X86_64: [u8; 2] = [62, 0];
+    let header: [u8; 20] = first_bytes(path)?;
+    let [0x7f, b'E', b'L', b'F', class, .., low, high] = header else { return None };
+    Some(class != CLASS_64 || [low, high] != MACHINE_X86_64)
+}
+
+/// A pipe can be read only once, and that is left to clang.
+fn first_bytes<const COUNT: usize>(path: &Path) -> Option<[u8; COUNT]> {
+    let mut bytes = [0; COUNT];
+    (path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut bytes)).is_ok()).then_some(bytes)
 }
 
 #[cfg(test)]

@@ -104,6 +104,81 @@ fn other_links_keep_their_linker() {
     }
 }
 
+/// Links without the C library, so that no other target's libraries are needed. Returns what the driver said.
+#[track_caller]
+fn link_as_clang_does(sandbox: &Sandbox, arguments: &str) -> String {
+    let link = |compiler: &str| format!("{compiler} -nostdlib -o out.exe {arguments}");
+    sandbox.succeed(&format!("{} && mv out.exe stock", link("clang-$LLVM")));
+    sandbox.messages(&format!("{} && cmp out.exe stock", link("needful-cc")))
+}
+
+#[test]
+fn a_target_that_is_not_elf_links_as_with_clang() {
+    let sandbox = Sandbox::new();
+    sandbox.write("start.c", "int part(int); int _start(void) { return part(3); }");
+    sandbox.write("part.c", "__attribute__((noinline)) int part(int x) { static volatile int y; return x * y; }");
+    sandbox.write("wasm.cfg", "--target=wasm32");
+    for (target, link) in [
+        ("--target=wasm32", ""),
+        ("--config ./wasm.cfg", ""),
+        ("-target x86_64-w64-mingw32", "-Wl,-e,_start,--no-insert-timestamp,-s"),
+        ("--target=x86_64-pc-windows-msvc", "-Wl,-entry:_start,-subsystem:console,-timestamp:0"),
+    ] {
+        let link = |inputs: &str| link_as_clang_does(&sandbox, &format!("{target} -O2 -fuse-ld=lld {link} {inputs}"));
+        assert_eq!(link("start.c part.c"), "");
+        for lto in ["-flto", "-flto=thin"] {
+            let compile = format!("{target} -O2 {lto} -c start.c part.c");
+            sandbox.succeed(&format!("clang-$LLVM {compile} && mv part.o stock.o"));
+            sandbox.succeed(&format!("needful-cc {compile} && cmp part.o stock.o"));
+            let said = link(&format!("{lto} start.o part.o"));
+            assert!(said.lines().count() == 1 && said.contains("nothing is deferred with `-flto`"), "{said}");
+        }
+    }
+}
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn the_run_time_library_spoils_no_link() {
+    let sandbox = Sandbox::new();
+    sandbox.write("start.c", "void _start(void) {}");
+    sandbox.write("i386.ld", "OUTPUT_FORMAT(\"elf32-i386\") OUTPUT_ARCH(i386)");
+    sandbox.write("whole", "--whole-archive");
+    sandbox.succeed("clang-$LLVM -m32 -c start.c -o i386.o && clang-$LLVM -c start.c && ar rc i386.a i386.o");
+    for linker in ["bfd", "gold", "lld"] {
+        for arguments in [
+            "i386.o -T i386.ld",
+            "-u _start i386.a -Wl,-m,elf_i386",
+            "-u _start i386.a -Xlinker -melf_i386",
+            "--target=x86_64-linux-gnux32 start.c",
+            "start.o -Wl,--whole-archive",
+            "start.o -Wl,@whole",
+            "start.o -Wl,-whole-archive,--push-state,--no-whole-archive,--pop-state",
+            "-Wl,--whole-archive -- start.o",
+            "start.o -Wl,-z,noexecstack,-b,binary,hello.c",
+            "start.o -Wl,-z,noexecstack --for-linker --format=binary -Wl,hello.c",
+        ] {
+            assert_eq!(link_as_clang_does(&sandbox, &format!("-static -fuse-ld={linker} {arguments}")), "");
+        }
+    }
+}
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn late_values_link_whatever_state_the_linker_is_left_in() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f.c", "#include <needful.h>\nint f(int x, NEEDFUL_LATE int k) { return x / k; }");
+    sandbox.succeed("needful-cc -O2 -fPIC -c f.c");
+    for linker in ["bfd", "gold", "lld"] {
+        let symbols = |arguments: &str| {
+            sandbox.succeed(&format!("needful-cc -nostdlib -fuse-ld={linker} f.o {arguments} -o out && nm out"))
+        };
+        for state in ["--whole-archive", "-z,noexecstack,-b,binary,hello.c"] {
+            assert!(symbols(&format!("-shared -Wl,{state}")).contains(" t __needful_find"), "{linker} {state}");
+        }
+        assert!(symbols("-static -Wl,-r").contains(" U __needful_find"), "{linker}");
+    }
+}
+
 #[test]
 fn the_pass_knows_which_kind_of_link_is_to_come() {
     let sandbox = Sandbox::new();
