@@ -31,11 +31,7 @@ pub fn main(arguments: impl Iterator<Item = OsString>) -> ExitCode {
     // A failure here must not stop a compilation; `doctor` reports it.
     let _ = aliases::ensure();
 
-    finish(if cargo::wrapper::is_this_process() {
-        cargo::wrapper::run()
-    } else {
-        cli::run(&arguments.collect::<Vec<_>>())
-    })
+    finish(cargo::run_as_wrapper().unwrap_or_else(|| cli::run(&arguments.collect::<Vec<_>>())))
 }
 
 /// Runs the `ar` or `ranlib` that goes with the drivers' clang.

@@ -2,6 +2,8 @@
 
 mod sandbox;
 
+use std::net::TcpListener;
+
 use sandbox::Sandbox;
 
 const REMARKS: &str = "RUSTFLAGS='-Cremark=needful -Cdebuginfo=1'";
@@ -130,18 +132,250 @@ fn the_profile_decides_whether_the_pass_runs() {
 }
 
 #[test]
-fn a_library_out_of_reach_is_mentioned_once() {
-    for crate_types in ["'staticlib'", "'cdylib', 'rlib'"] {
-        let messages = door(crate_types).messages("cargo needful build -r");
-        assert_eq!(messages.matches("nothing is deferred in `door`").count(), 1, "{messages}");
+fn the_note_on_level_zero_is_given_only_where_it_is_true() {
+    let sandbox = door("'cdylib'");
+    let build = |line: &str| sandbox.messages(&format!("export {REMARKS} NEEDFUL_MODE=naive; {line}"));
+    let manifest = sandbox.succeed("cat Cargo.toml");
+    let profiles = "[profile.tuned]\ninherits = 'dev'\npackage.door.opt-level = 2
+        [profile.heir]\ninherits = 'tuned'
+        [profile.slow]\ninherits = 'release'\npackage.door.opt-level = 0
+        [profile.mixed]\ninherits = 'dev'\npackage.'*'.opt-level = 3
+        [profile.my-own]\ninherits = 'dev'";
+    sandbox.write("Cargo.toml", &(manifest + profiles));
+    for optimised in [
+        "needful cargo build --profile tuned",
+        "needful cargo build --profile heir",
+        "CARGO_PROFILE_MY_OWN_OPT_LEVEL=s needful cargo build --profile my-own",
+        "RUSTFLAGS=\"$RUSTFLAGS -O\" needful cargo build",
+        "needful cargo rustc -- -Copt-level=2",
+    ] {
+        let said = build(optimised);
+        assert!(said.contains("deferred by") && !said.contains("needful: "), "{optimised}\n{said}");
+    }
+    for plain in [
+        "needful cargo build --profile slow",
+        "needful cargo build --profile mixed",
+        "CARGO_PROFILE_RELEASE_OPT_LEVEL=0 needful cargo build -r",
+    ] {
+        assert_eq!(build(plain).matches("nothing is deferred at the opt-level 0").count(), 1, "{plain}");
+    }
+    assert!(!sandbox.path("target/needful/slow").exists());
+}
+
+/// An executable that links in a moment, since it has no `std`. It exits with the number of its arguments.
+fn tiny_program(sandbox: &Sandbox, folder: &str) {
+    let profiles = "[profile.dev]\npanic = 'abort'\n[profile.release]\npanic = 'abort'";
+    sandbox
+        .write(&format!("{folder}/Cargo.toml"), &manifest("tiny", &format!("[features]\na = []\nb = []\n{profiles}")));
+    let main = r#"#[link(name = "c")] unsafe extern "C" {}
+        #[unsafe(no_mangle)] extern "C" fn rust_eh_personality() {}
+        #[unsafe(no_mangle)] extern "C" fn main(count: i32) -> i32 { count - 1 }"#;
+    let door = include_str!("../samples/door.rs").replace("#![no_std]", "#![no_std]\n#![no_main]");
+    sandbox.write(&format!("{folder}/src/main.rs"), &(door + main));
+}
+
+#[test]
+fn options_and_aliases_mean_what_they_do_to_cargo() {
+    let sandbox = Sandbox::new();
+    tiny_program(&sandbox, ".");
+    sandbox.write(".cargo/more.toml", "alias.included = 'run -r'");
+    sandbox.write(
+        ".cargo/config.toml",
+        "include = ['more.toml']
+        [alias]
+        chained = 'included -j1'
+        open = ['run', '-r', '--']
+        configured = 'run --config term.quiet=false'
+        check = 'run -r'
+        circle = 'circle'",
+    );
+    let is_served = |line: &str, arguments: i32| {
+        let outcome = sandbox.run(line);
+        assert_eq!(outcome.status, Some(arguments), "{line}\n{outcome:#?}");
+        assert!(outcome.stderr.contains("Running `target/needful/") && !outcome.stderr.contains("needful: "), "{line}");
+    };
+    is_served("needful cargo run --jobs 2 --release", 0);
+    is_served("needful cargo --color never r --jobs -1 -r one --release", 2);
+    is_served("needful cargo chained one", 1);
+    is_served("needful cargo open --profile dev", 2);
+    is_served("CARGO_ALIAS_MY_OWN='run -r' needful cargo my-own", 0);
+    is_served("needful cargo --config profile.dev.opt-level=1 configured", 0);
+    assert!(sandbox.messages("needful cargo check").contains("`cargo check` runs without Needful"));
+    assert_eq!(sandbox.run("needful cargo circle"), sandbox.run("cargo circle"));
+
+    sandbox.write(".cargo/config.toml", "alias.spaced = ['run', '--features', 'a b', '-r']");
+    is_served("needful cargo spaced", 0);
+}
+
+#[test]
+fn install_reads_the_configuration_beside_the_package() {
+    let sandbox = Sandbox::new();
+    tiny_program(&sandbox, "tiny");
+    sandbox.write("here/.cargo/config.toml", "profile.release.opt-level = 0\nbuild.target-dir = 'wrong'");
+    sandbox.write("tiny/.cargo/config.toml", "profile.dev.opt-level = 2\nbuild.target-dir = 'right'");
+    let install = |variables: &str, options: &str| {
+        let line = format!("cd here && {variables} needful cargo install -f --root ../root {options}");
+        sandbox.messages(&format!("export {REMARKS} NEEDFUL_MODE=naive PATH=\"$PATH:$PWD/root/bin\"; {line} && tiny"))
+    };
+    for (options, folder) in [("--path ../tiny", "release"), ("--path ../tiny --debug", "debug")] {
+        assert!(!install("", options).contains("needful: "), "{options}");
+        assert!(sandbox.path(&format!("tiny/right/needful/{folder}/tiny")).exists(), "{options}");
+    }
+    install("CARGO_TARGET_DIR=relative", "--path ../tiny");
+    assert!(sandbox.path("here/relative/needful/release/tiny").exists() && !sandbox.path("here/wrong").exists());
+    assert_eq!(
+        sandbox.run("needful cargo install --list --root root"),
+        sandbox.run("cargo install --list --root root")
+    );
+}
+
+#[test]
+fn line_tables_are_added_however_the_profile_turns_debug_info_off() {
+    let sandbox = door("'cdylib'");
+    for level in ["false", "0", "none"] {
+        let line = format!("CARGO_PROFILE_RELEASE_DEBUG={level} needful --instrument cargo build -rv");
+        let said = sandbox.messages(&format!("rm -rf target && {line}"));
+        assert!(said.contains("debuginfo=line-tables-only") && said.contains("strip=debuginfo"), "{said}");
+    }
+}
+
+/// A workspace of empty libraries without `core`, which need no library for their target. See `ANY_TARGET`.
+fn bare_libraries(crate_types: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("Cargo.toml", "[workspace]\nresolver = '3'\nmembers = ['one', 'two']");
+    for name in ["one", "two"] {
+        sandbox.write(&format!("{name}/Cargo.toml"), &manifest(name, &format!("[lib]\ncrate-type = [{crate_types}]")));
+        sandbox.write(&format!("{name}/src/lib.rs"), "#![feature(no_core)]\n#![no_core]\n");
+    }
+    sandbox
+}
+
+/// Lets those two crates use the unstable feature.
+const ANY_TARGET: &str = "RUSTC_BOOTSTRAP=one,two";
+
+#[track_caller]
+fn says_once(sandbox: &Sandbox, line: &str, reason: &str) {
+    // The second build has nothing to do, and cargo then repeats what each compiler said.
+    for _ in 0..2 {
+        let said = sandbox.messages(&format!("{ANY_TARGET} {line}"));
+        assert!(said.matches("needful: ").count() == 1 && said.contains(reason), "{line}\n{said}");
     }
 }
 
 #[test]
+fn libraries_out_of_reach_are_mentioned_once() {
+    for crate_types in ["'staticlib'", "'cdylib', 'rlib'"] {
+        says_once(&bare_libraries(crate_types), "cargo needful build -r", "nothing is deferred in `one`, `two`");
+    }
+    let sandbox = bare_libraries("'cdylib'");
+    says_once(
+        &sandbox,
+        "RUSTFLAGS=-Cprefer-dynamic cargo needful build -r -p two",
+        "in `two`: the pass needs the code",
+    );
+    says_once(
+        &sandbox,
+        "cargo needful rustc -r -p one --crate-type staticlib",
+        "in `one`: the pass runs in the linker",
+    );
+}
+
+#[test]
+fn another_target_or_an_unfit_compiler_gets_the_plain_build() {
+    let sandbox = bare_libraries("'cdylib'");
+    let wasm = "wasm32-unknown-unknown";
+    sandbox.fake("old", "case $1 in -vV) rustc -vV | sed '/^LLVM/s/: .*/: 18.1.7/' ;; *) exec rustc \"$@\" ;; esac");
+    for (variables, options, reason) in [
+        ("", &*format!("--target {wasm}"), wasm),
+        (&*format!("CARGO_BUILD_TARGET={wasm}"), "", wasm),
+        ("RUSTC=old", "", "rustup toolchain install"),
+    ] {
+        says_once(&sandbox, &format!("{variables} cargo needful build -r {options}"), reason);
+        let plain = sandbox.messages(&format!("{ANY_TARGET} {variables} cargo build -r {options}"));
+        assert!(!plain.contains("Compiling") && !sandbox.path("target/needful").exists(), "{plain}");
+    }
+    says_once(&sandbox, &format!("cargo needful build -r --target {wasm} --target host-tuple"), wasm);
+    sandbox.succeed(&format!("test -f target/needful/{wasm}/release/one.wasm && test -f target/needful/*/*/libone.so"));
+}
+
+#[test]
 fn clean_removes_only_needfuls_builds() {
-    let sandbox = door("'cdylib'");
-    sandbox.succeed("cargo build -qr && cargo needful build -qr && test -d target/needful && cargo needful clean -q");
-    assert!(sandbox.path("target/release/libdoor.so").exists() && !sandbox.path("target/needful").exists());
+    for (config, options) in [
+        ("", ""),
+        ("build.build-dir = 'between'", ""),
+        ("build.build-dir = 'target'", ""),
+        ("build.build-dir = '{workspace-root}/between'", "--target-dir own"),
+    ] {
+        let sandbox = door("'cdylib'");
+        sandbox.write(".cargo/config.toml", config);
+        let files = || sandbox.succeed("find . -path '*/release/*' -type f | sort");
+        sandbox.succeed("cargo build -qr");
+        let plain = files();
+        sandbox.succeed(&format!("cargo needful build -qr {options}"));
+        assert_ne!(files(), plain, "{config}");
+        sandbox.succeed(&format!("cargo needful clean -q {options}"));
+        assert_eq!(files(), plain, "{config}");
+    }
+}
+
+/// A server with a port and a cache of its own, which is stopped even if the test fails.
+struct Sccache<'a> {
+    sandbox: &'a Sandbox,
+    exports: String,
+}
+
+impl<'a> Sccache<'a> {
+    fn start(sandbox: &'a Sandbox) -> Self {
+        let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+        let exports =
+            format!("export SCCACHE_SERVER_PORT={port} SCCACHE_DIR=\"$PWD/sccache\" SCCACHE_IDLE_TIMEOUT=300");
+        sandbox.messages(&format!("{exports}; sccache --start-server"));
+        Sccache { sandbox, exports }
+    }
+
+    /// Builds from clean. Returns what the build said, and how many compilations came from the cache.
+    fn build(&self, line: &str) -> (String, u64) {
+        let exports = &self.exports;
+        let said = self.sandbox.messages(&format!("{exports}; sccache --zero-stats && rm -rf app/target && {line}"));
+        let statistics = self.sandbox.succeed(&format!("{exports}; sccache --show-stats --stats-format=json"));
+        let statistics: serde_json::Value = serde_json::from_str(&statistics).unwrap();
+        (said, statistics["stats"]["cache_hits"]["counts"]["Rust"].as_u64().unwrap_or(0))
+    }
+}
+
+impl Drop for Sccache<'_> {
+    fn drop(&mut self) {
+        self.sandbox.run(&format!("{}; sccache --stop-server", self.exports));
+    }
+}
+
+#[test]
+fn sccache_caches_members_and_dependencies() {
+    let sandbox = Sandbox::new();
+    let rest = "[lib]\ncrate-type = ['cdylib']\n[profile.release]\npanic = 'abort'\n[workspace]
+        [dependencies]\nmember.path = 'member'\noutsider.path = '../outsider'";
+    sandbox.write("app/Cargo.toml", &manifest("door", rest));
+    sandbox.write("app/src/lib.rs", include_str!("../samples/door.rs"));
+    for (folder, name) in [("app/member", "member"), ("outsider", "outsider")] {
+        sandbox.write(&format!("{folder}/Cargo.toml"), &manifest(name, ""));
+        sandbox.write(&format!("{folder}/src/lib.rs"), "#![no_std]\npub fn one() -> u32 { 1 }");
+    }
+    let sccache = Sccache::start(&sandbox);
+    let hits = |variables: &str, options: &str| {
+        let line = format!("cd app && {REMARKS} {variables} needful --mode=naive cargo build -r {options}");
+        let (said, hits) = sccache.build(&line);
+        assert!(said.contains("deferred by") && !said.contains("needful: "), "{line}\n{said}");
+        hits
+    };
+    assert_eq!([hits("RUSTC_WRAPPER=sccache", ""), hits("RUSTC_WRAPPER=sccache", "")], [0, 2]);
+    assert_eq!(hits("RUSTC_WRAPPER=sccache NEEDFUL_PURE=one", ""), 1, "the member is compiled differently");
+    assert_eq!(hits("", "--config \"build.rustc-wrapper='sccache'\""), 2);
+
+    sandbox.write("app/.cargo/config.toml", "build.rustc-wrapper = 'sccache'");
+    assert_eq!([hits("", ""), hits("RUSTC_WRAPPER=", "")], [2, 0]);
+    sandbox.succeed("mv app/.cargo/config.toml app/.cargo/included.toml");
+    sandbox.write("app/.cargo/config.toml", "include = ['included.toml']");
+    assert!(hits("", "") >= 1);
 }
 
 #[test]
@@ -157,9 +391,8 @@ fn other_subcommands_are_cargos_own() {
 fn what_cannot_work_stops_before_anything_is_built() {
     let sandbox = door("'cdylib'");
     sandbox.fail("cargo needful --mdoe=off build", "mode");
-    sandbox.fail("CARGO_BUILD_TARGET=x86_64-pc-windows-gnu cargo needful build -r", "only for Linux");
-    sandbox.fake("old", "echo 'release: 1.80.0'; echo 'LLVM version: 18.1.7'");
-    sandbox.fail("RUSTC=old cargo needful build -r", "rustup toolchain install");
+    let unknown = sandbox.run("cargo needful build --profile unknown");
+    assert!(unknown.status == Some(101) && unknown.stderr.contains("error: profile `unknown` is not defined"));
     assert!(!sandbox.path("target").exists());
     Sandbox::new().fail("cargo needful build -r", "could not find `Cargo.toml`");
 }

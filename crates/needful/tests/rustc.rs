@@ -25,6 +25,15 @@ fn remarks_come_on_request_with_their_place() {
 }
 
 #[test]
+fn the_pass_runs_however_the_level_is_spelled() {
+    let sandbox = sandbox();
+    for options in ["-gO", "-Og", "-gCopt-level=2", "-gC opt-level=2", "-g --O"] {
+        let remarks = sandbox.messages(&format!("needful --mode=naive rustc {options} -Cremark=needful {LIBRARY}"));
+        assert!(remarks.contains("door.rs:11:") && remarks.contains("deferred by"), "{options}: {remarks}");
+    }
+}
+
+#[test]
 fn warnings_made_in_the_linker_reach_the_user() {
     let messages = sandbox().messages(&format!("needful rustc -O {LIBRARY} -Clink-arg=-Wl,-z,nonsense"));
     assert!(messages.contains("lld: unknown -z value: nonsense"), "{messages}");
@@ -64,7 +73,6 @@ fn another_linker_gives_way_to_lld() {
         let build = format!("needful --mode=naive rustc -O -g -Cremark=needful {linker} {LIBRARY}");
         assert!(sandbox.messages(&build).contains("deferred by"), "{linker}");
     }
-    sandbox.fail(&format!("needful rustc -O -Clinker=ld.bfd {LIBRARY}"), "set the linker to `cc`");
 }
 
 #[test]
@@ -85,13 +93,40 @@ fn a_library_is_the_plain_build() {
     sandbox.succeed("rustc -O part.rs && mv libpart.rlib plain && needful rustc -O part.rs && cmp plain libpart.rlib");
 }
 
+/// Requires the build to be rustc's own, with one warning that has `reason` in it.
+#[track_caller]
+fn builds_as_rustc_does(sandbox: &Sandbox, variables: &str, arguments: &str, reason: &str) {
+    let build = |rustc: &str| format!("{variables} {rustc} -O {arguments} -o out");
+    sandbox.succeed(&format!("{} && mv out plain", build("rustc")));
+    let said = sandbox.messages(&format!("{} && cmp out plain", build("needful rustc")));
+    assert!(said.lines().count() == 1 && said.contains("nothing is deferred") && said.contains(reason), "{said}");
+}
+
+/// A crate without `core` needs no library for its target, but only a nightly rustc, or one that poses as it, takes it.
 #[test]
-fn an_unfit_compiler_or_target_is_an_error_with_the_mend() {
+fn another_target_is_built_as_rustc_builds_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bare.rs", "#![feature(no_core)]\n#![no_core]\n#![crate_type = \"cdylib\"]\n");
+    let wasm = "--target wasm32-unknown-unknown bare.rs";
+    builds_as_rustc_does(&sandbox, "RUSTC_BOOTSTRAP=1", wasm, "wasm32-unknown-unknown is built as without Needful");
+
+    // The output of this linker is its own options, without the paths of rustc's temporary files.
+    sandbox.fake("linker", "for word; do case $word in */*) ;; *) echo \"$word\" ;; esac; done > out");
+    for target in ["x86_64-pc-windows-gnu", "wasm32-wali-linux-musl"] {
+        let arguments = format!("--target {target} -Clinker=linker -Ctarget-feature=-crt-static bare.rs");
+        builds_as_rustc_does(&sandbox, "RUSTC_BOOTSTRAP=1", &arguments, target);
+    }
+    assert_eq!(sandbox.run("needful rustc -O --target none bare.rs"), sandbox.run("rustc -O --target none bare.rs"));
+}
+
+#[test]
+fn an_unfit_compiler_or_linker_builds_as_usual_and_is_told_the_mend() {
     let sandbox = sandbox();
-    sandbox.fail("needful rustc -O --target wasm32-wasip1 door.rs", "build for wasm32-wasip1 without Needful");
+    builds_as_rustc_does(&sandbox, "", &format!("-Clinker=ld.bfd {LIBRARY}"), "set the linker to `cc`");
     sandbox.fail("PATH=$PWD/bin $NEEDFUL rustc -O door.rs", "install Rust with rustup");
-    sandbox.fake("rustc", "echo 'release: 1.80.0'; echo 'LLVM version: 18.1.7'");
-    sandbox.fail("needful rustc -O door.rs", "rustc 1.80.0 has LLVM 18");
+    let (real, version) = (sandbox.succeed("command -v rustc"), "echo 'release: 1.80.0'; echo 'LLVM version: 18.1.7'");
+    sandbox.fake("rustc", &format!("case $1 in -vV) {version} ;; *) exec '{}' \"$@\" ;; esac", real.trim_end()));
+    builds_as_rustc_does(&sandbox, "", LIBRARY, "rustc 1.80.0 has LLVM 18");
     let doctor = sandbox.run("PATH=$PWD/bin $NEEDFUL doctor");
     assert!(doctor.stdout.contains("rustup toolchain install"), "{doctor:#?}");
 }

@@ -1,16 +1,15 @@
 //! Needful as cargo's `rustc-workspace-wrapper`: a link to this executable, under a name that says so.
 //!
 //! Cargo does not see settings in the environment, but it hashes this wrapper's path into the names of what it builds.
-//! So each plugin and each choice of settings gets a path of its own. Unlike `rustc-wrapper`, this one leaves room
-//! for sccache, and a change of it rebuilds no dependency.
+//! So each plugin and each choice of settings gets a path of its own. A change of it rebuilds no dependency.
 
 use std::env;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{self, Command};
+use std::process::{self};
 
 use anyhow::{Context, Result};
 use needful_settings::Settings;
@@ -19,7 +18,7 @@ use crate::cache;
 use crate::plugin::Plugin;
 use crate::rustc::{Caller, RustDriver, Rustc, RustcArguments};
 
-const NAME: &str = "needful-rustc-wrapper";
+pub const NAME: &str = "needful-rustc-wrapper";
 
 /// Names the user's own workspace wrapper, which then runs inside this one.
 const INNER_VARIABLE: &str = "__NEEDFUL_INNER_WRAPPER";
@@ -27,30 +26,32 @@ const INNER_VARIABLE: &str = "__NEEDFUL_INNER_WRAPPER";
 /// Holds the hash that is in the wrapper's path.
 const KEY_VARIABLE: &str = "__NEEDFUL_BUILD_KEY";
 
-/// Sets up `cargo`'s environment, and returns the wrapper's path.
-pub fn prepare(cargo: &mut Command, plugin: &Plugin, settings: &Settings, inner: Option<PathBuf>) -> Result<PathBuf> {
+pub struct Wrapper {
+    pub path: PathBuf,
+    /// What it needs in cargo's environment.
+    pub variables: Vec<(OsString, OsString)>,
+}
+
+pub fn prepare(plugin: &Plugin, settings: &Settings, inner: Option<&OsStr>) -> Result<Wrapper> {
     // A build script may run `needful cargo`, and then finds the outer build's wrapper in its environment.
-    let inner = inner.filter(|inner| !inner.ends_with(NAME)).unwrap_or_default();
+    let inner = inner.filter(|inner| !Path::new(inner).ends_with(NAME)).unwrap_or_default();
     let (executable, variables) = (env::current_exe()?, Vec::from_iter(settings.to_environment()));
     let mut hasher = DefaultHasher::new();
     let profile = settings.profile.as_deref().map(needful_profile::fingerprint);
     (&executable, plugin.content_hash, &variables, profile, &inner).hash(&mut hasher);
     let key = format!("{:016x}", hasher.finish());
 
-    cargo.envs(variables).env(INNER_VARIABLE, inner).env(KEY_VARIABLE, &key).env_remove("RUSTC_WORKSPACE_WRAPPER");
-    cache::link(&key, NAME, &executable)
+    let path = cache::link(&key, NAME, &executable)?;
+    let own = [(INNER_VARIABLE.into(), inner.into()), (KEY_VARIABLE.into(), key.into())];
+    let settings = variables.into_iter().map(|(name, value)| (name.into(), value.into()));
+    Ok(Wrapper { path, variables: settings.chain(own).collect() })
 }
 
-pub fn is_this_process() -> bool {
-    env::args_os().next().is_some_and(|program| Path::new(&program).ends_with(NAME))
-}
-
-/// Runs `needful-rustc-wrapper RUSTC ARGUMENTS...`.
-pub fn run() -> Result<()> {
-    let words: Vec<OsString> = env::args_os().skip(1).collect();
+/// Runs `needful-rustc-wrapper RUSTC ARGUMENTS...`, with rustc inside the user's wrappers.
+pub fn run(outer: Option<OsString>, words: &[OsString]) -> Result<()> {
     let (rustc, arguments) = words.split_first().context("this command is for cargo; run `needful cargo build`")?;
     let inner = env::var_os(INNER_VARIABLE).filter(|inner| !inner.is_empty());
-    let rustc = Rustc(inner.into_iter().chain([rustc.clone()]).collect());
+    let rustc = Rustc(outer.into_iter().chain(inner).chain([rustc.clone()]).collect());
     let driver = RustDriver { rustc, settings: Settings::load()?, caller: Caller::Cargo };
     let Some(dependencies) = unhashed_dependency_file(&RustcArguments::scan(arguments)) else {
         return driver.exec(arguments);

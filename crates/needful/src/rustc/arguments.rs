@@ -2,10 +2,11 @@
 
 use std::ffi::OsString;
 use std::fs;
+use std::path::Path;
 
-/// The options, besides `-C`, that matter here and take a value.
-const VALUED_OPTIONS: &[&str] =
-    &["--crate-name", "--crate-type", "--emit", "--out-dir", "--print", "--target", "-o", "-Z"];
+/// The options that take no value. Every other one takes one.
+const SHORT_FLAGS: &[char] = &['O', 'V', 'g', 'h', 'v'];
+const LONG_FLAGS: &[&str] = &["--help", "--test", "--verbose", "--version"];
 
 /// The requests to `--print` after which rustc goes on to build.
 const PRINTED_WHILE_BUILDING: &[&str] = &["link-args", "native-static-libs"];
@@ -13,27 +14,26 @@ const PRINTED_WHILE_BUILDING: &[&str] = &["link-args", "native-static-libs"];
 pub struct RustcArguments {
     /// Each option and its value, in order. `-Copt_level=3`, in any spelling, is `("-Copt-level", "3")`.
     options: Vec<(String, String)>,
+    sources: Vec<String>,
 }
 
 impl RustcArguments {
     pub fn scan(arguments: &[OsString]) -> RustcArguments {
-        let mut words = arguments.iter().flat_map(expand).take_while(|word| word != "--");
-        let mut options = Vec::new();
+        let mut words = arguments.iter().flat_map(expand);
+        let mut scan = RustcArguments { options: Vec::new(), sources: Vec::new() };
         while let Some(word) = words.next() {
-            let (name, attached) = split(&word);
-            let mut value = || attached.map(String::from).or_else(|| words.next()).unwrap_or_default();
-            options.push(match name {
-                "-C" | "--codegen" => {
-                    let option = value();
-                    let (name, value) = option.split_once('=').unwrap_or((&option, "yes"));
-                    (format!("-C{}", name.replace('_', "-")), value.to_owned())
+            if word == "--" {
+                scan.sources.extend(words.by_ref());
+            } else if word == "-" || !word.starts_with('-') {
+                scan.sources.push(word);
+            } else {
+                for (name, attached) in split(&word) {
+                    let value = if is_flag(&name) { None } else { attached.map(String::from).or_else(|| words.next()) };
+                    scan.options.push(normalise(name, value.unwrap_or_default()));
                 }
-                "-O" => ("-Copt-level".to_owned(), "3".to_owned()),
-                _ if VALUED_OPTIONS.contains(&name) => (name.to_owned(), value()),
-                _ => (word.clone(), String::new()),
-            });
+            }
         }
-        RustcArguments { options }
+        scan
     }
 
     pub fn all(&self, option: &str) -> impl Iterator<Item = &str> {
@@ -57,6 +57,10 @@ impl RustcArguments {
         self.last("-Copt-level").filter(|&level| level != "0")
     }
 
+    pub fn has_lines(&self) -> bool {
+        self.last("-Cdebuginfo").is_some_and(|level| level != "0" && level != "none")
+    }
+
     /// Empty if neither the options nor the source say, which means an executable.
     pub fn crate_types(&self) -> Vec<String> {
         if self.has("--test") {
@@ -64,8 +68,9 @@ impl RustcArguments {
         } else if self.has("--crate-type") {
             self.kinds("--crate-type").map(String::from).collect()
         } else {
-            let sources = self.options.iter().map(|(word, _)| word).filter(|word| word.ends_with(".rs"));
-            sources.flat_map(|source| declared_types(&fs::read_to_string(source).unwrap_or_default())).collect()
+            // A pipe can be read only once, and that is left to rustc.
+            let files = self.sources.iter().filter(|source| Path::new(source).is_file());
+            files.flat_map(|file| declared_types(&fs::read_to_string(file).unwrap_or_default())).collect()
         }
     }
 
@@ -102,14 +107,35 @@ fn expand(argument: &OsString) -> Vec<String> {
     }
 }
 
-/// Parts `--name=value` and `-Xvalue`.
-fn split(word: &str) -> (&str, Option<&str>) {
-    let parts = match word.as_bytes() {
-        [b'-', b'-', ..] => word.split_once('='),
-        [b'-', _, _, ..] => word.split_at_checked(2),
-        _ => None,
-    };
-    parts.map_or((word, None), |(name, value)| (name, Some(value)))
+fn is_flag(name: &str) -> bool {
+    LONG_FLAGS.contains(&name) || name.strip_suffix(SHORT_FLAGS) == Some("-")
+}
+
+/// The options in one word, each with the value attached to it: `--name=value`, or a cluster such as `-gOCpanic=abort`.
+fn split(word: &str) -> Vec<(String, Option<&str>)> {
+    if word.starts_with("--") {
+        let (name, value) = word.split_once('=').map_or((word, None), |(name, value)| (name, Some(value)));
+        // rustc takes `--O` for `-O`.
+        return vec![(if name.len() == "--O".len() { &name[1..] } else { name }.into(), value)];
+    }
+    let rest = word[1..].trim_start_matches(SHORT_FLAGS);
+    let flags = word[1..word.len() - rest.len()].chars().map(|letter| (format!("-{letter}"), None));
+    let mut letters = rest.chars();
+    let valued =
+        letters.next().map(|letter| (format!("-{letter}"), Some(letters.as_str()).filter(|it| !it.is_empty())));
+    flags.chain(valued).collect()
+}
+
+fn normalise(name: String, value: String) -> (String, String) {
+    match name.as_str() {
+        "-C" | "--codegen" => {
+            let (name, value) = value.split_once('=').unwrap_or((&value, "yes"));
+            (format!("-C{}", name.replace('_', "-")), value.into())
+        }
+        "-O" => ("-Copt-level".into(), "3".into()),
+        "-g" => ("-Cdebuginfo".into(), "2".into()),
+        _ => (name, value),
+    }
 }
 
 #[cfg(test)]
@@ -126,6 +152,16 @@ mod tests {
         assert_eq!(scan("-O --codegen opt_level=s").opt_level(), Some("s"));
         assert_eq!(scan("--codegen=opt-level=2 -C opt-level=0").opt_level(), None);
         assert_eq!(scan("-o -O -- -O").opt_level(), None);
+    }
+
+    #[test]
+    fn flags_may_share_a_word_and_values_are_not_options() {
+        for line in ["-gO", "-Og", "-vgC opt-level=3", "-gCopt-level=3", "--O -g"] {
+            assert!(scan(line).opt_level() == Some("3") && scan(line).has_lines(), "{line}");
+        }
+        for line in ["-L -O", "--cfg -O", "-goO", "-lO"] {
+            assert_eq!(scan(line).opt_level(), None, "{line}");
+        }
     }
 
     #[test]

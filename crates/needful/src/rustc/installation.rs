@@ -7,6 +7,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::arguments::RustcArguments;
 use crate::plugin::Plugin;
 use crate::toolchain::{Toolchain, how_to_install};
 
@@ -31,6 +32,16 @@ impl fmt::Display for LeftOut {
     }
 }
 
+/// The error for a rustc that does not run, or that refuses a question.
+#[derive(Debug)]
+pub struct Unanswered(String);
+
+impl fmt::Display for Unanswered {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.0)
+    }
+}
+
 impl Rustc {
     pub fn on_path(toolchain: Option<&OsString>) -> Rustc {
         Rustc(["rustc".into()].into_iter().chain(toolchain.cloned()).collect())
@@ -42,8 +53,27 @@ impl Rustc {
         command
     }
 
+    /// Fails with the reason why the pass cannot run in a link that has these arguments.
+    pub fn installation_for(&self, arguments: &RustcArguments) -> Result<Installation> {
+        if let Some(target) = arguments.last("--target") {
+            self.check_target(target)?;
+        }
+        check_linker(arguments)?;
+        self.installation()
+    }
+
+    /// The pass runs in the ELF lld, which only a C compiler for Linux can be told to use.
+    fn check_target(&self, target: &str) -> Result<()> {
+        let cfg = self.ask(&["--print=cfg", "--target", target])?;
+        let is = |key: &str, value: &str| cfg.lines().any(|line| line == format!("target_{key}=\"{value}\""));
+        // A target without a C library has no C compiler to link with.
+        let is_linux = is("os", "android") || (is("os", "linux") && !is("env", "") && !is("family", "wasm"));
+        ensure!(is_linux, "the pass runs only in the linker for Linux, so {target} is built as without Needful");
+        Ok(())
+    }
+
     pub fn installation(&self) -> Result<Installation> {
-        let version = self.ask("-vV")?;
+        let version = self.ask(&["-vV"])?;
         let field = |key: &str| version.lines().find_map(|line| line.strip_prefix(key)).unwrap_or("unknown");
         let name = format!("rustc {}", field("release: "));
         let llvm = field("LLVM version: ").split('.').next().unwrap_or_default();
@@ -61,7 +91,7 @@ impl Rustc {
         })?;
 
         // A distribution's rustc comes without an lld, but shares its LLVM with the distribution's.
-        let sysroot = self.ask("--print=sysroot")?;
+        let sysroot = self.ask(&["--print=sysroot"])?;
         let own = Path::new(sysroot.trim_end()).join("lib/rustlib").join(field("host: ")).join("bin/gcc-ld/ld.lld");
         let lld = if own.is_file() {
             own
@@ -73,10 +103,11 @@ impl Rustc {
         Ok(Installation { plugin, lld })
     }
 
-    fn ask(&self, question: &str) -> Result<String> {
-        let output = self.command().arg(question).output().with_context(|| self.cannot_run())?;
+    fn ask(&self, question: &[&str]) -> Result<String> {
+        let output = self.command().args(question).output().with_context(|| Unanswered(self.cannot_run()))?;
         let complaint = String::from_utf8_lossy(&output.stderr);
-        ensure!(output.status.success(), "`rustc {question}` failed: {}", complaint.trim_end());
+        let failure = || Unanswered(format!("`rustc {}` failed: {}", question.join(" "), complaint.trim_end()));
+        ensure!(output.status.success(), failure());
         Ok(String::from_utf8_lossy(&output.stdout).into_owned())
     }
 
@@ -85,11 +116,13 @@ impl Rustc {
     }
 }
 
-/// The pass runs in the ELF lld, which only a C compiler for Linux can be told to use.
-pub fn check_target(target: &str) -> Result<()> {
+/// The options that choose lld and load the plugin are those of a C compiler.
+fn check_linker(arguments: &RustcArguments) -> Result<()> {
+    let chosen = arguments.last("-Clinker-flavor").or(arguments.last("-Clinker")).unwrap_or("cc");
+    let name = chosen.rsplit('/').next().unwrap_or(chosen);
     ensure!(
-        target.contains("-linux-") || target == "host-tuple",
-        "Needful builds Rust only for Linux, where it can run in the linker; build for {target} without Needful"
+        name.ends_with("cc") || !name.split(['-', '.']).any(|part| matches!(part, "ld" | "lld" | "mold")),
+        "Needful links through a C compiler, and `{chosen}` is a bare linker; set the linker to `cc` or `clang`"
     );
     Ok(())
 }

@@ -10,7 +10,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 use super::arguments::RustcArguments;
 
@@ -64,12 +64,6 @@ fn llvm_options(arguments: &RustcArguments) -> Vec<&str> {
 
 /// Keeps the C compiler that drives the link, and replaces the linker behind it.
 fn choose_lld(arguments: &RustcArguments, lld: &Path) -> Result<Vec<String>> {
-    let linker = arguments.last("-Clinker").unwrap_or("cc");
-    let name = linker.rsplit('/').next().unwrap_or(linker);
-    ensure!(
-        !name.split(['-', '.']).any(|part| matches!(part, "ld" | "lld" | "mold")),
-        "Needful links through a C compiler, and `{linker}` is a bare linker; set the linker to `cc` or `clang`"
-    );
     let mut options = vec![format!("-B{}", text(&lld.with_file_name(""))?), "-fuse-ld=lld".into()];
     // Only clang knows `--ld-path`, which outranks `-fuse-ld`.
     if arguments.all("-Clink-arg").chain(arguments.all("-Clink-args")).any(|option| option.contains("--ld-path=")) {

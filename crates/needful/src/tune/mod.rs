@@ -52,7 +52,7 @@ pub fn run_for_cargo(settings: Settings, arguments: &[OsString]) -> Result<()> {
             _ => options.push(word),
         }
     }
-    tune(&mut Cargo::new(options, words.collect()), settings, runs)
+    tune(&mut Cargo::new(options, words.collect())?, settings, runs)
 }
 
 fn parse_runs(word: Option<OsString>) -> Result<usize> {

@@ -80,13 +80,11 @@ fn shell(line: &OsString, settings: &Settings) -> Result<Command> {
 }
 
 impl Cargo {
-    pub fn new(mut options: Vec<OsString>, arguments: Vec<OsString>) -> Self {
-        let chooses_profile =
-            |word: &OsString| word == "--release" || word == "-r" || word.as_encoded_bytes().starts_with(b"--profile");
-        if !options.iter().any(chooses_profile) {
+    pub fn new(mut options: Vec<OsString>, arguments: Vec<OsString>) -> Result<Self> {
+        if !crate::cargo::chooses_profile(&options)? {
             options.push("--release".into());
         }
-        Self { options, arguments }
+        Ok(Self { options, arguments })
     }
 }
 
