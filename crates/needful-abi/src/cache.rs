@@ -7,6 +7,9 @@ pub const SITE_WORDS: usize = 2 * SLOTS + 2;
 /// A version holds the address of its code, or null, in its first word, and its key from this one.
 pub const KEY_WORD: usize = 3;
 
+/// The bits of MXCSR that end the key of a function that computes with floating-point numbers: all but the flags.
+pub const ENVIRONMENT_BITS: u32 = 0xffc0;
+
 pub const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 pub const SHIFT: u32 = u64::BITS - SLOTS.ilog2();
 

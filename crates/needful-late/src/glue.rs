@@ -2,11 +2,12 @@
 //!
 //! `NAME.look` takes the late parameters, and tries the one slot of the cache where they are likeliest to be.
 //! `NAME.find` takes the function's symbols too, and asks the library. Each returns code, or null.
+//! Where the floating-point environment matters, both read it and put it after the late parameters in the key.
 
 use std::fmt::Write;
 
-use needful_abi::cache::{KEY_WORD, MULTIPLIER, SHIFT, SITE_WORDS};
-use needful_llvm::{Type, Value};
+use needful_abi::cache::{ENVIRONMENT_BITS, KEY_WORD, MULTIPLIER, SHIFT, SITE_WORDS};
+use needful_llvm::Type;
 use needful_passes::{GENERAL, Passes};
 use needful_scf::FunctionId;
 use needful_scf::native::Module;
@@ -17,6 +18,13 @@ use crate::lower::Lowered;
 
 /// Of a name in reports, which may be that of a template.
 const LONGEST_NAME: usize = 300;
+
+/// Where a word of the key, or of what follows it, comes from.
+#[derive(Clone, Copy)]
+enum Word {
+    Parameter(Type),
+    Environment,
+}
 
 pub fn assembly(
     name: &str,
@@ -40,8 +48,11 @@ pub fn assembly(
         false => ["0", "0", "null"].map(String::from),
     };
 
-    let keys: Vec<Type> = marked.late_parameters(marked.function).map(Value::ty).collect();
-    let values: Vec<Type> = keys.iter().copied().chain(lowered.symbols.iter().map(|symbol| symbol.ty())).collect();
+    let late_words = marked.late_parameters(marked.function).map(|parameter| Word::Parameter(parameter.ty()));
+    let keys: Vec<Word> = late_words.chain(lowered.depends_on_environment.then_some(Word::Environment)).collect();
+    let symbols = lowered.symbols.iter().map(|symbol| Word::Parameter(symbol.ty()));
+    let values: Vec<Word> = keys.iter().copied().chain(symbols).collect();
+    let has_environment = u8::from(lowered.depends_on_environment);
     let title = marked.function.source_name();
     let title = &title.as_bytes()[..title.floor_char_boundary(LONGEST_NAME)];
     let escaped: String = title.iter().map(|byte| format!("\\{byte:02x}")).collect();
@@ -51,12 +62,13 @@ pub fn assembly(
         "{}
 declare hidden i64 @{GENERAL}(ptr, i64, i64, i64, i64)
 declare hidden ptr @__needful_find(ptr, ptr) nounwind
+declare void @llvm.x86.sse.stmxcsr(ptr)
 
 @{name}.site = internal global [{SITE_WORDS} x i64] zeroinitializer, align 8
 @{name}.name = private constant [{length} x i8] c\"{escaped}\"
-@{name}.function = internal constant {{ptr, ptr, i64, i64, i64, ptr, ptr, i64, i64, i64, i64}} {{
+@{name}.function = internal constant {{ptr, ptr, i64, i64, i64, ptr, ptr, i64, i64, i64, i64, i64}} {{
   ptr @{name}.site, ptr @{name}.name, i64 {length}, i64 {tree}, i64 {late}, ptr {staged}, ptr {general},
-  i64 {key_length}, i64 {count}, i64 {data}, i64 {may_unwind} }}
+  i64 {key_length}, i64 {count}, i64 {data}, i64 {may_unwind}, i64 {has_environment} }}
 {}{}",
         module.finish(),
         look(name, &keys),
@@ -64,10 +76,19 @@ declare hidden ptr @__needful_find(ptr, ptr) nounwind
     )
 }
 
-/// The head of a function, and the instructions that make a word `%wN` of each of its parameters.
-fn taking_words(symbol: &str, types: &[Type]) -> String {
+/// The head of a function, and the instructions that make each word `%wN`.
+fn taking_words(symbol: &str, words: &[Word]) -> String {
     let (mut parameters, mut body) = (Vec::new(), String::new());
-    for (index, ty) in types.iter().enumerate() {
+    for (index, word) in words.iter().enumerate() {
+        let Word::Parameter(ty) = word else {
+            _ = write!(
+                body,
+                "  %saved = alloca i32, align 4\n  call void @llvm.x86.sse.stmxcsr(ptr nocapture %saved)\n  \
+                 %mxcsr = load i32, ptr %saved, align 4\n  %mode = and i32 %mxcsr, {ENVIRONMENT_BITS}\n  \
+                 %w{index} = zext i32 %mode to i64\n"
+            );
+            continue;
+        };
         let (spelled, bits) = match (ty.bits(), ty.float_bits()) {
             (Some(bits), _) => (format!("i{bits}"), bits),
             (_, Some(bits)) => (if bits == 32 { "float" } else { "double" }.into(), bits),
@@ -85,7 +106,7 @@ fn taking_words(symbol: &str, types: &[Type]) -> String {
     format!("\ndefine hidden ptr @{symbol}({}) alwaysinline #0 {{\nstart:\n{body}", parameters.join(", "))
 }
 
-fn look(name: &str, keys: &[Type]) -> String {
+fn look(name: &str, keys: &[Word]) -> String {
     let (mut text, count) = (taking_words(&format!("{name}.look"), keys) + "  %h0 = add i64 0, 0\n", keys.len());
     for (index, next) in (0..count).zip(1..) {
         _ = writeln!(
@@ -121,7 +142,7 @@ fn look(name: &str, keys: &[Type]) -> String {
     )
 }
 
-fn find(name: &str, values: &[Type]) -> String {
+fn find(name: &str, values: &[Word]) -> String {
     let mut text = taking_words(&format!("{name}.find"), values);
     _ = writeln!(text, "  %values = alloca [{} x i64], align 8", values.len());
     for index in 0..values.len() {

@@ -6,12 +6,16 @@
 //! | `marks` | Finds the marked parameters. |
 //! | `prepare` | Makes a copy of the function, with its helpers inlined. |
 //! | `support` | Says what, if anything, cannot be lowered. |
+//! | `attributes` | The same for what the function's attributes ask of its machine code. |
+//! | `environment` | Whether its versions depend on the floating-point environment. |
 //! | `timing` | Which values the late ones decide, and so which loops to unroll. |
 //! | `lower` | The copy, as a tree of the optimiser's `Ir`. |
 //! | `glue` | The passes, the cache and its lookup, as LLVM assembly. |
 //! | `dispatch` | The function's new body. |
 
+mod attributes;
 mod dispatch;
+mod environment;
 mod glue;
 mod lower;
 mod marks;

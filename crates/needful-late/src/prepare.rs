@@ -57,7 +57,7 @@ fn is_helper(call: Instr, callee: Function) -> bool {
         && !callee.is_variadic()
         && !["noinline", "cold"].iter().any(|name| call.has_attribute(Slot::Function, name))
         && callee.string_attribute("target-features") == call.function().string_attribute("target-features")
-        && support::check_attributes(callee).is_ok()
+        && support::check_function(callee).is_ok()
         && callee.instrs().all(|instr| instr.callee() != Some(callee) && support::may_become_supported(instr))
 }
 

@@ -2,7 +2,7 @@
 
 use needful_llvm::{Flow, Function, Instr, Opcode, Operation, Slot, Type, TypeKind, Value};
 
-use crate::{Marked, Unsupported};
+use crate::{Marked, Unsupported, attributes, environment};
 
 const MOST_INSTRUCTIONS: usize = 10_000;
 const MOST_FRAME_BYTES: u64 = 1 << 20;
@@ -20,7 +20,7 @@ const EXPANDED: &str = "abs bswap copysign ctlz ctpop cttz fabs fmuladd fshl fsh
 const BLOCK_OPERATIONS: &str = "memcpy memmove memset";
 const TRAPS: &str = "trap debugtrap ubsantrap";
 
-type Verdict = Result<(), &'static str>;
+pub type Verdict = Result<(), &'static str>;
 
 fn is_among(list: &str, instr: Instr) -> bool {
     instr
@@ -29,7 +29,7 @@ fn is_among(list: &str, instr: Instr) -> bool {
         .is_some_and(|name| list.split(' ').any(|it| it == name))
 }
 
-fn require(holds: bool, construct: &'static str) -> Verdict {
+pub fn require(holds: bool, construct: &'static str) -> Verdict {
     holds.then_some(()).ok_or(construct)
 }
 
@@ -93,7 +93,8 @@ pub fn check_signature(marked: &Marked) -> Result<(), Unsupported> {
         require(is_ours, "any target but x86-64 Linux")?;
         require(!function.is_variadic(), "variadic functions")?;
         require(marked.late.len() <= MOST_LATE_PARAMETERS, "more than 64 late parameters")?;
-        check_attributes(function)?;
+        check_function(function)?;
+        attributes::check_neighbours(function)?;
         function.parameters().try_for_each(|parameter| check_type(parameter.ty()))?;
         require(function.parameters().all(is_scalar), "parameters wider than 64 bits")?;
         check_type(function.result_type())
@@ -101,12 +102,8 @@ pub fn check_signature(marked: &Marked) -> Result<(), Unsupported> {
     check().map_err(|construct| Unsupported { construct, at: None })
 }
 
-pub fn check_attributes(function: Function) -> Verdict {
-    let has = |names: &str| names.split(' ').any(|name| function.has_attribute(Slot::Function, name));
-    require(!has("sanitize_address sanitize_hwaddress sanitize_memory sanitize_thread sanitize_type"), "sanitizers")?;
-    require(!has("optnone"), "functions that are not to be optimised")?;
-    require(!has("strictfp"), "access to the floating-point environment")?;
-    require(!has("presplitcoroutine"), "coroutines")?;
+pub fn check_function(function: Function) -> Verdict {
+    attributes::check(function)?;
     require(!function.blocks().any(|block| block.has_address_taken()), "computed `goto`")
 }
 
@@ -119,7 +116,12 @@ pub fn check_body(function: Function) -> Result<(), Unsupported> {
     let check = || {
         require(function.blocks().all(|block| flow.cycles(block).all(|it| it.is_reducible())), "a jump into a loop")?;
         require(function.instrs().count() <= MOST_INSTRUCTIONS, "functions of more than 10,000 instructions")?;
-        require(frame <= MOST_FRAME_BYTES, "local variables of more than 1 MB")
+        require(frame <= MOST_FRAME_BYTES, "local variables of more than 1 MB")?;
+        attributes::check_frame(function, frame)?;
+        require(
+            !environment::matters_to(function) || !environment::is_accessed_by(function),
+            "access to the floating-point environment",
+        )
     };
     check().map_err(|construct| Unsupported { construct, at: None })
 }

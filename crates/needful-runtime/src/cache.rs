@@ -3,6 +3,7 @@
 //! The function itself looks in the first slot for its key, and comes here if that is not a hit. Readers take no lock: a
 //! slot is only ever null or a whole version. One that misses while a table is being rebuilt runs the ordinary code.
 
+use core::ops::Range;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicPtr, AtomicUsize};
 use core::{iter, ptr, slice};
@@ -19,6 +20,9 @@ use crate::{late_data, specialise};
 /// Of one function at one time. Half the slots stay empty, so that a search soon ends.
 const MOST_VERSIONS: usize = SLOTS / 2;
 
+/// The bits of MXCSR that are set while no floating-point exception traps.
+const EXCEPTION_MASKS: u64 = 0x1f80;
+
 /// The passes: from the function, its late variables, the loops not to unroll, and the late values.
 pub type Optimiser = extern "C" fn(Heap, Option<Cell>, Option<Cell>, u64, Cell) -> Cell;
 
@@ -34,12 +38,14 @@ pub struct Function {
     /// For a first attempt, in which every loop is to be unrolled.
     pub staged: Option<Optimiser>,
     pub general: Option<Optimiser>,
-    /// Its late values are its key, and then the addresses of what it names.
+    /// Its values are its key, and then the addresses of what it names.
     pub key_length: usize,
     value_count: usize,
     /// A bit for each word of the key that points to late data.
     data: u64,
     pub may_unwind: usize,
+    /// 1 if the key ends with the floating-point environment, and otherwise 0.
+    environment_words: usize,
 }
 
 #[repr(C)]
@@ -63,6 +69,10 @@ static LATEST: AtomicPtr<Function> = AtomicPtr::new(ptr::null_mut());
 unsafe extern "C" fn __needful_find(function: &'static Function, values: *const u64) -> *const u8 {
     // SAFETY: the caller promises it.
     let values = unsafe { slice::from_raw_parts(values, function.value_count) };
+    // An operation that is folded away cannot trap, and one that is moved out of a loop might trap too soon.
+    if values[function.environment()].iter().any(|mxcsr| mxcsr & EXCEPTION_MASKS != EXCEPTION_MASKS) {
+        return ptr::null();
+    }
     let found = function.search(&values[..function.key_length]).1;
     let version = match found {
         Some(version) if !Switches::get().checks || function.is_current(version) => found,
@@ -77,20 +87,29 @@ unsafe extern "C" fn __needful_find(function: &'static Function, values: *const 
 pub fn forget(pointer: usize) {
     // If it is closed, this is the only thread that a `fork` left, and nothing will be made again.
     let _workshop = Workshop::enter();
-    // SAFETY: the list holds only functions of this executable or library, which is loaded.
-    let at = |link: &AtomicPtr<Function>| unsafe { link.load(Acquire).as_ref() };
-    for function in iter::successors(at(&LATEST), |&later| at(&later.site.earlier).filter(|&it| !ptr::eq(it, later))) {
+    for function in functions() {
         function.drop_versions(|version| {
             let is_given = |(index, &word): (usize, &u64)| {
                 function.data >> index & 1 == 1 && [0, word].contains(&(pointer as u64))
             };
-            version.has_read(pointer) || version.key(function.key_length).iter().enumerate().any(is_given)
+            version.has_read(pointer) || version.key(function.environment().start).iter().enumerate().any(is_given)
         });
     }
 }
 
+pub fn drop_all(_: &mut Workshop) {
+    functions().for_each(|function| function.drop_versions(|_| true));
+}
+
+/// Those that have had a version.
+fn functions() -> impl Iterator<Item = &'static Function> {
+    // SAFETY: the list holds only functions of this executable or library, which is loaded.
+    let at = |link: &AtomicPtr<Function>| unsafe { link.load(Acquire).as_ref() };
+    iter::successors(at(&LATEST), move |&later| at(&later.site.earlier).filter(|&it| !ptr::eq(it, later)))
+}
+
 fn version_in(slot: &AtomicPtr<Version>) -> Option<&'static Version> {
-    // SAFETY: a version is whole before it is put in a slot, and is never freed.
+    // SAFETY: a version is whole before it is put in a slot, and is freed only once no slot has it.
     unsafe { slot.load(Acquire).as_ref() }
 }
 
@@ -98,6 +117,11 @@ impl Function {
     pub fn name(&self) -> &str {
         // SAFETY: the compiler wrote both, from a string.
         unsafe { str::from_utf8_unchecked(slice::from_raw_parts(self.name, self.name_length)) }
+    }
+
+    /// Where the floating-point environment is among its values.
+    pub fn environment(&self) -> Range<usize> {
+        self.key_length - self.environment_words..self.key_length
     }
 
     fn table(&self) -> &[AtomicPtr<Version>; SLOTS] {

@@ -7,6 +7,7 @@
 //! | `specialise` | Runs the optimiser and the code generator. |
 //! | `version` | The pages that hold a version. |
 //! | `workshop` | The lock, stack and heaps that specialising uses, and the way out of them. |
+//! | `unload` | Gives the memory back when a shared library is unloaded. |
 //! | `cell`, `maps`, `late_data` | What compiled SCF-ML calls. |
 //!
 //! Whatever goes wrong here, the function's ordinary code runs instead.
@@ -24,6 +25,7 @@ mod maps;
 mod report;
 mod specialise;
 mod system;
+mod unload;
 mod unwind;
 mod version;
 mod workshop;

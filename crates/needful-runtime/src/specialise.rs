@@ -54,7 +54,10 @@ impl Job<'_> {
     fn attempt(&mut self, mut heap: Heap, passes: Optimiser, rolled: u64) -> Option<Installed> {
         maps::forget_interned();
         let end = heap.allocate(NO_INTS, []);
-        let values = self.values.iter().rfold(end, |rest, &value| heap.allocate(INTS, [value, word(Some(rest))]));
+        // The optimiser needs no word for the environment, since it runs in the caller's.
+        let environment = self.function.environment();
+        let late = self.values[..environment.start].iter().chain(&self.values[environment.end..]);
+        let values = late.rfold(end, |rest, &value| heap.allocate(INTS, [value, word(Some(rest))]));
         let mut reader = Reader::new(self.switches.checks);
 
         self.started = self.now();

@@ -11,6 +11,21 @@ pub struct KeptErrno(c_int);
 /// No signal is handled while this lives.
 pub struct Undisturbed(u64);
 
+/// The address of a symbol, or zero if the program lacks it. The reference is weak, so as not to link it.
+macro_rules! weak {
+    ($name:literal) => {{
+        let address: usize;
+        core::arch::asm!(
+            concat!(".weak ", $name),
+            concat!("mov {}, [rip + ", $name, "@GOTPCREL]"),
+            out(reg) address,
+            options(pure, readonly, nostack),
+        );
+        address
+    }};
+}
+pub(crate) use weak;
+
 impl KeptErrno {
     pub fn new() -> Self {
         Self(errno())
@@ -55,6 +70,13 @@ pub fn map(bytes: usize) -> Option<NonNull<u8>> {
     // SAFETY: a new mapping overlaps nothing.
     let start = unsafe { libc::mmap(ptr::null_mut(), bytes, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
     NonNull::new(start.cast()).filter(|_| start != libc::MAP_FAILED)
+}
+
+/// # Safety
+/// They are pages from [`map`], and nothing will use them again.
+pub unsafe fn unmap(start: usize, bytes: usize) {
+    // SAFETY: the caller promises it.
+    unsafe { libc::munmap(start as _, bytes) };
 }
 
 /// Whether the page that holds an address can be read. The kernel compares a word of it, and wakes nobody.

@@ -2,13 +2,14 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
-use core::arch::asm;
 use core::ffi::{c_char, c_void};
 use core::mem::transmute;
 use core::sync::atomic::AtomicUsize;
 use core::sync::atomic::Ordering::Relaxed;
 
 use needful_codegen::Frame;
+
+use crate::system::weak;
 
 /// Version 1, no augmentation, code in bytes, data in words down the stack, the return address in register 16. On entry
 /// the frame starts a word above `rsp`, and that word is the return address.
@@ -47,25 +48,12 @@ type Lookup = unsafe extern "C" fn(*mut c_void, *const c_char) -> usize;
 
 /// The unwinder that shared libraries throw with, if it is not the one that was linked, as under `-static-libgcc`.
 static SHARED: AtomicUsize = AtomicUsize::new(0);
+static SHARED_DEREGISTER: AtomicUsize = AtomicUsize::new(0);
 
 /// It is looked for at load time, because the loader's lock must not be waited for while a version is being made.
 #[used]
 #[unsafe(link_section = ".init_array.00101")]
 static AT_LOAD: extern "C" fn() = find_shared;
-
-/// The address of a function, or zero if the program lacks it. The reference is weak, so as not to link it.
-macro_rules! weak {
-    ($name:literal) => {{
-        let address: usize;
-        asm!(
-            concat!(".weak ", $name),
-            concat!("mov {}, [rip + ", $name, "@GOTPCREL]"),
-            out(reg) address,
-            options(pure, readonly, nostack),
-        );
-        address
-    }};
-}
 
 fn linked() -> usize {
     // SAFETY: it reads the global offset table.
@@ -78,7 +66,11 @@ extern "C" fn find_shared() {
         let Some(lookup) = transmute::<usize, Option<Lookup>>(weak!("dlsym")).filter(|_| linked() != 0) else { return };
         match lookup(libc::RTLD_DEFAULT, c"__register_frame".as_ptr()) {
             0 => transmute::<usize, Option<extern "C" fn()>>(weak!("dlerror")).into_iter().for_each(|clear| clear()),
-            found => SHARED.store(if found == linked() { 0 } else { found }, Relaxed),
+            found if found == linked() => {}
+            found => {
+                SHARED.store(found, Relaxed);
+                SHARED_DEREGISTER.store(lookup(libc::RTLD_DEFAULT, c"__deregister_frame".as_ptr()), Relaxed);
+            }
         }
     }
 }
@@ -87,10 +79,21 @@ pub fn is_possible() -> bool {
     linked() != 0
 }
 
-/// GCC's unwinder reads on to the table's end, and LLVM's takes the one entry, so both are given the function's own.
 pub fn register(table: &'static [u8]) {
-    for register in [linked(), SHARED.load(Relaxed)].into_iter().filter(|&address| address != 0) {
-        // SAFETY: the function has this type. The table is well formed, and lasts for ever.
-        unsafe { transmute::<usize, Register>(register)(table[COMMON_ENTRY.len()..].as_ptr()) };
+    tell_unwinders([linked(), SHARED.load(Relaxed)], table);
+}
+
+/// The functions that would undo a [`register`] now. An unwinder aborts if it is told to forget what it never knew, as
+/// the shared one would be for a version that was made before it was found.
+pub fn deregistration() -> [usize; 2] {
+    // SAFETY: it reads the global offset table.
+    [unsafe { weak!("__deregister_frame") }, SHARED_DEREGISTER.load(Relaxed)]
+}
+
+/// GCC's unwinder reads on to the table's end, and LLVM's takes the one entry, so both are given the function's own.
+pub fn tell_unwinders(functions: [usize; 2], table: &[u8]) {
+    for function in functions.into_iter().filter(|&address| address != 0) {
+        // SAFETY: the function has this type. The table is well formed, and lasts until it is deregistered.
+        unsafe { transmute::<usize, Register>(function)(table[COMMON_ENTRY.len()..].as_ptr()) };
     }
 }

@@ -1,10 +1,10 @@
 //! A version of a function, in pages of its own: a record, its code, and a table for unwinding.
 //!
-//! The pages are written, and only then made executable and read-only. They are never freed, since a thread may still
-//! be running the code after its version has been forgotten.
+//! The pages are written, and only then made executable and read-only. They are kept until the library is
+//! unloaded, since a thread may still be running the code after its version has been forgotten.
 
-use core::sync::atomic::AtomicUsize;
 use core::sync::atomic::Ordering::Relaxed;
+use core::sync::atomic::{AtomicPtr, AtomicUsize};
 use core::{ptr, slice};
 
 use needful_abi::cache::KEY_WORD;
@@ -13,12 +13,24 @@ use needful_codegen::Code;
 use crate::late_data::{Read, Reader};
 use crate::system::{self, PAGE};
 use crate::unwind;
+use crate::workshop::Workshop;
 
 /// For all the versions that a program ever makes.
 const MOST_BYTES: usize = 32 << 20;
 const CODE_ALIGNMENT: usize = 64;
 
 static BYTES_LEFT: AtomicUsize = AtomicUsize::new(MOST_BYTES);
+static LATEST: AtomicPtr<Pages> = AtomicPtr::new(ptr::null_mut());
+
+/// The last thing in each version's pages. The list of these has the forgotten versions too.
+#[derive(Clone, Copy)]
+struct Pages {
+    start: usize,
+    bytes: usize,
+    unwind_table: Option<&'static [u8]>,
+    deregistration: [usize; 2],
+    earlier: *mut Pages,
+}
 
 /// Its key comes next, then how many reads it logged, then those.
 #[repr(C)]
@@ -50,11 +62,11 @@ pub fn install(key: &[u64], code: Option<&Code>, reader: &Reader) -> Option<Inst
     let reads_at = size_of::<Version>() + size_of_val(key) + size_of::<usize>();
     let code_at = (reads_at + size_of_val(reads)).next_multiple_of(CODE_ALIGNMENT);
     let table_at = (code_at + machine_code.len()).next_multiple_of(8);
-    let bytes = (table_at + table_bytes.len()).next_multiple_of(PAGE);
+    let bytes = (table_at + table_bytes.len() + size_of::<Pages>()).next_multiple_of(PAGE);
 
     let left = BYTES_LEFT.swap(0, Relaxed).checked_sub(bytes)?;
     let start = system::map(bytes)?.as_ptr();
-    // SAFETY: each part is written at its own aligned place in the new pages, which last for ever.
+    // SAFETY: each part is written at its own aligned place in the new pages, which last until `free_all`.
     let installed = unsafe {
         let entry = if code.is_some() { start.add(code_at).cast_const() } else { ptr::null() };
         start.cast::<Version>().write(Version { code: entry, span: reader.span });
@@ -66,15 +78,41 @@ pub fn install(key: &[u64], code: Option<&Code>, reader: &Reader) -> Option<Inst
         if table.is_some() {
             start.add(table_at + unwind::CODE_FIELD).cast::<*const u8>().write(entry);
         }
-        (libc::mprotect(start.cast(), bytes, libc::PROT_READ | libc::PROT_EXEC) == 0).then_some(())?;
+        let unwind_table = table.is_some().then(|| slice::from_raw_parts(start.add(table_at), table_bytes.len()));
+        let pages = start.add(bytes).cast::<Pages>().sub(1);
+        let (deregistration, earlier) = (unwind::deregistration(), LATEST.load(Relaxed));
+        pages.write(Pages { start: start as usize, bytes, unwind_table, deregistration, earlier });
+        if libc::mprotect(start.cast(), bytes, libc::PROT_READ | libc::PROT_EXEC) != 0 {
+            system::unmap(start as usize, bytes);
+            return None;
+        }
+        LATEST.store(pages, Relaxed);
         Installed {
             version: &*start.cast(),
             code: slice::from_raw_parts(start.add(code_at), machine_code.len()),
-            unwind_table: table.is_some().then(|| slice::from_raw_parts(start.add(table_at), table_bytes.len())),
+            unwind_table,
         }
     };
     BYTES_LEFT.store(left, Relaxed);
     Some(installed)
+}
+
+pub fn make_no_more(_: &mut Workshop) {
+    BYTES_LEFT.store(0, Relaxed);
+}
+
+/// # Safety
+/// No version is running, or will be used again.
+pub unsafe fn free_all(_: &mut Workshop) {
+    let mut next = LATEST.swap(ptr::null_mut(), Relaxed);
+    // SAFETY: `install` wrote each record, which is copied before its pages go.
+    unsafe {
+        while let Some(Pages { start, bytes, unwind_table, deregistration, earlier }) = next.as_ref().copied() {
+            unwind_table.into_iter().for_each(|table| unwind::tell_unwinders(deregistration, table));
+            system::unmap(start, bytes);
+            next = earlier;
+        }
+    }
 }
 
 impl Version {

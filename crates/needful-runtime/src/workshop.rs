@@ -7,7 +7,7 @@ use core::alloc::{GlobalAlloc, Layout};
 use core::arch::naked_asm;
 use core::ptr;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use core::sync::atomic::{AtomicU32, AtomicUsize};
+use core::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 
 use crate::system::{self, PAGE, Undisturbed};
 
@@ -26,6 +26,7 @@ const WARM_BYTES: [usize; 3] = [16 << 10, 64 << 10, 320 << 10];
 static HOLDER: AtomicU32 = AtomicU32::new(0);
 /// The top of the stack, which is also the start of the cells. The other heap comes after those.
 static MIDDLE: AtomicUsize = AtomicUsize::new(0);
+static IS_CLOSED: AtomicBool = AtomicBool::new(false);
 static HEAP_KEPT: AtomicUsize = AtomicUsize::new(0);
 static HEAP_NEXT: AtomicUsize = AtomicUsize::new(0);
 static CALLERS_STACK: AtomicUsize = AtomicUsize::new(0);
@@ -80,7 +81,19 @@ impl Workshop {
         result.ok_or(code)
     }
 
+    /// Unmaps the stack and the heaps. All later work fails, since the code generator's tables were on the heap.
+    pub fn close(&mut self) {
+        IS_CLOSED.store(true, Relaxed);
+        if let Some(start) = MIDDLE.swap(0, Relaxed).checked_sub(STACK_BYTES) {
+            // SAFETY: only work uses the mapping, and none is running while we hold the lock.
+            unsafe { system::unmap(start, STACK_BYTES + CELL_BYTES + HEAP_BYTES) };
+        }
+    }
+
     fn middle(&mut self) -> Option<usize> {
+        if IS_CLOSED.load(Relaxed) {
+            return None;
+        }
         if MIDDLE.load(Relaxed) == 0 {
             let start = system::map(STACK_BYTES + CELL_BYTES + HEAP_BYTES)?.as_ptr();
             let (middle, [stack, cells, heap]) = (start as usize + STACK_BYTES, WARM_BYTES);
@@ -128,6 +141,7 @@ extern "C" fn heap_is_full() -> ! {
 }
 
 /// Calls `work` on the stack that ends at `top`, with no floating-point exception able to trap or to leave a flag.
+/// It rounds as the caller does.
 #[unsafe(naked)]
 unsafe extern "C" fn switch_stacks(work: *mut &mut dyn FnMut(), top: usize) -> i64 {
     extern "C" fn start(work: *mut &mut dyn FnMut()) -> ! {

@@ -16,7 +16,7 @@ use self::control::Nesting;
 use self::frame::Frame;
 use self::nodes::{Node, Ty, Word};
 use crate::timing::Timing;
-use crate::{Marked, support};
+use crate::{Marked, environment, support};
 
 pub struct Lowered {
     pub function: LateFunction,
@@ -24,6 +24,8 @@ pub struct Lowered {
     pub symbols: Vec<Value>,
     pub unrolls: bool,
     pub may_unwind: bool,
+    /// Whether each floating-point environment needs versions of its own.
+    pub depends_on_environment: bool,
 }
 
 struct Lowerer<'a> {
@@ -82,6 +84,7 @@ pub fn lower(passes: &Passes, function: Function, marked: &Marked, timing: &Timi
         symbols: lowerer.symbols,
         unrolls: !timing.unrolled.is_empty(),
         may_unwind: function.instrs().any(Instr::may_unwind),
+        depends_on_environment: environment::matters_to(function),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Late values: each program must do what clang's build does, and must have run code that was made for it.
 
+mod environment;
 mod helpers;
 mod library;
 mod native;
@@ -8,6 +9,7 @@ mod random;
 mod sandbox;
 mod stack;
 mod support;
+mod unload;
 
 use std::path::Path;
 

@@ -50,6 +50,41 @@ fn other_targets_and_sanitizers_keep_the_ordinary_code() {
 }
 
 #[test]
+fn what_is_asked_of_the_machine_code_is_not_left_behind() {
+    let sandbox = Sandbox::new();
+    let (scalar, array) = ("return x * k;", "char text[5000]; return sprintf(text, \"%ld\", x * k) + *text;");
+    for (flags, body, construct) in [
+        ("-mgeneral-regs-only", scalar, "the SSE registers"),
+        ("-mretpoline", scalar, "retpolines"),
+        ("-fzero-call-used-regs=used", scalar, "hardening"),
+        ("-fsplit-stack", scalar, "split or realigned stacks"),
+        ("-fstack-protector-strong", array, "a stack protector"),
+        ("-fstack-clash-protection", array, "-fstack-clash-protection"),
+    ] {
+        sandbox.write("f.c", &program(body));
+        let warning = sandbox.messages(&format!("needful cc -O2 {flags} -c f.c"));
+        assert!(warning.contains("`f` keeps its ordinary code") && warning.contains(construct), "{flags}: {warning}");
+    }
+    // A function with no locals in memory has nothing for those two to guard.
+    sandbox.write("f.c", &program(scalar));
+    assert_eq!(compare(&sandbox, "f.c", "-fstack-protector-strong -fstack-clash-protection").count("f"), 1);
+}
+
+#[test]
+fn a_function_that_a_sanitizer_does_not_check_still_tells_it_what_it_stores() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "f.c",
+        "#include <needful.h>\n#include <stdlib.h>
+         __attribute__((noinline, no_sanitize(\"memory\"))) void f(int *out, NEEDFUL_LATE int k) { *out = k; }
+         int main(void) { int *out = malloc(4); f(out, 3); if (*out != 3) abort(); }",
+    );
+    let warning = sandbox.messages("needful cc -O2 -fsanitize=memory -S f.c");
+    assert!(warning.contains("`f` keeps its ordinary code") && warning.contains("sanitizers"), "{warning}");
+    assert!(!sandbox.succeed("cat f.s").contains("__needful_find"));
+}
+
+#[test]
 fn a_mark_that_is_not_on_a_parameter_is_reported() {
     let sandbox = Sandbox::new();
     sandbox.write("f.c", "#include <needful.h>\nint g(void); int f(int x) { NEEDFUL_LATE int k = g(); return x * k; }");
