@@ -11,7 +11,7 @@ export LLVM_VERSIONS := $(or $(LLVM_VERSIONS),$(strip $(PRESENT)),$(NEWEST))
 BUILD_PACKAGES = $(foreach llvm,$(LLVM_VERSIONS),clang-$(llvm) lld-$(llvm) llvm-$(llvm)-dev) g++
 DIST_PACKAGES = dpkg-dev binutils
 TEST_PACKAGES = $(BUILD_PACKAGES) $(LLVM_VERSIONS:%=libclang-rt-%-dev) $(DIST_PACKAGES) \
-    valgrind chromium zsh fish mandoc gdb ccache sccache cmake qemu-user libstdc++-12-dev-arm64-cross
+    valgrind chromium zsh fish mandoc gdb ccache sccache cmake qemu-user libstdc++-11-dev libstdc++-12-dev-arm64-cross
 LINT_PACKAGES = $(BUILD_PACKAGES) clang-format-$(firstword $(LLVM_VERSIONS)) shellcheck eslint node-typescript
 
 # The tests that drive clang, which run for the older versions too. Rust has the newest.
