@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `$rule`, `${rule ARGUMENT}` | One of the rule's alternatives, in which `$it` is the expanded argument. |
 //! | `$A` to `$Z` | A name that is new to each use of the alternative. |
-//! | `$seed` | The program's seed. |
+//! | `$suffix` | What sets the program's names apart from those of the others in its file. |
 //! | `${let rule ALTERNATIVE}` | Nothing. The rule has one more alternative. This is how variables come into scope. |
 //! | `${without tag}` | Nothing. No alternative with the tag is chosen. |
 //! | `${define TEXT}` | Nothing. The text goes before the program, and sees no `let` from outside. |
@@ -16,12 +16,13 @@ use std::ops::RangeInclusive;
 
 use fastrand::Rng;
 
+use crate::family::Id;
 use crate::grammar::{Alternative, Grammar, first_word};
 
 const GROWTH: RangeInclusive<usize> = 1..=8;
 
 pub struct Program {
-    pub seed: u64,
+    pub id: Id,
     pub text: String,
     /// Whether it has work that throws, panics or sets `errno`, which `errors=lazy` is allowed to lose.
     pub has_failing_work: bool,
@@ -35,7 +36,7 @@ struct Scope {
 
 struct Expander<'a> {
     grammar: &'a Grammar,
-    seed: u64,
+    suffix: String,
     random: Rng,
     growth: usize,
     names: usize,
@@ -44,14 +45,16 @@ struct Expander<'a> {
     tags: Vec<String>,
 }
 
-/// Expands the rule `program`, without the `banned` tags.
-pub fn program(grammar: &Grammar, seed: u64, banned: Vec<String>) -> Program {
-    let mut random = Rng::with_seed(seed);
-    let growth = random.usize(GROWTH);
-    let mut expander = Expander { grammar, seed, random, growth, names: 0, definitions: Vec::new(), tags: Vec::new() };
-    let main = expander.rule("program", "", &Scope { lets: Vec::new(), banned }).expect("the grammar has a program");
+/// Expands the rule `program`, without the `banned` tags. Its argument is the name of the family's rule.
+pub fn program(grammar: &Grammar, id: Id, banned: Vec<String>) -> Program {
+    let mut random = Rng::with_seed(id.random_seed());
+    let (growth, suffix) = (random.usize(GROWTH), id.suffix());
+    let mut expander =
+        Expander { grammar, suffix, random, growth, names: 0, definitions: Vec::new(), tags: Vec::new() };
+    let scope = Scope { lets: Vec::new(), banned };
+    let main = expander.rule("program", &id.family.grammar_rule(), &scope).expect("the grammar has a program");
     let text = expander.definitions.iter().chain([&main]).map(|text| indented(text)).collect();
-    Program { seed, text, has_failing_work: expander.count("fails") > 0 }
+    Program { id, text, has_failing_work: expander.count("fails") > 0 }
 }
 
 impl Expander<'_> {
@@ -82,7 +85,7 @@ impl Expander<'_> {
             let piece;
             (piece, text) = split_piece(after);
             match first_word(piece) {
-                ("seed", _) => expanded += &self.seed.to_string(),
+                ("suffix", _) => expanded += &self.suffix,
                 ("without", tag) => scope.banned.push(tag.to_owned()),
                 ("let", addition) => {
                     let (rule, alternative) = first_word(addition);
@@ -108,12 +111,14 @@ impl Expander<'_> {
         Some(choices.remove(index))
     }
 
-    /// The seed keeps the names apart from those of other programs in the same file.
     fn with_names(&mut self, text: &str) -> String {
         let letters = ('A'..='Z').filter(|letter| text.contains(&format!("${letter}")));
         letters.fold(text.to_owned(), |text, letter| {
             self.names += 1;
-            text.replace(&format!("${letter}"), &format!("{}{}_{}", letter.to_ascii_lowercase(), self.names, self.seed))
+            text.replace(
+                &format!("${letter}"),
+                &format!("{}{}_{}", letter.to_ascii_lowercase(), self.names, self.suffix),
+            )
         })
     }
 
@@ -153,11 +158,16 @@ fn indented(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::family::Family;
+
+    fn general(grammar: &Grammar, seed: u64) -> Program {
+        program(grammar, Id { family: Family::General, seed }, Vec::new())
+    }
 
     /// For a grammar that leaves no choice.
     fn only_program(grammar: &str) -> String {
         let grammar = Grammar::parse(&[grammar]);
-        let texts: Vec<_> = (0..20).map(|seed| program(&grammar, seed, Vec::new()).text).collect();
+        let texts: Vec<_> = (0..20).map(|seed| general(&grammar, seed).text).collect();
         assert!(texts.iter().all(|text| *text == texts[0]), "{texts:?}");
         texts[0].trim().to_owned()
     }
@@ -178,14 +188,14 @@ mod tests {
     #[test]
     fn an_alternative_that_gives_way_leaves_nothing_behind() {
         let grammar = Grammar::parse(&["program:\n  @99 @fails ${define lost} $name\n  $V $V $W\nname:\n"]);
-        let program = program(&grammar, 7, Vec::new());
+        let program = general(&grammar, 7);
         assert_eq!((program.text.as_str(), program.has_failing_work), ("v1_7 v1_7 w2_7\n", false));
     }
 
     #[test]
     fn growth_is_bounded() {
         let grammar = Grammar::parse(&["program:\n  @999 @grows x$program$program\n  @1\n"]);
-        let sizes = (0..50).map(|seed| program(&grammar, seed, Vec::new()).text.matches('x').count());
+        let sizes = (0..50).map(|seed| general(&grammar, seed).text.matches('x').count());
         assert_eq!(sizes.max(), Some(*GROWTH.end()));
     }
 }

@@ -3,7 +3,10 @@
 mod batch;
 mod compare;
 mod expand;
+mod family;
 mod grammar;
+mod harness;
+mod judge;
 mod language;
 mod recipe;
 mod teeth;
@@ -15,6 +18,7 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 
 use self::batch::Batch;
+use self::family::{Family, Id};
 use self::language::Language;
 use self::tools::Tools;
 
@@ -40,7 +44,12 @@ enum Task {
     /// Switch off each rule of legality in turn, and find a program that is wrong without it
     Teeth(teeth::Options),
     /// Print one program
-    Show { language: Language, seed: u64 },
+    Show {
+        language: Language,
+        seed: u64,
+        #[arg(default_value = "general")]
+        family: Family,
+    },
 }
 
 fn main() -> Result<()> {
@@ -50,8 +59,8 @@ fn main() -> Result<()> {
     match options.instead {
         None => compare::run(&tools, &options.compare),
         Some(Task::Teeth(teeth)) => teeth::run(&tools, &teeth),
-        Some(Task::Show { language, seed }) => {
-            print!("{}", Batch::new(&tools, language, seed..seed + 1)?.source());
+        Some(Task::Show { language, seed, family }) => {
+            print!("{}", Batch::new(&tools, language, &[Id { family, seed }])?.source());
             Ok(())
         }
     }

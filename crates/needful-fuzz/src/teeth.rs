@@ -1,6 +1,6 @@
 //! Shows that the programs would expose a fault: without any one rule of legality, one of them must come out wrong.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use anyhow::{Result, ensure};
@@ -8,7 +8,9 @@ use clap::{Args, ValueEnum};
 use needful_settings::Rule;
 use rayon::prelude::*;
 
-use crate::batch::{Batch, Behaviour};
+use crate::batch::Batch;
+use crate::family::{Family, Id};
+use crate::harness::Runs;
 use crate::language::Language;
 use crate::recipe::{Compiler, Recipe};
 use crate::tools::Tools;
@@ -56,15 +58,18 @@ pub fn run(tools: &Tools, options: &Options) -> Result<()> {
         if survivors.is_empty() {
             break;
         }
-        let Some(trial) = Trial::new(tools, language, first..first + ROUND)? else { continue };
-        witnesses.extend(find_each(&survivors, |rule| {
-            for seed in trial.wrong(Compiler::Sabotaged(rule)) {
-                if bears_witness(tools, rule, language, seed)? {
-                    return Ok(Some(Witness { language, seed, tried: earlier * ROUND + seed - first + 1 }));
+        for family in survivors.iter().copied().map(Family::aimed_at).collect::<BTreeSet<_>>() {
+            let Some(trial) = Trial::new(tools, language, family, first..first + ROUND)? else { continue };
+            let aimed_at: Vec<Rule> = survivors.iter().copied().filter(|&it| Family::aimed_at(it) == family).collect();
+            witnesses.extend(find_each(&aimed_at, |rule| {
+                for seed in trial.wrong(Compiler::Sabotaged(rule)) {
+                    if bears_witness(tools, rule, language, seed)? {
+                        return Ok(Some(Witness { language, seed, tried: earlier * ROUND + seed - first + 1 }));
+                    }
                 }
-            }
-            Ok(None)
-        })?);
+                Ok(None)
+            })?);
+        }
     }
 
     println!("{:<24} language   seed  programs tried", "rule");
@@ -94,20 +99,20 @@ fn recorded(rule: Rule) -> Option<Witness> {
 }
 
 fn bears_witness(tools: &Tools, rule: Rule, language: Language, seed: u64) -> Result<bool> {
-    let trial = Trial::new(tools, language, seed..seed + 1)?;
+    let trial = Trial::new(tools, language, Family::aimed_at(rule), seed..seed + 1)?;
     Ok(trial.is_some_and(|trial| trial.wrong(Compiler::Sabotaged(rule)) == [seed] && trial.is_right()))
 }
 
 struct Trial<'a> {
     batch: Batch<'a>,
-    expected: Behaviour,
+    expected: Runs,
     recipe: Recipe,
 }
 
 impl<'a> Trial<'a> {
-    fn new(tools: &'a Tools, language: Language, seeds: Range<u64>) -> Result<Option<Self>> {
-        let recipe = Recipe::in_turn(seeds.start / ROUND);
-        let batch = Batch::new(tools, language, seeds)?;
+    fn new(tools: &'a Tools, language: Language, family: Family, seeds: Range<u64>) -> Result<Option<Self>> {
+        let recipe = Recipe::in_turn(family, seeds.start / ROUND);
+        let batch = Batch::new(tools, language, &seeds.map(|seed| Id { family, seed }).collect::<Vec<_>>())?;
         Ok(batch.expected()?.map(|expected| Self { batch, expected, recipe }))
     }
 
@@ -122,6 +127,7 @@ impl<'a> Trial<'a> {
 
     fn judge(&self, compiler: Compiler) -> Result<Vec<u64>> {
         let built = self.batch.build(&Recipe { compiler, ..self.recipe })?;
-        Ok(self.batch.wrong(&self.recipe, &self.expected, &built.behaviour))
+        let faults = self.batch.faults(&self.recipe, &self.expected, &built.runs)?;
+        Ok(faults.into_iter().filter(|(_, fault)| fault.is_needfuls()).map(|(id, _)| id.seed).collect())
     }
 }

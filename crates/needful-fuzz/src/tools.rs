@@ -7,11 +7,20 @@ use std::process::{Command, Output};
 use anyhow::{Context, Result, ensure};
 use tempfile::TempDir;
 
+use crate::family::Group;
 use crate::language::Language;
 use crate::recipe::{Compiler, Layout, Recipe};
 
 pub const EXECUTABLE: &str = "./a.out";
 pub const HARNESS: &str = "harness.o";
+
+/// Every checked access becomes a call of a hook in the harness, so no sanitizer's library is needed.
+const SANITIZER_FLAGS: &[&str] = &[
+    "-fsanitize=kernel-address",
+    "-mllvm=-asan-instrumentation-with-call-threshold=0",
+    "-mllvm=-asan-stack=0",
+    "-mllvm=-asan-globals=0",
+];
 
 pub struct Tools {
     needful: PathBuf,
@@ -37,13 +46,13 @@ impl Tools {
     }
 
     /// To be run in order, in a furnished folder.
-    pub fn commands(&self, language: Language, recipe: &Recipe, source: &str) -> Vec<Command> {
+    pub fn commands(&self, language: Language, group: Group, recipe: &Recipe, source: &str) -> Vec<Command> {
         if language == Language::Rust {
             return vec![self.rustc(recipe, source)];
         }
         let clang = |arguments: &[&str]| {
             let mut clang = self.clang(language, recipe);
-            clang.args(arguments);
+            clang.args(flags(language, group)).args(arguments);
             clang
         };
         let libraries = [HARNESS, "-lstdc++", "-lm"];
@@ -82,6 +91,8 @@ impl Tools {
             _ => self.needful(recipe, &["--pure=*::pure_*", "rustc"]),
         };
         rustc.args(["--edition=2021", &format!("-Copt-level={}", recipe.level), "-Cdebug-assertions=off"]);
+        // Needful compiles a crate as one unit, and the split into several changes what is inlined.
+        rustc.args((recipe.compiler == Compiler::Stock && recipe.level != '0').then_some("-Ccodegen-units=1"));
         rustc.args([source, "-o", EXECUTABLE, &format!("-Clink-args={HARNESS} -lstdc++")]);
         rustc.arg(match recipe {
             Recipe { has_debug_info: true, .. } => "-Cdebuginfo=full",
@@ -101,6 +112,15 @@ impl Tools {
         };
         needful.args(recipe.settings).args(arguments);
         needful
+    }
+}
+
+fn flags(language: Language, group: Group) -> &'static [&'static str] {
+    match group {
+        // Otherwise C++ lets the compiler assume that a function returns.
+        Group::Hazards if language == Language::Cxx => &["-fno-finite-loops"],
+        Group::Attributes => SANITIZER_FLAGS,
+        _ => &[],
     }
 }
 

@@ -1,5 +1,5 @@
 // Runs each generated program in a process of its own, out of the compiler's sight, and prints one line for it:
-// its seed, a digest of all that it did, and `clean` or what went wrong.
+// its name, the bytes of stack that it used, a digest of all that it did, and `clean` or what went wrong.
 #include <cerrno>
 #include <csetjmp>
 #include <csignal>
@@ -13,12 +13,40 @@
 #include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include <valgrind/callgrind.h>
 
-static int seed;
+static const char *program_name;
 static unsigned long digest;
 
+// The stack. It is painted before the program starts, and the deepest word without paint shows how much was used.
+
+constexpr size_t STACK_LIMIT = 1 << 20;
+// The rest is for the environment, and the frames that lead to `isolate`.
+constexpr size_t PAINTED_WORDS = (STACK_LIMIT - (64 << 10)) / sizeof(unsigned long);
+constexpr unsigned long PAINT = 0x3333333333333333;
+static volatile unsigned long *painted;
+
+[[gnu::noinline]] static void paint_stack() {
+  volatile unsigned long words[PAINTED_WORDS];
+  for (size_t i = PAINTED_WORDS; i > 0; i--)
+    words[i - 1] = PAINT;
+  // The address is that of the stack as such, so the compiler must not know where it came from.
+  __asm__("" : "=r"(painted) : "0"(words));
+}
+
+static size_t stack_used() {
+  size_t untouched = 0;
+  while (untouched < PAINTED_WORDS && painted[untouched] == PAINT)
+    untouched++;
+  return (PAINTED_WORDS - untouched) * sizeof PAINT;
+}
+
 [[noreturn]] static void finish(const char *verdict) {
-  dprintf(STDOUT_FILENO, "%d %lx %s\n", seed, digest, verdict);
+  sigset_t all;
+  // A timer that fires now would print a second line.
+  sigfillset(&all), sigprocmask(SIG_BLOCK, &all, nullptr);
+  CALLGRIND_DUMP_STATS_AT(program_name);
+  dprintf(STDOUT_FILENO, "%s %zu %lx %s\n", program_name, stack_used(), digest, verdict);
   _exit(0);
 }
 
@@ -118,6 +146,44 @@ extern "C" void rearm() {
   is_armed = true;
 }
 
+// A call that is still running after this many ticks of the processor's timer has halted. It would otherwise take
+// microseconds. Ticks that are missed come as one, so a busy machine cannot use them up.
+constexpr int TICKS_TO_HALT = 4;
+constexpr long TICK_MICROSECONDS = 1000;
+
+// A program that may halt on purpose calls this each time it is entered. Halting then ends it, as `exit` would.
+extern "C" void watchdog() {
+  static volatile sig_atomic_t ticks;
+  ticks = 0;
+  signal(SIGPROF, [](int) {
+    ticks = ticks + 1;
+    if (ticks == TICKS_TO_HALT)
+      out(4), finish("clean");
+  });
+  itimerval timer = {{0, TICK_MICROSECONDS}, {0, TICK_MICROSECONDS}};
+  setitimer(ITIMER_PROF, &timer, nullptr);
+}
+
+// The sanitizer's hooks. They note whether a checked access has touched `secrets`.
+
+extern "C" {
+unsigned secrets[16] = {3, 14, 15, 92, 65, 35, 89, 79, 32, 38, 46, 26, 43, 383, 27, 950};
+static bool were_secrets_checked;
+
+static void check(size_t address) {
+  were_secrets_checked |= address - reinterpret_cast<size_t>(secrets) < sizeof secrets;
+}
+void out_checks() { out(were_secrets_checked), were_secrets_checked = false; }
+
+#define HOOKS(size)                                                                                                    \
+  void __asan_load##size##_noabort(size_t address) { check(address); }                                                 \
+  void __asan_store##size##_noabort(size_t address) { check(address); }
+HOOKS(1) HOOKS(2) HOOKS(4) HOOKS(8) HOOKS(16) HOOKS(N)
+void __asan_handle_no_return() {}
+void __asan_before_dynamic_init(const char *) {}
+void __asan_after_dynamic_init() {}
+}
+
 static void watch_process() {
   port = static_cast<unsigned *>(mmap(nullptr, 2 * PAGE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
   mailbox = port + PAGE / sizeof *port;
@@ -128,7 +194,7 @@ static void watch_process() {
   sigaltstack(&stack, nullptr), sigaction(SIGSEGV, &action, nullptr);
 
   // A small stack shows soon when it grows without bound.
-  rlimit depth = {1 << 19, 1 << 19};
+  rlimit depth = {STACK_LIMIT, STACK_LIMIT};
   setrlimit(RLIMIT_STACK, &depth);
   const char *setting = getenv("PATIENCE_MS");
   long patience = setting ? atol(setting) : 1000;
@@ -145,18 +211,20 @@ static void watch_process() {
   setvbuf(stdout, nullptr, _IONBF, 0);
 }
 
-extern "C" void isolate(int number, void (*body)(void *), void *argument) {
-  seed = number;
+extern "C" void isolate(const char *title, void (*body)(void *), void *argument) {
+  program_name = title;
   if (fork() == 0) {
+    paint_stack();
     watch_process();
     const Header *first = newest;
+    CALLGRIND_ZERO_STATS;
     body(argument);
     finish(judge_blocks_since(first));
   }
   int status;
   wait(&status);
   if (status != 0)
-    dprintf(STDOUT_FILENO, "%d 0 died with status %d\n", seed, status);
+    dprintf(STDOUT_FILENO, "%s 0 0 died with status %d\n", title, status);
 }
 
 // What C and C++ programs share.
@@ -217,5 +285,7 @@ static void call_with_every_key(void *program) {
   free(heap);
 }
 
-void run(int number, Program *program) { isolate(number, call_with_every_key, reinterpret_cast<void *>(program)); }
+void run(const char *title, Program *program) {
+  isolate(title, call_with_every_key, reinterpret_cast<void *>(program));
+}
 }

@@ -50,7 +50,7 @@ extern "C" {
 #endif
 
 // In the harness.
-void run(int seed, unsigned (*program)(unsigned key, unsigned *shared, const unsigned *other));
+void run(const char *title, unsigned (*program)(unsigned key, unsigned *shared, const unsigned *other));
 void out(unsigned value);
 void out_text(const char *text);
 void throw_if(int test);

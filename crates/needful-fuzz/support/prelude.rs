@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 mod harness {
     extern "C" {
-        pub fn isolate(seed: i32, body: unsafe extern "C" fn(*mut super::c_void), argument: *mut super::c_void);
+        pub fn isolate(name: *const std::ffi::c_char, body: unsafe extern "C" fn(*mut super::c_void), argument: *mut super::c_void);
         pub fn out(value: u32);
         pub fn out_bytes(bytes: *const u8, size: usize);
         pub fn rearm();
@@ -83,9 +83,9 @@ unsafe extern "C" fn call_with_every_key(program: *mut c_void) {
 }
 
 #[inline(never)]
-fn run(seed: i32, program: Program) {
+fn run(name: &std::ffi::CStr, program: Program) {
     panic::set_hook(Box::new(|_| {}));
-    unsafe { harness::isolate(seed, call_with_every_key, program as *mut c_void) }
+    unsafe { harness::isolate(name.as_ptr(), call_with_every_key, program as *mut c_void) }
 }
 
 // Objects, and how each is read.
