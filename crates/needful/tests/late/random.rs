@@ -14,6 +14,15 @@ const INTEGERS: [&str; 12] = ["u8", "u16", "u32", "u32", "u64", "u64", "i8", "i1
 const NUMBERS: &str = "0 1 2 3 5 7 8 10 31 64 255 256 1000 65535 0x7fffffff 0x80000000 0xffffffff 0x100000001 -1 -2 -7 -128 \
     -4096 0x7fffffffffffffff 0x8000000000000000 0xfedcba9876543210";
 const PRELUDE: &str = include_str!("../samples/late_prelude.h");
+const ROUNDING_MODES: &str = "FE_TONEAREST FE_UPWARD FE_DOWNWARD FE_TOWARDZERO";
+/// Each call follows an idle one, which comes in another rounding mode and returns before any arithmetic. The idle call
+/// makes the version, and nothing that is folded then may keep its mode.
+const IDLE_CALLS: &str = "#include <fenv.h>
+#define IDLE 99
+#define AFTER_IDLE_CALL(name, memory, halves, bytes, turns, ...) \\
+  (fesetround(rounding), name(memory, halves, bytes, IDLE, __VA_ARGS__), \\
+   fesetround(FE_TONEAREST), name(memory, halves, bytes, turns, __VA_ARGS__))
+";
 
 struct Writer {
     random: Rng,
@@ -77,7 +86,20 @@ impl Writer {
         }
     }
 
+    /// Something that the late values decide, and that usually has to be rounded.
+    fn late_float(&mut self) -> String {
+        let (ty, operand) = (self.pick("float double"), self.pick("3 0.7 -1e-3 (count+7)"));
+        match self.random.usize(..4) {
+            0 => format!("({ty}){}", self.late()),
+            1 => format!("root(({ty})ratio + {operand})"),
+            _ => format!("(({ty})ratio {} ({ty}){operand})", self.pick("+ - * / /")),
+        }
+    }
+
     fn float(&mut self, depth: usize) -> String {
+        if depth == 0 && self.random.usize(..5) == 0 {
+            return self.late_float();
+        }
         if depth == 0 {
             let own = format!("x{}", self.random.usize(..self.floats));
             return if self.random.bool() { own } else { self.pick("ratio ratio 1.0 0.5f -3.25 0.0").into() };
@@ -174,7 +196,7 @@ impl Writer {
         let digest: String = (0..self.integers).map(|index| format!("sum = sum * 31 + (u64)v{index};")).collect();
         let more: String = (0..self.floats).map(|index| format!("sum = sum * 31 + float_bits(x{index});")).collect();
         format!(
-            "FUNCTION(f{number}) {{\nLOCALS\n{integers}{floats}{body}{digest}{more}\nreturn sum + local[turns];\n}}\n"
+            "FUNCTION(f{number}) {{\nif (turns == IDLE) return 0;\nLOCALS\n{integers}{floats}{body}{digest}{more}\nreturn sum + local[turns];\n}}\n"
         )
     }
 }
@@ -186,9 +208,14 @@ fn program(seed: u64) -> String {
     for number in (0..FUNCTIONS).flat_map(|number| [number; 5]) {
         let numbers: Vec<&str> = (0..11).map(|_| writer.pick(NUMBERS)).collect();
         let (ratio, count) = (writer.pick("0 1 -2.5 1e300 0.1"), writer.pick("0 1 2 3 5 40"));
+        calls += &format!("rounding = {};\n", writer.pick(ROUNDING_MODES));
         calls += &format!("TRY(f{number}, {ratio}, {count}, {});\n", numbers.join(", "));
     }
-    format!("{PRELUDE}{functions}int main(void) {{\n{calls}}}\n")
+    let wrappers: String = (0..FUNCTIONS)
+        .map(|number| format!("#define f{number}(...) AFTER_IDLE_CALL(f{number}, __VA_ARGS__)\n"))
+        .collect();
+    let main = format!("int main(void) {{\n#pragma STDC FENV_ACCESS ON\nint rounding;\n{calls}}}\n");
+    format!("{PRELUDE}{IDLE_CALLS}{functions}{wrappers}{main}")
 }
 
 #[test]
