@@ -97,7 +97,7 @@ impl<'a> Batch<'a> {
     pub fn keep(&self, folder: &Path, recipe: &Recipe, story: &str) -> Result<PathBuf> {
         fs::create_dir_all(folder)?;
         let commands = self.tools.commands(self.language, self.group(), recipe, &self.file_name());
-        let run = if recipe.is_counted { format!("valgrind --tool=callgrind {EXECUTABLE}") } else { EXECUTABLE.into() };
+        let run = if recipe.is_counted { spelled(&harness::callgrind()) } else { EXECUTABLE.into() };
         let notes = commands.iter().map(spelled).chain([run]).chain(story.lines().map(String::from));
         // At the end, so that lines keep their numbers.
         let comment: String = notes.map(|line| format!("// {line}\n")).collect();

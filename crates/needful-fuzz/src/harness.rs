@@ -40,12 +40,17 @@ pub fn run(folder: &Path, ids: &[Id], patience: u32) -> Result<Runs> {
     report(Command::new(folder.join(EXECUTABLE)), folder, ids, patience)
 }
 
+/// It leaves a file for each program, with the program's name and count.
+pub fn callgrind() -> Command {
+    let mut valgrind = Command::new("valgrind");
+    valgrind.args(["--tool=callgrind", "--collect-atstart=no", "--quiet", EXECUTABLE]);
+    valgrind
+}
+
 /// Runs the programs again, under callgrind, and adds the counts to their first runs.
 pub fn count_instructions(folder: &Path, runs: &mut Runs) -> Result<()> {
-    let mut valgrind = Command::new("valgrind");
-    valgrind.args(["--tool=callgrind", "--quiet", EXECUTABLE]);
     let ids: Vec<Id> = runs.keys().copied().collect();
-    let again = report(valgrind, folder, &ids, PATIENCE * CALLGRIND_SLOWDOWN)?;
+    let again = report(callgrind(), folder, &ids, PATIENCE * CALLGRIND_SLOWDOWN)?;
     let mut counts = BTreeMap::new();
     for entry in fs::read_dir(folder)? {
         let entry = entry?;

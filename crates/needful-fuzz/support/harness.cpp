@@ -126,6 +126,9 @@ void out_bytes(const char *bytes, size_t size) {
 }
 }
 
+// Called on each side of a call of the program, so that the harness's own work does not water down the count.
+extern "C" void toggle_counting() { CALLGRIND_TOGGLE_COLLECT; }
+
 static bool is_armed;
 static const size_t PAGE = sysconf(_SC_PAGESIZE);
 
@@ -217,7 +220,6 @@ extern "C" void isolate(const char *title, void (*body)(void *), void *argument)
     paint_stack();
     watch_process();
     const Header *first = newest;
-    CALLGRIND_ZERO_STATS;
     body(argument);
     finish(judge_blocks_since(first));
   }
@@ -275,7 +277,9 @@ static void call_with_every_key(void *program) {
   for (unsigned key = 0; key < 60; key++) {
     rearm();
     level = key / 3 % 3, errno = 0;
+    toggle_counting();
     call(reinterpret_cast<Program *>(program), key, own);
+    toggle_counting();
     for (unsigned i = 0; i < 16; i++)
       out(table[i] + own[i] * 3 + heap[i] * 5);
     out(count), out(level), out(errno), out(std::uncaught_exceptions()), out(bool(std::current_exception()));

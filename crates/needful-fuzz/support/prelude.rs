@@ -18,6 +18,7 @@ mod harness {
         pub fn out(value: u32);
         pub fn out_bytes(bytes: *const u8, size: usize);
         pub fn rearm();
+        pub fn toggle_counting();
         pub static port: *mut u32;
     }
 }
@@ -75,7 +76,9 @@ unsafe extern "C" fn call_with_every_key(program: *mut c_void) {
     for key in 0..60 {
         harness::rearm();
         w.level.set(key / 3 % 3);
+        harness::toggle_counting();
         catch(&mut || out(program(key, &w, &mut cells)));
+        harness::toggle_counting();
         [cells, w.shared.get(), GLOBAL].as_flattened().iter().for_each(|&cell| out(cell));
         [w.level.get(), w.count.get(), TICKETS.load(Ordering::SeqCst), LOCAL.get()].map(out);
         out_text(&w.kept.borrow());
