@@ -14,10 +14,11 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 mod harness {
     extern "C" {
-        pub fn isolate(seed: i32, body: unsafe extern "C" fn(*mut super::c_void), argument: *mut super::c_void);
+        pub fn isolate(name: *const std::ffi::c_char, body: unsafe extern "C" fn(*mut super::c_void), argument: *mut super::c_void);
         pub fn out(value: u32);
         pub fn out_bytes(bytes: *const u8, size: usize);
         pub fn rearm();
+        pub fn toggle_counting();
         pub static port: *mut u32;
     }
 }
@@ -75,7 +76,9 @@ unsafe extern "C" fn call_with_every_key(program: *mut c_void) {
     for key in 0..60 {
         harness::rearm();
         w.level.set(key / 3 % 3);
+        harness::toggle_counting();
         catch(&mut || out(program(key, &w, &mut cells)));
+        harness::toggle_counting();
         [cells, w.shared.get(), GLOBAL].as_flattened().iter().for_each(|&cell| out(cell));
         [w.level.get(), w.count.get(), TICKETS.load(Ordering::SeqCst), LOCAL.get()].map(out);
         out_text(&w.kept.borrow());
@@ -83,9 +86,9 @@ unsafe extern "C" fn call_with_every_key(program: *mut c_void) {
 }
 
 #[inline(never)]
-fn run(seed: i32, program: Program) {
+fn run(name: &std::ffi::CStr, program: Program) {
     panic::set_hook(Box::new(|_| {}));
-    unsafe { harness::isolate(seed, call_with_every_key, program as *mut c_void) }
+    unsafe { harness::isolate(name.as_ptr(), call_with_every_key, program as *mut c_void) }
 }
 
 // Objects, and how each is read.
