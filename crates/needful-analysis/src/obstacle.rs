@@ -132,7 +132,7 @@ impl fmt::Display for Cause {
             Self::CompiledOtherwise(f) => {
                 write!(out, "{} is compiled for other processor features, checks or sections", Name(f))
             }
-            Self::DeepensRecursion => write!(out, "waiting would take more stack at each level of a recursion"),
+            Self::DeepensRecursion => write!(out, "waiting would take more stack, in a recursion or a large frame"),
             Self::TailCall => write!(out, "a thunk would break a chain of tail calls, and the stack could grow"),
             Self::GrowthBudget | Self::TooBulky => write!(out, "it would add too much code"),
             Self::TooCheap => write!(out, "it costs too little to pay for waiting"),

@@ -57,6 +57,8 @@ pub struct Program<'a> {
     pub(crate) growth_left: Cell<usize>,
     /// Whether anything in the module reads or sets the floating-point environment.
     pub(crate) watches_floats: bool,
+    /// Whether it gives `printf` conversions of its own, which may replace the standard ones.
+    extends_printf: bool,
     /// Whether a link will look again, with more in view, at what stays eager now.
     pub awaits_link: bool,
     pub(crate) effort: Effort,
@@ -132,6 +134,7 @@ impl<'a> Program<'a> {
             shared_clones: RefCell::default(),
             growth_left: Cell::new(cost::growth_budget(settings.mode, size)),
             watches_floats: host.module.functions().any(|function| FLOAT_ENVIRONMENT.contains(&function.name())),
+            extends_printf: host.module.functions().any(|function| function.has_prefix("register_printf_")),
             surveys,
             bodies: Cache::default(),
             entries: Cache::default(),
@@ -237,7 +240,8 @@ impl<'a> Program<'a> {
         let number = |index: usize| Some(argument(index)?.as_integer()? as u64);
         let holds = |fact: &Fact| match *fact {
             Fact::Format(index) => {
-                argument(index).is_some_and(|format| format.constant_string().is_some_and(library::has_plain_format))
+                let is_plain = |format: Value| format.constant_string().is_some_and(library::has_plain_format);
+                !self.extends_printf && argument(index).is_some_and(is_plain)
             }
             Fact::Fortified { size, limit } => {
                 number(size).zip(number(limit)).is_some_and(|(size, limit)| size <= limit)

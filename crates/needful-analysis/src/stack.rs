@@ -7,11 +7,14 @@ use needful_llvm::{Function, Instr, Opcode, Slot};
 use needful_settings::Rule;
 
 use crate::effects::effects_of;
+use crate::flow::reach;
 use crate::program::Callee;
 use crate::{Map, Program, Set};
 
 /// In bytes. Any function may be in a recursion that cannot be seen, by way of a pointer or another file.
 const LARGEST_INLINED_FRAME: u64 = 256;
+/// In bytes. Work that waits may run on top of another frame, so the two must not both be larger than this.
+const LARGEST_STACKED_FRAME: u64 = 8 * 1024;
 /// More values than there are registers to spare would be kept in each frame while they wait.
 const MOST_CAPTURES_IN_RECURSION: usize = 4;
 /// A longer chain of tail calls is taken to be a loop.
@@ -70,9 +73,40 @@ pub fn has_room_for(program: &Program, caller: Function, callee: Function) -> bo
 }
 
 pub fn has_small_frame(function: Function) -> bool {
+    frame_fits(function, LARGEST_INLINED_FRAME)
+}
+
+fn frame_fits(function: Function, most_bytes: u64) -> bool {
     let slots = function.instrs().filter(|instr| instr.opcode() == Opcode::Alloca);
     let bytes: Option<u64> = slots.map(|slot| function.module().size_of(slot.slot_type()?)).sum();
-    bytes.is_some_and(|bytes| bytes <= LARGEST_INLINED_FRAME)
+    bytes.is_some_and(|bytes| bytes <= most_bytes)
+}
+
+/// Whether the function's own frames may take much of the stack: it has a large one, or many.
+pub fn is_deep(program: &Program, function: Function) -> bool {
+    program.effort.spend(program.survey(function).size);
+    is_recursive(program, function) || !frame_fits(function, LARGEST_STACKED_FRAME)
+}
+
+/// The same of anything that the work calls. On top of a deep frame, it would need the sum of the two.
+pub fn goes_deep(program: &Program, work: &[Instr]) -> bool {
+    let calls = || work.iter().filter(|instr| instr.is_call() && instr.intrinsic().is_none());
+    let is_unseen = |&call: &Instr| matches!(program.callee(call), Callee::Promised | Callee::Declared(_));
+    let with_bodies = calls().filter_map(|call| call.callee()).filter(|callee| callee.has_body());
+    let mut reached = reach(with_bodies, |function| program.callees_of(function)).into_iter();
+    program.obeys(Rule::RecursionStaysShallow)
+        && (calls().any(is_unseen) || reached.any(|function| is_deep(program, function)))
+}
+
+/// The calls by which the function may come round to itself in constant stack, and so perhaps for ever.
+pub fn circular_tail_calls(program: &Program, function: Function) -> Vec<Instr> {
+    let tail_calls = |function: Function| function.instrs().filter(|&instr| is_in_tail_position(instr));
+    let targets = |function: Function| tail_calls(function).filter_map(Instr::callee).filter(|it| it.has_body());
+    if targets(function).next().is_none() || !is_recursive(program, function) {
+        return Vec::new();
+    }
+    let comes_back = |call: &Instr| reach(call.callee().filter(|it| it.has_body()), targets).contains(&function);
+    tail_calls(function).filter(comes_back).collect()
 }
 
 /// Whether a loop of tail calls depends on LLVM's yet marking one in this function, as it does late at `-O1`. It marks

@@ -9,7 +9,7 @@ __attribute__((noinline)) static unsigned descend(int depth) {
   if (depth == 0) return 0;
   unsigned long digest = depth;
   EACH(DRAW)
-  for (unsigned round = 0; round <= state; round++) { EACH(MIX) } // refused: each level of a recursion
+  for (unsigned round = 0; round <= state; round++) { EACH(MIX) } // refused: more stack
   unsigned below = descend(depth - 1);
   if (below % 10000 == 1) printf("%lu\n", digest);
   return below + state;

@@ -10,13 +10,14 @@ use std::rc::Rc;
 use needful_llvm::{Block, Cycle, Function, Instr, Opcode, Operation, Slot, Value};
 
 use super::Body;
+use crate::stack::circular_tail_calls;
 use crate::{ENDS_PROPERTY, Program, Set};
 
 /// In operations, from a loop's variable to its next value or to a test of it.
 const LONGEST_CHAIN: usize = 8;
 
 impl Program<'_> {
-    /// The jumps back to the start of each loop that may never end.
+    /// The jumps back to the start of each loop that may never end, loops of tail calls included.
     pub(crate) fn endless_latches(&self, function: Function) -> Rc<Set<Instr>> {
         self.endless_latches.get_or(function, || {
             if ["mustprogress", "willreturn"].iter().any(|name| function.has_attribute(Slot::Function, name)) {
@@ -25,7 +26,8 @@ impl Program<'_> {
             let body = self.body(function);
             let is_doubtful = |&cycle: &Cycle| !Loop { body: &body, cycle }.must_end(self);
             let latches = body.all_cycles().filter(is_doubtful).flat_map(|cycle| body.latches(cycle));
-            Rc::new(latches.map(Block::terminator).collect())
+            let tail_calls = circular_tail_calls(self, function).into_iter().map(Instr::block);
+            Rc::new(latches.chain(tail_calls).map(Block::terminator).collect())
         })
     }
 

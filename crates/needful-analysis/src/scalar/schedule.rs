@@ -4,7 +4,7 @@
 //! anything that may change what the work reads while a use can still follow: that is a need too. A use that only
 //! hands them to a callee leaves them pending if the callee's test can be made here, or if a clone can take a thunk.
 
-use needful_llvm::{Block, Instr, Value};
+use needful_llvm::{Block, Instr, Opcode, Value};
 use needful_settings::{Rule, Strategy};
 
 use crate::cost::{LEAST_TURN, MEMO_TEST, NEW_BRANCH, cost_of};
@@ -14,7 +14,7 @@ use crate::flow::{Body, reach};
 use crate::need::{Absent, Need, Uses, always_needs, guard_for};
 use crate::obstacle::Cause;
 use crate::program::Callee;
-use crate::stack::is_crowded;
+use crate::stack::{goes_deep, is_crowded};
 use crate::{Action, LazyClone, Map, Obstacle, Program, Schedule, Set, Slice, State, Step, vectors};
 
 /// How many instructions one value's schedule may look at, callees included.
@@ -215,7 +215,7 @@ impl<'a> Scheduler<'a> {
                 let decision = match need {
                     Some(Need::At(_)) => Decision::FORCE,
                     _ if is_followed && self.is_clobbered_by(instr, span.frame) => Decision::FORCE,
-                    _ if is_followed && self.is_spilled_by(instr) => self.refuse(Cause::DeepensRecursion.at(instr)),
+                    _ if is_followed && self.deepens_stack(instr) => self.refuse(Cause::DeepensRecursion.at(instr)),
                     Some(Need::Call(call)) => self.decide_call(call, span),
                     Some(_) => Decision { chance: 0.5, overhead: NEW_BRANCH, ..Decision::FORCE },
                     None => continue,
@@ -233,7 +233,7 @@ impl<'a> Scheduler<'a> {
                 } else if span.continues_in(to) {
                     pending.insert(to);
                 } else {
-                    can_escape |= !to.is_landing_pad() && to.first().opcode() != needful_llvm::Opcode::Unreachable;
+                    can_escape |= !to.is_landing_pad() && to.first().opcode() != Opcode::Unreachable;
                 }
             }
         }
@@ -260,8 +260,13 @@ impl<'a> Scheduler<'a> {
         !hurt.is_empty()
     }
 
-    fn is_spilled_by(&self, instr: Instr) -> bool {
-        instr.is_call() && instr.intrinsic().is_none() && is_crowded(self.program, instr.function(), self.captures)
+    /// Whether waiting past the instruction would cost too much stack.
+    fn deepens_stack(&self, instr: Instr) -> bool {
+        match instr.opcode() {
+            Opcode::Alloca => instr.slot_type().is_none() && goes_deep(self.program, self.work),
+            _ if instr.intrinsic().is_some() => false,
+            _ => instr.is_call() && is_crowded(self.program, instr.function(), self.captures),
+        }
     }
 
     /// The cheapest way to hand the values to a callee that leaves them pending as long as any.

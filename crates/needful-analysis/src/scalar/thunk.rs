@@ -9,7 +9,7 @@ use crate::attributes::are_compiled_alike;
 use crate::effects::{Aliases, Place};
 use crate::need::Uses;
 use crate::obstacle::Cause;
-use crate::stack::{awaits_tail_calls, is_crowded, is_in_tail_chain, may_recur};
+use crate::stack::{awaits_tail_calls, goes_deep, is_crowded, is_deep, is_in_tail_chain, may_recur};
 use crate::{Action, LazyClone, Obstacle, Schedule, State, Step, ThunkForm};
 
 const DEEPEST_CHAIN: usize = 8;
@@ -79,6 +79,7 @@ impl Scheduler<'_> {
         } else if call.is_must_tail_call() || call.has_bundles() || is_in_tail_chain(program, call) {
             Cause::TailCall
         } else if (program.obeys(Rule::RecursionStaysShallow) && recurs())
+            || (is_deep(program, callee) && goes_deep(program, self.work))
             || [call.function(), callee].into_iter().any(|function| is_crowded(program, function, self.captures))
         {
             Cause::DeepensRecursion
