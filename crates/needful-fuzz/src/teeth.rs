@@ -62,7 +62,10 @@ pub fn run(tools: &Tools, options: &Options) -> Result<()> {
             let Some(trial) = Trial::new(tools, language, family, first..first + ROUND)? else { continue };
             let aimed_at: Vec<Rule> = survivors.iter().copied().filter(|&it| Family::aimed_at(it) == family).collect();
             witnesses.extend(find_each(&aimed_at, |rule| {
-                for seed in trial.wrong(Compiler::Sabotaged(rule)) {
+                // One program that crashes the compiler hides all the others in its file.
+                for seed in
+                    trial.judge(Compiler::Sabotaged(rule)).unwrap_or_else(|_| Vec::from_iter(first..first + ROUND))
+                {
                     if bears_witness(tools, rule, language, seed)? {
                         return Ok(Some(Witness { language, seed, tried: earlier * ROUND + seed - first + 1 }));
                     }
