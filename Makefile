@@ -61,5 +61,5 @@ dist: build
 
 install:
 	@scripts/install-packages $(BUILD_PACKAGES)
-	cargo install --locked --path crates/needful
+	cargo install --locked --path crates/cli
 	needful doctor
