@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use needful_analysis::{Plan, Planner, Program, Refusal};
+use needful_analysis::{Exposure, Plan, Planner, Program, Refusal};
 use needful_late::GENERATED_ATTRIBUTE;
-use needful_llvm::{Editor, Function, Host, Instr, Module, Slot};
+use needful_llvm::{Editor, Function, Host, Module, Slot};
 use needful_settings::Settings;
 use needful_transform::{Backup, Transformer};
 
@@ -86,14 +86,14 @@ impl<'a> Pass<'a> {
         let mut owed = None;
         while let Some(plan) = planner.next_plan() {
             backup.get_or_insert_with(|| Backup::of(self.editor, function));
-            if let Plan::Expose(call) = plan {
-                deferred.extend(self.try_exposing(&planner, call));
+            if let Plan::Expose(exposure) = plan {
+                deferred.extend(self.try_exposing(&planner, exposure));
                 continue;
             }
             deferred.extend(self.apply(function, &plan));
             // What a replay leaves behind is in the way of little, and tidying takes as long as all of the analysis.
             // It would also lose the marks that keep a value from being counted twice.
-            let may_wait = matches!(plan, Plan::Probe(_)) || (planner.is_large && matches!(plan, Plan::Replay(_)));
+            let may_wait = matches!(plan, Plan::Probe(_)) || (planner.is_large && matches!(&plan, Plan::Defer(it) if !it.makes_object));
             owed = owed.max(Some(Tidy::after(&plan)));
             if let Some(tidy) = owed.take_if(|_| !may_wait) {
                 self.tidy(function, tidy);
@@ -104,10 +104,13 @@ impl<'a> Pass<'a> {
     }
 
     /// Inlines the call, and then any that it hides, but keeps that only if an object can be deferred or counted for it.
-    fn try_exposing(&mut self, planner: &Planner, call: Instr) -> Option<Deferred> {
-        let (function, callee) = (call.function(), call.callee()?);
+    fn try_exposing(&mut self, planner: &Planner, exposure: Exposure) -> Option<Deferred> {
+        let (function, callee) = match exposure {
+            Exposure::Inline(call) => (call.function(), call.callee()?),
+            Exposure::Promote(call, target) => (call.function(), target),
+        };
         let before = Backup::of(self.editor, function);
-        let mut plan = Some(Plan::Expose(call));
+        let mut plan = Some(Plan::Expose(exposure));
         for _ in 0..=DEEPEST_EXPOSURE {
             let Some(next) = plan else { break };
             let deferred = self.apply(function, &next);

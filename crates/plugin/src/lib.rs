@@ -8,6 +8,7 @@ mod notice;
 mod profile;
 mod promises;
 mod remarks;
+mod scopes;
 mod shield;
 mod tidy;
 mod units;
@@ -63,7 +64,7 @@ fn run_at(host: &Host, editor: &Editor, settings: &Settings, hook: Hook, phase: 
     }
     match (hook, phase) {
         (Hook::EarlySimplification, _) if !is_thin_link_start => {
-            late::run(host, editor, settings) | promises::mark(editor, settings) | library::hold(editor)
+            late::run(host, editor, settings) | promises::mark(editor, settings) | library::hold(editor) | scopes::mark(editor)
         }
         (Hook::OptimizerLast, Phase::BeforeThinLink) => imports::prepare(host, editor, settings),
         (Hook::OptimizerLast, _) => false,
@@ -82,7 +83,7 @@ fn run_at(host: &Host, editor: &Editor, settings: &Settings, hook: Hook, phase: 
                 _ => View::Whole,
             };
             let deferred = defer::run(host, editor, settings, view);
-            let released = is_last && (promises::release(editor) | library::release(editor));
+            let released = is_last && (promises::release(editor) | library::release(editor) | scopes::release(editor));
             restored | marked | deferred | released
         }
     }

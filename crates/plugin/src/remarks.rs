@@ -13,8 +13,7 @@ pub struct Deferred {
 impl Deferred {
     pub fn by(plan: &Plan) -> Option<Self> {
         match plan {
-            Plan::Replay(replay) => Some(Self { site: replay.site, strategy: replay.strategy, is_object: false }),
-            Plan::Skip(skip) => Some(Self { site: skip.site, strategy: skip.strategy, is_object: true }),
+            Plan::Defer(it) => Some(Self { site: it.site, strategy: it.strategy, is_object: it.makes_object }),
             Plan::Expose(_) | Plan::Probe(_) => None,
         }
     }

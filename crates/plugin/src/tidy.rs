@@ -14,10 +14,10 @@ pub enum Tidy {
 
 impl Tidy {
     pub fn after(plan: &Plan) -> Self {
-        let Plan::Replay(replay) = plan else { return Self::Thorough };
-        let mut steps = replay.schedule.steps.iter();
-        let adds_tests = steps.any(|step| step.state == State::Unknown || matches!(step.action, Action::Guard(_)));
-        if adds_tests { Self::Thorough } else { Self::Light }
+        let Plan::Defer(deferral) = plan else { return Self::Thorough };
+        let mut steps = deferral.schedule.steps.iter();
+        let adds_tests = steps.any(|step| step.state == State::Unknown || matches!(step.action, Action::Guard(_) | Action::ForceIf(_)));
+        if adds_tests || deferral.makes_object { Self::Thorough } else { Self::Light }
     }
 
     pub fn pipeline(self) -> &'static str {

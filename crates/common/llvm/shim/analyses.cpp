@@ -15,6 +15,7 @@
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/CycleInfo.h"
 #include "llvm/IR/Dominators.h"
+#include "llvm/Transforms/Utils/GlobalStatus.h"
 
 #include <optional>
 
@@ -145,6 +146,19 @@ bool needful_may_be_captured(Value *Pointer) {
 #else
   return PointerMayBeCaptured(Pointer, /*ReturnCaptures=*/true, /*StoreCaptures=*/true);
 #endif
+}
+
+bool needful_may_capture(CallBase *Call, unsigned Index) {
+#if LLVM_VERSION_MAJOR >= 22
+  return capturesAnyProvenance(Call->getCaptureInfo(Index));
+#else
+  return !Call->doesNotCapture(Index);
+#endif
+}
+
+bool needful_is_only_named(GlobalVariable *Variable) {
+  GlobalStatus Status;
+  return Variable->hasLocalLinkage() && !Variable->hasSection() && !GlobalStatus::analyzeGlobal(Variable, Status);
 }
 
 // Whether the name still means what the C library says it does: the prototype fits, and no -fno-builtin applies.

@@ -10,6 +10,7 @@
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/Module.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
+#include "llvm/Transforms/Utils/CallPromotionUtils.h"
 #include "llvm/Transforms/Utils/Cloning.h"
 #include "llvm/Transforms/Utils/Local.h"
 #include "llvm/Transforms/Utils/SSAUpdater.h"
@@ -54,6 +55,10 @@ CallInst *needful_build_forward(IRBuilder<> *Builder, Function *Callee, Slice<Va
   Call->setCallingConv(Callee->getCallingConv());
   Call->setAttributes(Callee->getAttributes().removeFnAttributes(Callee->getContext()));
   return Call;
+}
+
+Value *needful_build_offset(IRBuilder<> *Builder, Value *Base, int64_t Bytes) {
+  return Builder->CreateConstGEP1_64(Builder->getInt8Ty(), Base, Bytes);
 }
 
 void needful_erase(Instruction *I) {
@@ -105,16 +110,16 @@ void needful_copy_blocks(Slice<BasicBlock *> Blocks, Function *Into, Slice<Value
       at::remapAssignID(Assignments, I);
 }
 
-// Gives each use of `Original` whichever of the two versions reaches it.
-void needful_merge_versions(Instruction *Original, Instruction *Copy) {
+// Gives poison to each use of `I` on the paths from `Start` that go round it.
+void needful_repair_uses(Instruction *I, BasicBlock *Start) {
   SSAUpdater Versions;
-  Versions.Initialize(Original->getType(), Original->getName());
-  Versions.AddAvailableValue(Original->getParent(), Original);
-  Versions.AddAvailableValue(Copy->getParent(), Copy);
-  for (Use *U : to_vector(make_pointer_range(Original->uses())))
-    if (isa<PHINode>(U->getUser()) || cast<Instruction>(U->getUser())->getParent() != Original->getParent())
+  Versions.Initialize(I->getType(), I->getName());
+  Versions.AddAvailableValue(Start, PoisonValue::get(I->getType()));
+  Versions.AddAvailableValue(I->getParent(), I);
+  for (Use *U : to_vector(make_pointer_range(I->uses())))
+    if (isa<PHINode>(U->getUser()) || cast<Instruction>(U->getUser())->getParent() != I->getParent())
       Versions.RewriteUse(*U);
-  Versions.UpdateDebugValues(Original);
+  Versions.UpdateDebugValues(I);
 }
 
 void needful_replace_body(Function *F, Function *Donor) {
@@ -222,6 +227,8 @@ bool needful_inline(CallBase *Call) {
   InlineFunctionInfo Info;
   return InlineFunction(*Call, Info, true).isSuccess();
 }
+
+void needful_promote(CallBase *Call, Function *Target) { promoteCallWithIfThenElse(*Call, Target); }
 
 // ThinLTO treats these as the hottest of callees. A count of -1 means that there is no profile.
 void needful_request_imports(Function *F, Slice<uint64_t> Wanted) {

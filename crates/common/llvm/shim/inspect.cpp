@@ -45,6 +45,18 @@ bool hasUBImplyingAttrs(Instruction *I) {
 
 } // namespace
 
+static AtomicOrdering orderingOf(Instruction *I) {
+  if (auto *Exchange = dyn_cast<AtomicCmpXchgInst>(I))
+    return Exchange->getMergedOrdering();
+  if (auto *Update = dyn_cast<AtomicRMWInst>(I))
+    return Update->getOrdering();
+  if (auto *Fence = dyn_cast<FenceInst>(I))
+    return Fence->getOrdering();
+  if (auto *Load = dyn_cast<LoadInst>(I))
+    return Load->getOrdering();
+  return isa<StoreInst>(I) ? cast<StoreInst>(I)->getOrdering() : AtomicOrdering::NotAtomic;
+}
+
 extern "C" {
 
 Text needful_name(Value *V) { return Text::of(V->getName()); }
@@ -61,6 +73,9 @@ bool needful_never_returns(CallBase *Call) { return Call->doesNotReturn(); }
 bool needful_returns_twice(CallBase *Call) { return Call->hasFnAttr(Attribute::ReturnsTwice); }
 bool needful_may_unwind(CallBase *Call) { return !Call->doesNotThrow(); }
 bool needful_is_volatile_or_atomic(Instruction *I) { return I->isVolatile() || I->isAtomic(); }
+bool needful_is_volatile(Instruction *I) { return I->isVolatile(); }
+bool needful_acquires(Instruction *I) { return isAcquireOrStronger(orderingOf(I)); }
+bool needful_releases(Instruction *I) { return !isa<LoadInst>(I) && isReleaseOrStronger(orderingOf(I)); }
 bool needful_is_speculatable(Instruction *I) { return isSafeToSpeculativelyExecute(I) && !hasUBImplyingAttrs(I); }
 bool needful_can_create_poison(Instruction *I) { return canCreateUndefOrPoison(cast<Operator>(I)); }
 bool needful_never_wraps(Instruction *I) {
@@ -69,6 +84,13 @@ bool needful_never_wraps(Instruction *I) {
   return isa<OverflowingBinaryOperator>(I) && I->hasNoUnsignedWrap();
 }
 bool needful_only_accesses_arguments(CallBase *Call) { return Call->onlyAccessesArgMemory(); }
+uint64_t needful_bytes_passed_by_value(CallBase *Call) {
+  uint64_t Bytes = 0;
+  for (unsigned Index = 0; Index < Call->arg_size(); Index++)
+    if (Call->isByValArgument(Index))
+      Bytes += Call->getDataLayout().getTypeAllocSize(Call->getParamByValType(Index));
+  return Bytes;
+}
 bool needful_has_bundles(CallBase *Call) { return Call->hasOperandBundles(); }
 bool needful_is_must_tail(CallInst *Call) { return Call->isMustTailCall(); }
 bool needful_is_static_alloca(AllocaInst *Slot) { return Slot->isStaticAlloca(); }

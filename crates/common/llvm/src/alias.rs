@@ -24,6 +24,8 @@ unsafe extern "C" {
     safe fn needful_is_invariant(host: RawHost, function: Function, at: Location) -> bool;
     safe fn needful_types_may_alias(host: RawHost, function: Function, first: TypeTag, second: TypeTag) -> bool;
     fn needful_possible_objects(pointer: Value, out: *mut Option<Value>, room: usize) -> usize;
+    safe fn needful_may_capture(call: Instr, index: u32) -> bool;
+    safe fn needful_is_only_named(variable: Value) -> bool;
     safe fn needful_may_be_captured(pointer: Value) -> bool;
     safe fn needful_keeps_library_meaning(host: RawHost, caller: Function, callee: Function) -> bool;
     safe fn needful_instruction_cost(host: RawHost, instr: Instr) -> i64;
@@ -67,7 +69,19 @@ impl Host {
     }
 }
 
+impl Instr {
+    /// Whether the callee may keep or return this argument, for an access through it later.
+    pub fn may_capture(self, index: usize) -> bool {
+        index >= self.argument_count() || needful_may_capture(self, index as u32)
+    }
+}
+
 impl Value {
+    /// Whether it is a global variable that is only ever accessed by its name, so that no pointer leads to it.
+    pub fn is_only_named(self) -> bool {
+        self.kind() == crate::ValueKind::Variable && needful_is_only_named(self)
+    }
+
     /// Whether a pointer may be based on an object of some kind. It may on any, if there are too many to list.
     pub fn may_be_based_on(self, is_of_kind: impl Fn(Value) -> bool) -> bool {
         assert!(self.ty().is_pointer());

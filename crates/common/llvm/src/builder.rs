@@ -29,6 +29,7 @@ unsafe extern "C" {
     safe fn LLVMBuildBr(builder: RawBuilder, to: Block) -> Instr;
     safe fn LLVMBuildCondBr(builder: RawBuilder, test: Value, then: Block, otherwise: Block) -> Instr;
     safe fn LLVMBuildRet(builder: RawBuilder, value: Option<Value>) -> Instr;
+    safe fn LLVMBuildResume(builder: RawBuilder, exception: Value) -> Instr;
     safe fn LLVMBuildUnreachable(builder: RawBuilder) -> Instr;
     fn LLVMBuildCall2(
         builder: RawBuilder,
@@ -40,6 +41,7 @@ unsafe extern "C" {
     ) -> Instr;
     safe fn needful_position_before(builder: RawBuilder, instr: Instr);
     safe fn needful_build_forward(builder: RawBuilder, callee: Function, arguments: Slice<Value>) -> Instr;
+    safe fn needful_build_offset(builder: RawBuilder, base: Value, bytes: i64) -> Value;
     safe fn needful_build_copy(builder: RawBuilder, instr: Instr, operands: Slice<Value>) -> Instr;
 }
 
@@ -88,6 +90,10 @@ impl Builder {
         LLVMBuildStructGEP2(self.0, record, base, field as u32, UNNAMED)
     }
 
+    pub fn offset(&self, base: Value, bytes: i64) -> Value {
+        needful_build_offset(self.0, base, bytes)
+    }
+
     pub fn extract(&self, from: Value, field: usize) -> Value {
         assert!((field as u64) < from.ty().member_count());
         LLVMBuildExtractValue(self.0, from, field as u32, UNNAMED)
@@ -133,6 +139,10 @@ impl Builder {
 
     pub(crate) fn ret(&self, value: Option<Value>) {
         LLVMBuildRet(self.0, value);
+    }
+
+    pub(crate) fn resume(&self, exception: Value) {
+        LLVMBuildResume(self.0, exception);
     }
 
     pub(crate) fn unreachable(&self) {

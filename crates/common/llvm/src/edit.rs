@@ -54,7 +54,7 @@ unsafe extern "C" {
     safe fn needful_remove_incoming(phi: Instr, from: Block);
     safe fn needful_remove_unreachable_blocks(function: Function);
     safe fn needful_copy_blocks(blocks: Slice<Block>, into: Function, old: Slice<Value>, new: Slice<Value>);
-    safe fn needful_merge_versions(original: Instr, copy: Instr);
+    safe fn needful_repair_uses(instr: Instr, start: Block);
     safe fn needful_replace_body(function: Function, donor: Function);
     safe fn needful_new_function(like: Function, name: Text, signature: Type, inherited: Slice<Text>) -> Function;
     safe fn needful_adopt_locations(function: Function, origin: Function);
@@ -66,6 +66,7 @@ unsafe extern "C" {
     safe fn needful_add_attribute(holder: Value, index: u32, name: Text);
     safe fn needful_allow_reads(function: Function);
     safe fn needful_inline(call: Instr) -> bool;
+    safe fn needful_promote(call: Instr, target: Function);
     safe fn needful_guid(function: Function) -> u64;
     safe fn needful_request_imports(function: Function, wanted: Slice<u64>);
     safe fn needful_forget_analyses(host: RawHost, function: Function);
@@ -170,9 +171,15 @@ impl Editor {
         call.callee().is_some_and(Function::has_body) && needful_inline(call)
     }
 
-    /// Gives each use of the original whichever of the two versions reaches it.
-    pub fn merge_versions(&self, original: Instr, copy: Instr) {
-        needful_merge_versions(original, copy);
+    /// Makes a call through a pointer test for this target, and call it by name.
+    pub fn promote(&self, call: Instr, target: Function) {
+        assert!(call.is_call() && call.callee().is_none());
+        needful_promote(call, target);
+    }
+
+    /// For an instruction that no longer dominates its uses: they get poison on the paths from `start` that go round it.
+    pub fn repair_uses(&self, instr: Instr, start: Block) {
+        needful_repair_uses(instr, start);
     }
 
     /// The address of some writable memory that nothing else uses.
@@ -221,6 +228,10 @@ impl Editor {
 
     pub fn end_with_return(&self, block: Block, value: Option<Value>) {
         self.replace_terminator(block, None, |builder| builder.ret(value));
+    }
+
+    pub fn end_with_resume(&self, block: Block, exception: Value) {
+        self.replace_terminator(block, None, |builder| builder.resume(exception));
     }
 
     pub fn end_with_unreachable(&self, block: Block) {

@@ -121,10 +121,14 @@ unsafe extern "C" {
     safe fn needful_returns_twice(call: Instr) -> bool;
     safe fn needful_may_unwind(call: Instr) -> bool;
     safe fn needful_is_volatile_or_atomic(instr: Instr) -> bool;
+    safe fn needful_is_volatile(instr: Instr) -> bool;
+    safe fn needful_acquires(instr: Instr) -> bool;
+    safe fn needful_releases(instr: Instr) -> bool;
     safe fn needful_is_speculatable(instr: Instr) -> bool;
     safe fn needful_never_wraps(instr: Instr) -> bool;
     safe fn needful_can_create_poison(instr: Instr) -> bool;
     safe fn needful_only_accesses_arguments(call: Instr) -> bool;
+    safe fn needful_bytes_passed_by_value(call: Instr) -> u64;
     safe fn needful_has_bundles(call: Instr) -> bool;
     safe fn needful_is_must_tail(call: Instr) -> bool;
     safe fn needful_is_static_alloca(slot: Instr) -> bool;
@@ -280,6 +284,20 @@ impl Instr {
         needful_is_volatile_or_atomic(self)
     }
 
+    pub fn is_volatile(self) -> bool {
+        needful_is_volatile(self)
+    }
+
+    /// Whether it is an atomic access or a fence that orders later accesses after it.
+    pub fn acquires(self) -> bool {
+        needful_acquires(self)
+    }
+
+    /// Whether it is one that orders earlier accesses before it.
+    pub fn releases(self) -> bool {
+        needful_releases(self)
+    }
+
     /// Whether it may run where the program would not have run it.
     pub fn is_speculatable(self) -> bool {
         needful_is_speculatable(self)
@@ -376,6 +394,11 @@ impl Instr {
 
     pub fn only_accesses_arguments(self) -> bool {
         self.is_call() && needful_only_accesses_arguments(self)
+    }
+
+    /// The size of the arguments that it copies onto the stack.
+    pub fn bytes_passed_by_value(self) -> u64 {
+        if self.is_call() { needful_bytes_passed_by_value(self) } else { 0 }
     }
 
     pub fn has_bundles(self) -> bool {

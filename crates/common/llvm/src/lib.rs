@@ -19,6 +19,7 @@ mod link;
 mod source;
 mod symbol;
 mod types;
+mod unwind;
 mod value;
 
 pub use alias::{Location, TypeTag};

@@ -77,7 +77,13 @@ keywords! {
         ObjectEscapes = "object-escapes",
         /// A stack slot is the work's own only if it is empty, and its address unknown, at the start.
         SlotIsFresh = "slot-is-fresh",
-        /// The version without an object starts again only before its first effect.
-        RestartBeforeEffect = "restart-before-effect",
+        /// Work that may unwind is forced before whatever could need a cleanup of its own.
+        CleanupsStay = "cleanups-stay",
+        /// Work is forced before a part of it that stays in place, under the drop flag.
+        StepsKeepOrder = "steps-keep-order",
+        /// Work is forced before an unlock or a release, if it reads memory that threads share.
+        ReleasePublishes = "release-publishes",
+        /// Work that allocates is not forced under a lock, which the program's allocator may take.
+        AllocatorMayLock = "allocator-may-lock",
     }
 }

@@ -7,7 +7,7 @@
 use needful_llvm::Function;
 use needful_settings::Rule;
 
-use crate::{PURE_ATTRIBUTE, Program};
+use crate::{PLAIN_SCOPES_ATTRIBUTE, PURE_ATTRIBUTE, Program};
 
 const HARMLESS: &[&str] = &[
     // What the function does, which a transformation keeps up to date.
@@ -25,6 +25,7 @@ const HARMLESS: &[&str] = &[
     "nounwind",
     "speculatable",
     "willreturn",
+    PLAIN_SCOPES_ATTRIBUTE,
     PURE_ATTRIBUTE,
     // Advice to the optimiser.
     "alwaysinline",

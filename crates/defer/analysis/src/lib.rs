@@ -22,6 +22,7 @@
 
 mod attributes;
 mod cost;
+mod deferral;
 mod effects;
 mod effort;
 mod flow;
@@ -41,7 +42,7 @@ mod stack;
 mod vectors;
 
 pub use flow::callees_first;
-pub use library::{has_loops_that_end, is_known_by_name, unchecked_rustc, without_abi_tags};
+pub use library::{has_loops_that_end, is_known_by_name, unchecked_rustc, with_plain_scopes, without_abi_tags};
 pub use need::{Condition, Guard, Need, StandIn, Term};
 pub use obstacle::Obstacle;
 pub use plan::*;

@@ -28,6 +28,8 @@ pub enum Cause {
     AlwaysNeededBy(Function),
     NeededInLoop,
     NeedKnownLate,
+    GoesOnLater,
+    AllocatesUnderLock,
 
     // What a thunk would need.
     Interposable(Function),
@@ -120,7 +122,9 @@ impl fmt::Display for Cause {
             Self::TooComplex => write!(out, "computing it does more than the analysis can follow"),
             Self::InputMayChange => write!(out, "what it reads may change before it is needed"),
             Self::AlwaysNeededBy(f) => write!(out, "{} always needs it", Name(f)),
-            Self::NeedKnownLate => write!(out, "whether it is needed is known only after code that has effects"),
+            Self::NeedKnownLate => write!(out, "computing it may throw, and whether it is needed is known only after code that has effects"),
+            Self::GoesOnLater => write!(out, "part of it is made later, before it is known whether it is needed"),
+            Self::AllocatesUnderLock => write!(out, "it would be allocated under a lock that the allocator may take"),
             Self::NeededInLoop => write!(out, "it is needed inside a hotter loop"),
             Self::Interposable(f) => write!(out, "{} may be replaced when the program is linked or loaded", Name(f)),
             Self::Variadic(f) => write!(out, "{} is variadic, and its test cannot be made by the caller", Name(f)),

@@ -1,10 +1,10 @@
 //! What analysis hands to transformation. A plan holds every decision; applying it takes no judgement.
 
-use needful_llvm::{Block, Function, Instr, SourceLocation, Use, Value};
+use needful_llvm::{Block, Function, Instr, SourceLocation, Value};
 use needful_profile::Site;
 use needful_settings::Strategy;
 
-use crate::{Condition, Guard, Need, Obstacle, StandIn};
+use crate::{Condition, Guard, Need, Obstacle};
 
 /// Metadata on instructions that already wait, so that no later round or run defers them again.
 pub const DEFERRED_MARK: &str = "needful.deferred";
@@ -18,6 +18,12 @@ pub const CALLBACK_ATTRIBUTE: &str = "needful-callback";
 /// On the loops of a library that are known to end.
 pub const ENDS_PROPERTY: &str = "needful.loop.ends";
 
+/// On the C++ functions in which no destructor has an effect but to free memory or a lock.
+///
+/// That must stay true through inlining, and the inliner keeps an attribute only if it knows how to merge it. This
+/// one it keeps only if caller and callee both have it, and no pass or code generator of ours reads it.
+pub const PLAIN_SCOPES_ATTRIBUTE: &str = "less-precise-fpmad";
+
 /// Begins the names of the functions that count, whose calls analysis passes over.
 pub const PROBE_PREFIX: &str = "__needful_";
 
@@ -27,11 +33,17 @@ pub struct Refusal {
 }
 
 pub enum Plan {
-    Replay(Replay),
-    Skip(Skip),
-    /// Inline this call, to see what becomes of an object in it. To be undone unless a [`Skip`] then follows.
-    Expose(Instr),
-    Probe(Probe),
+    Defer(Box<Deferral>),
+    /// Make this change, to see what becomes of a value. To be undone unless a deferral then follows.
+    Expose(Exposure),
+    Probe(Box<Probe>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Exposure {
+    Inline(Instr),
+    /// Test whether a call through a pointer goes to this function, and if so call that by name.
+    Promote(Instr, Function),
 }
 
 /// Counters around a value, which stays as eager as it is.
@@ -49,46 +61,16 @@ pub enum Needs {
     /// Since the start, where its making begins, one of these is reached while its condition holds.
     Reached { start: Instr, needs: Vec<(Need, Condition)> },
     /// This plan's work is run. That work only counts, and hands on the values that were computed eagerly.
-    Replayed(Box<Replay>),
+    Replayed(Box<Deferral>),
 }
 
-/// A second version of some code, without an object's making and cleanup, which runs first.
-pub struct Skip {
-    pub site: Option<SourceLocation>,
-    pub strategy: Strategy,
-    /// Where the two versions part.
-    pub start: Instr,
-    /// The blocks to copy, the start's first. Edges to any others rejoin the original.
-    pub blocks: Vec<Block>,
-    /// All that the copy does without.
-    pub work: Vec<Instr>,
-    /// The part of that which must be erased from the copy, and not merely left for LLVM to find dead.
-    pub dropped: Vec<Instr>,
-    /// Where the copy always goes from blocks whose branches or invokes were part of the work.
-    pub jumps: Vec<(Block, Block)>,
-    pub restarts: Vec<Restart>,
-    /// The edges that the copy cannot take once it is past its restarts.
-    pub impossible: Vec<(Block, Block)>,
-    pub stand_ins: Vec<(Use, StandIn)>,
-    /// As in a [`Guard`].
-    pub pinned: Vec<Instr>,
-    /// The values that the original takes from the copy.
-    pub reused: Vec<Instr>,
-}
-
-/// If the condition holds at this point of the copy, the original runs from the start.
-pub struct Restart {
-    /// Before an instruction, or on an edge.
-    pub at: Need,
-    pub condition: Condition,
-}
-
-/// Work without effects is taken out of its place, and replayed where its values are needed.
-pub struct Replay {
+/// Work is taken out of its place, and runs where it is needed. What it made is cleaned up only if it has run.
+pub struct Deferral {
     pub site: Option<SourceLocation>,
     pub strategy: Strategy,
     pub slice: Slice,
     pub schedule: Schedule,
+    pub cleanup: Cleanup,
     /// The callees that get a thunk. [`Action::Pass`] holds an index into this.
     pub clones: Vec<LazyClone>,
     pub thunk: ThunkForm,
@@ -96,28 +78,87 @@ pub struct Replay {
     pub inlines_work: bool,
     /// Whether the work is to be marked with [`DEFERRED_MARK`].
     pub is_final: bool,
+    /// Whether the work fills memory, and does not just compute values.
+    pub makes_object: bool,
 }
 
-/// The instructions that make some values and serve nothing else.
+impl Deferral {
+    /// Whether an exception may come out of a force.
+    pub fn may_unwind(&self) -> bool {
+        matches!(self.slice.failure.unwinding, Unwinding::ToCaller | Unwinding::Like(_))
+    }
+}
+
+/// The instructions that make some values, or fill some memory, and serve nothing else.
 pub struct Slice {
     /// The blocks that the work spans. The first dominates the rest, and holds nothing of the work's in its phis.
     pub blocks: Vec<Block>,
+    pub start: Instr,
     /// The first instruction after the work. The values wait from here on.
     pub end: Instr,
     pub outputs: Vec<Value>,
+    /// Those of the outputs that the work does not make: addresses of what it fills, for the clones.
+    pub filled: Vec<Value>,
     /// The instructions to replay, with the branches among them.
     pub work: Vec<Instr>,
     /// What the work uses that is computed anyway.
     pub captures: Vec<Capture>,
+    /// The stack slots that only the work uses, which go with it.
+    pub locals: Vec<Instr>,
+    /// What else it uses: constant offsets from captures and locals.
+    pub addresses: Vec<Value>,
     /// Where the replay always goes from blocks whose branches mean nothing to it.
     pub replay_jumps: Vec<(Block, Block)>,
+    pub failure: FailurePaths,
     /// What the function no longer runs in place.
     pub removed: Vec<Instr>,
     /// Where the function always goes from branches that served only the work.
     pub remaining_jumps: Vec<(Instr, Block)>,
     pub reads_memory: bool,
-    /// Whether it may set `errno`, or calls a function that is pure only by the user's word.
-    pub writes_unseen: bool,
+    /// Whether it may write memory, if only `errno`.
+    pub writes_memory: bool,
+}
+
+/// How the work fails: it raises an exception, and cleans up what it has made so far.
+#[derive(Default)]
+pub struct FailurePaths {
+    /// The blocks that do so. Their part of the work is listed with the rest.
+    pub blocks: Vec<Block>,
+    /// The edges on which the exception goes on to the force. Without a target, the block's whole terminator.
+    pub resumes: Vec<(Block, Option<Block>)>,
+    /// The landing pads that end the program. Any other catches nothing.
+    pub fatal_pads: Vec<Block>,
+    pub unwinding: Unwinding,
+}
+
+/// Where an exception goes from a force.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Unwinding {
+    #[default]
+    Never,
+    ToCaller,
+    /// Where this invoke of the work's would have sent it.
+    Like(Instr),
+    /// Nowhere: the program ends. This is for Rust, where running out of memory does that too.
+    Aborts,
+}
+
+/// What stays in place, and runs only if the work has. Most of it destroys what the work made.
+#[derive(Default)]
+pub struct Cleanup {
+    pub bypasses: Vec<Bypass>,
+    /// The instructions that are passed by, or that may compute on what is missing.
+    pub instrs: Vec<Instr>,
+    /// The terminators by which code that has nothing to do with the work may come to the cleanup.
+    pub side_entries: Vec<Instr>,
+}
+
+/// While the drop flag is not set, control goes from just before one instruction to a later point.
+#[derive(Clone, Copy)]
+pub struct Bypass {
+    pub from: Instr,
+    /// Before an instruction, or on an edge.
+    pub to: Need,
 }
 
 #[derive(Clone, Copy)]
@@ -150,6 +191,8 @@ pub enum State {
     Pending,
     Done,
     Unknown,
+    /// It has if this step needs it, since an earlier test has decided that.
+    Settled,
 }
 
 #[derive(Clone, PartialEq)]
@@ -157,6 +200,8 @@ pub enum Action {
     Force,
     /// Force only if the callee's own test says that it will need the values.
     Guard(Guard),
+    /// Force if any later step will need the values, which cannot wait past this one.
+    ForceIf(Condition),
     /// Call this clone, and leave the forcing to it.
     Pass(usize),
 }

@@ -9,7 +9,7 @@ use needful_llvm::{Function, Host, Instr, Linkage, Slot, TypeKind, Value};
 use needful_profile::{Profile, SourceFile};
 use needful_settings::{Errors, Mode, Rule, Settings};
 
-use crate::effects::Effects;
+use crate::effects::{Effects, only_allocates};
 use crate::effort::Effort;
 use crate::flow::{Body, Summaries, Survey};
 use crate::library::{self, Entry, Fact, Failure, Path, Root};
@@ -63,6 +63,9 @@ pub struct Program<'a> {
     pub awaits_link: bool,
     pub(crate) effort: Effort,
     may_be_naive: Cell<bool>,
+    may_own_allocator: OnceCell<bool>,
+    /// By callee and parameter.
+    pub(crate) thunk_takers: Cache<Function, Rc<Cache<usize, bool>>>,
     constants: Cache<Value, Rc<[(i64, Value)]>>,
     surveys: Cache<Function, Rc<Survey>>,
     bodies: Cache<Function, Rc<Body>>,
@@ -125,6 +128,8 @@ impl<'a> Program<'a> {
             awaits_link: false,
             effort: Effort::default(),
             may_be_naive: Cell::new(true),
+            may_own_allocator: OnceCell::new(),
+            thunk_takers: Cache::default(),
             copy_obstacles: Cache::default(),
             constants: Cache::default(),
             endless_latches: Cache::default(),
@@ -148,6 +153,7 @@ impl<'a> Program<'a> {
         self.costs.remove(&function);
         self.endless_latches.remove(&function);
         self.copy_obstacles.remove(&function);
+        self.thunk_takers.remove(&function);
         self.effects.forget(function);
         // A test holds instructions of every function that it was lifted through.
         if self.tests.get(&function).is_some() {
@@ -185,6 +191,16 @@ impl<'a> Program<'a> {
     /// The first of these obstacles, each given with the rule that makes it one.
     pub(crate) fn first_obstacle<const N: usize>(&self, by_rule: [(Rule, Option<Obstacle>); N]) -> Option<Obstacle> {
         by_rule.into_iter().find_map(|(rule, obstacle)| obstacle.filter(|_| self.obeys(rule)))
+    }
+
+    /// Whether the allocator may be the program's own, which may keep books or take locks. Only in Rust is it in view.
+    pub(crate) fn may_own_allocator(&self) -> bool {
+        *self.may_own_allocator.get_or_init(|| {
+            let is_hook = |function: &Function| self.library_entry(*function).is_some_and(|it| it.has(&Fact::Hooks));
+            let hooks = self.host.module.functions().filter(|function| function.has_rust_name()).filter(is_hook);
+            let is_own = |hook: Function| !hook.has_body() || !only_allocates(self, hook);
+            hooks.map(is_own).reduce(|any, this| any || this).unwrap_or(true)
+        })
     }
 
     pub(crate) fn errors_may_wait(&self) -> bool {

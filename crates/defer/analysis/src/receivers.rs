@@ -5,7 +5,7 @@ use needful_llvm::{Function, Instr, Linkage, Use};
 use crate::effects::{Base, Place, effects_of};
 use crate::need::always_needs;
 use crate::program::Callee;
-use crate::{Program, Set, cost, object, scalar};
+use crate::{Program, Set, cost, deferral, object, scalar};
 
 impl Program<'_> {
     /// The functions without bodies that this one hands costly values to.
@@ -40,7 +40,7 @@ impl Program<'_> {
         let may_skip = |index: usize| function.parameter(index).is_used() && self.may_skip(function, index);
         function.linkage() != Linkage::Local
             && self.trusts_body(function)
-            && scalar::copy_obstacle(self, function).is_none()
+            && deferral::copy_obstacle(self, function).is_none()
             && (function.is_variadic() || (0..function.parameter_count()).any(may_skip))
     }
 

@@ -73,29 +73,44 @@ pub fn has_room_for(program: &Program, caller: Function, callee: Function) -> bo
 }
 
 pub fn has_small_frame(function: Function) -> bool {
-    frame_fits(function, LARGEST_INLINED_FRAME)
+    frame_size(function).is_some_and(|bytes| bytes <= LARGEST_INLINED_FRAME)
 }
 
-fn frame_fits(function: Function, most_bytes: u64) -> bool {
-    let slots = function.instrs().filter(|instr| instr.opcode() == Opcode::Alloca);
-    let bytes: Option<u64> = slots.map(|slot| function.module().size_of(slot.slot_type()?)).sum();
-    bytes.is_some_and(|bytes| bytes <= most_bytes)
+/// In bytes, with the arguments that it passes on the stack. Nothing if that is known only at run time.
+fn frame_size(function: Function) -> Option<u64> {
+    let size = |instr: Instr| match instr.opcode() {
+        Opcode::Alloca => function.module().size_of(instr.slot_type()?),
+        _ => Some(instr.bytes_passed_by_value()),
+    };
+    function.instrs().map(size).sum()
 }
 
 /// Whether the function's own frames may take much of the stack: it has a large one, or many.
 pub fn is_deep(program: &Program, function: Function) -> bool {
     program.effort.spend(program.survey(function).size);
-    is_recursive(program, function) || !frame_fits(function, LARGEST_STACKED_FRAME)
+    is_recursive(program, function) || frame_size(function).is_none_or(|bytes| bytes > LARGEST_STACKED_FRAME)
 }
 
-/// The same of anything that the work calls. On top of a deep frame, it would need the sum of the two.
+/// The same of the chains of calls that the work makes. On top of a deep frame, it would need the sum of the two.
 pub fn goes_deep(program: &Program, work: &[Instr]) -> bool {
+    let mut depths: Map<Function, Option<u64>> = Map::default();
     let calls = || work.iter().filter(|instr| instr.is_call() && instr.intrinsic().is_none());
-    let is_unseen = |&call: &Instr| matches!(program.callee(call), Callee::Promised | Callee::Declared(_));
-    let with_bodies = calls().filter_map(|call| call.callee()).filter(|callee| callee.has_body());
-    let mut reached = reach(with_bodies, |function| program.callees_of(function)).into_iter();
-    program.obeys(Rule::RecursionStaysShallow)
-        && (calls().any(is_unseen) || reached.any(|function| is_deep(program, function)))
+    let callees = calls().filter_map(|call| call.callee()).filter(|callee| callee.has_body());
+    for component in program.callees_first(callees, |_| true) {
+        for &function in &component.functions {
+            program.effort.spend(program.survey(function).size);
+            let below = program.callees_of(function).into_iter().map(|callee| *depths.get(&callee)?);
+            let deepest = below.collect::<Option<Vec<u64>>>().map(|below| below.into_iter().max().unwrap_or(0));
+            depths.insert(function, frame_size(function).zip(deepest).map(|(own, below)| own + below));
+        }
+    }
+    let is_deep = |&call: &Instr| match program.callee(call) {
+        Callee::Body(callee) => {
+            depths[&callee].is_none_or(|bytes| bytes + call.bytes_passed_by_value() > LARGEST_STACKED_FRAME)
+        }
+        callee => matches!(callee, Callee::Promised | Callee::Declared(_)),
+    };
+    program.obeys(Rule::RecursionStaysShallow) && calls().any(is_deep)
 }
 
 /// The calls by which the function may come round to itself in constant stack, and so perhaps for ever.

@@ -1,7 +1,5 @@
 //! What a transformation shows the checker: where it made changes, and not why they are right.
 
-use std::ops::Range;
-
 use needful_llvm::{Block, Function, Instr, Use, Value};
 
 /// What a change takes out is still in place, so that the checker can see what depended on it.
@@ -13,7 +11,12 @@ pub struct Evidence {
     pub jumps: Vec<(Instr, Block)>,
     pub memos: Vec<Memo>,
     pub gates: Vec<Gate>,
-    pub version: Option<Version>,
+    /// The branches that decide, ahead of its needs, whether the work runs.
+    pub early_tests: Vec<Instr>,
+    /// The calls that run the work.
+    pub forces: Vec<Instr>,
+    /// What may be passed by while the drop flag is not set.
+    pub under_flag: Vec<Instr>,
 }
 
 /// The record in which a function finds the values that wait.
@@ -21,9 +24,19 @@ pub struct Memo {
     pub function: Function,
     /// A stack slot, or a parameter.
     pub address: Value,
-    /// The offset of the flag that says that the work has run.
+    /// At whose end the work starts to wait.
+    pub start: Block,
+    /// The offset of the flag that says that the work has run, and those of its values.
     pub flag: i64,
-    pub outputs: Range<i64>,
+    pub outputs: Vec<i64>,
+}
+
+impl Memo {
+    /// Which part of it the pointer names.
+    pub(crate) fn offset(&self, pointer: Value) -> Option<i64> {
+        let (base, offset) = self.function.module().strip_offsets(pointer);
+        (base == self.address).then_some(offset)
+    }
 }
 
 /// Code that may get by without some work.
@@ -39,19 +52,4 @@ pub struct Bypass {
 pub struct Gate {
     pub bypass: Bypass,
     pub user: Instr,
-}
-
-/// A second version of some code, without an object.
-pub struct Version {
-    pub bypass: Bypass,
-    /// Where the first version starts, to which this one goes when it gives up.
-    pub original: Block,
-    /// Where this one has the edges that lead to needs.
-    pub forbidden: Block,
-    /// The first version's blocks that this one has copies of.
-    pub copied: Vec<Block>,
-    /// The first version's instructions that this one does without.
-    pub work: Vec<Instr>,
-    /// The first version's instructions before which this one may give up. A call among them may do more there.
-    pub guarded: Vec<Instr>,
 }

@@ -16,7 +16,6 @@ pub enum Kind {
     WorkTwice,
     CleanupWithoutWork,
     WorkWithoutCleanup,
-    EffectTwice,
     TooManyPaths,
 }
 
@@ -33,7 +32,6 @@ impl fmt::Display for Fault {
             Kind::WorkTwice => "work may run twice",
             Kind::CleanupWithoutWork => "cleanup may run for work that did not",
             Kind::WorkWithoutCleanup => "cleanup is left out for memory that is still there",
-            Kind::EffectTwice => "an effect may happen twice",
             Kind::TooManyPaths => "there are too many paths to follow",
         })?;
         self.at.map_or(Ok(()), |at| write!(out, ", at {at}"))

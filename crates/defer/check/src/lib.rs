@@ -18,7 +18,7 @@ mod knowledge;
 mod memo;
 mod walk;
 
-pub use evidence::{Bypass, Evidence, Gate, Memo, Version};
+pub use evidence::{Bypass, Evidence, Gate, Memo};
 pub use fault::Fault;
 
 use self::code::Code;
@@ -26,15 +26,16 @@ use self::walk::Walk;
 
 pub fn verify(evidence: &Evidence) -> Result<(), Fault> {
     let code = Code::new(evidence);
+    let fills_memory = evidence.omitted.iter().any(|instr| instr.writes_memory()) || !evidence.under_flag.is_empty();
+    let is_walked = fills_memory || !evidence.early_tests.is_empty();
     for memo in &evidence.memos {
-        memo::verify(&code, memo)?;
+        memo::verify(&code, memo, is_walked)?;
+        if is_walked {
+            Walk::while_pending(&code, evidence, memo)?;
+        }
     }
-    for gate in &evidence.gates {
+    for gate in evidence.gates.iter().filter(|_| !is_walked) {
         Walk::through_gate(&code, gate)?;
     }
-    if let Some(version) = &evidence.version {
-        Walk::through_version(&code, version)?;
-        cleanup::verify(version)?;
-    }
-    Ok(())
+    cleanup::verify(evidence)
 }

@@ -17,25 +17,27 @@ const UNSET: States = 1;
 const PENDING: States = 2;
 const DONE: States = 4;
 
-pub fn verify(code: &Code, memo: &Memo) -> Result<(), Fault> {
+/// If the paths on which it is pending are `walked`, what they lack is judged there, where it is known which can be taken.
+pub fn verify(code: &Code, memo: &Memo, walked: bool) -> Result<(), Fault> {
     let entry = memo.function.entry();
     let first = if memo.address.as_instr().is_some() { UNSET } else { PENDING | DONE };
     let mut entered: HashMap<Block, States> = HashMap::from([(entry, first)]);
     let mut pending = vec![entry];
+    let is_judged = |states: States| !walked || states & DONE != 0;
     while let Some(block) = pending.pop() {
         let mut states = entered[&block];
         // The last load of the flag, while it is sure to be up to date.
         let mut flag = None;
         for instr in block.instrs().filter(|&instr| !code.omits(instr) && !instr.is_phi()) {
-            instr.operands().try_for_each(|operand| require_present(code, operand, instr))?;
+            instr.operands().filter(|_| is_judged(states)).try_for_each(|operand| require_present(code, operand, instr))?;
             let before = states;
-            states = after(memo, instr, before)?;
-            let reads_flag = instr.opcode() == Opcode::Load && offset(memo, instr.operand(0)) == Some(memo.flag);
+            states = after(memo, instr, before, walked)?;
+            let reads_flag = instr.opcode() == Opcode::Load && memo.offset(instr.operand(0)) == Some(memo.flag);
             flag = if reads_flag { Some(*instr) } else { flag.filter(|_| states == before) };
         }
         let tests_flag = flag.is_some() && block.terminator().condition() == flag;
         for (index, to) in code.successors(block).into_iter().enumerate() {
-            for phi in to.phis().filter(|&phi| !code.omits(phi)) {
+            for phi in to.phis().filter(|&phi| !code.omits(phi) && is_judged(states)) {
                 phi.incoming_from(block).map_or(Ok(()), |input| require_present(code, input, phi))?;
             }
             let arriving = if tests_flag { states & (UNSET | [DONE, PENDING][index]) } else { states };
@@ -53,14 +55,14 @@ fn require_present(code: &Code, value: Value, user: Instr) -> Result<(), Fault> 
     if value.as_instr().is_some_and(|instr| code.omits(instr)) { Err(Kind::NeedWithoutWork.at(user)) } else { Ok(()) }
 }
 
-fn after(memo: &Memo, instr: Instr, states: States) -> Result<States, Fault> {
+fn after(memo: &Memo, instr: Instr, states: States, walked: bool) -> Result<States, Fault> {
     let require = |allowed: States, otherwise: Kind, next: States| {
         if states & !allowed == 0 { Ok(next) } else { Err(otherwise.at(instr)) }
     };
-    let field = |index: usize| offset(memo, instr.operand(index));
+    let field = |index: usize| memo.offset(instr.operand(index));
     let is_output = |index: usize| field(index).is_some_and(|at| memo.outputs.contains(&at));
     match instr.opcode() {
-        Opcode::Load if is_output(0) => require(DONE, Kind::NeedWithoutWork, states),
+        Opcode::Load if is_output(0) && !walked => require(DONE, Kind::NeedWithoutWork, states),
         Opcode::Store if is_output(1) => require(PENDING, Kind::WorkTwice, states),
         Opcode::Store if field(1) == Some(memo.flag) => {
             Ok(if instr.operand(0).as_integer() == Some(0) { PENDING } else { DONE })
@@ -70,9 +72,4 @@ fn after(memo: &Memo, instr: Instr, states: States) -> Result<States, Fault> {
         _ if instr.callee().is_none() => require(PENDING, Kind::WorkTwice, DONE),
         _ => require(PENDING | DONE, Kind::NeedWithoutWork, states | DONE),
     }
-}
-
-fn offset(memo: &Memo, pointer: Value) -> Option<i64> {
-    let (base, offset) = memo.function.module().strip_offsets(pointer);
-    (base == memo.address).then_some(offset)
 }

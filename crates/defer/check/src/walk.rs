@@ -6,14 +6,14 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use needful_llvm::{Block, Instr, Opcode, Use, Value, ValueKind};
+use needful_llvm::{Block, Instr, Opcode, Use, Value};
 
 use crate::cleanup::is_release;
 use crate::code::Code;
 use crate::fault::{Fault, Kind};
-use crate::holes::{Bytes, Holes, destination, is_block_operation};
-use crate::knowledge::Knowledge;
-use crate::{Bypass, Gate, Version};
+use crate::holes::{Bytes, Holes, is_block_operation};
+use crate::knowledge::{Knowledge, Term};
+use crate::{Bypass, Evidence, Gate, Memo};
 
 const DEEPEST_CALLS: usize = 12;
 const MOST_STEPS: usize = 5_000_000;
@@ -22,7 +22,8 @@ pub struct Walk<'a> {
     code: &'a Code,
     bypass: &'a Bypass,
     gate: Option<&'a Gate>,
-    version: Option<&'a Version>,
+    /// If the walk goes on for as long as this memo's work has not run.
+    pending: Option<(&'a Memo, &'a [Instr])>,
     /// By omitted instruction.
     holes: HashMap<Instr, Holes>,
     steps: usize,
@@ -34,19 +35,14 @@ struct State {
     missing: HashSet<Value>,
     holes: Holes,
     lacks_variadic_arguments: bool,
-    /// Whether it has written memory that outlives the function.
-    has_effect: bool,
 }
 
 impl State {
     /// Returns whether it changed.
     fn join(&mut self, other: &Self) -> bool {
-        let before = (self.missing.len(), self.has_effect);
+        let before = self.missing.len();
         self.missing.extend(&other.missing);
-        self.has_effect |= other.has_effect;
-        self.known.intersect(&other.known)
-            | self.holes.add(&other.holes)
-            | (before != (self.missing.len(), self.has_effect))
+        self.known.intersect(&other.known) | self.holes.add(&other.holes) | (before != self.missing.len())
     }
 
     fn set_missing(&mut self, value: Value, is_missing: bool) {
@@ -63,13 +59,19 @@ impl<'a> Walk<'a> {
         Self { gate: Some(gate), ..Self::new(code, &gate.bypass) }.explore(gate.bypass.start, State::default())
     }
 
-    pub fn through_version(code: &'a Code, version: &'a Version) -> Result<(), Fault> {
-        Self { version: Some(version), ..Self::new(code, &version.bypass) }
-            .explore(version.bypass.start, State::default())
+    pub fn while_pending(code: &Code, evidence: &Evidence, memo: &Memo) -> Result<(), Fault> {
+        let gates = || evidence.gates.iter().map(|gate| &gate.bypass);
+        let bypass = Bypass {
+            start: memo.start,
+            tests: gates().flat_map(|it| &it.tests).chain(&evidence.early_tests).copied().collect(),
+            stand_ins: gates().flat_map(|it| &it.stand_ins).copied().collect(),
+        };
+        let first = State { missing: evidence.under_flag.iter().map(|instr| **instr).collect(), ..State::default() };
+        Walk { pending: Some((memo, &evidence.forces)), ..Walk::new(code, &bypass) }.explore(memo.start, first)
     }
 
     fn new(code: &'a Code, bypass: &'a Bypass) -> Self {
-        Self { code, bypass, gate: None, version: None, holes: HashMap::new(), steps: 0 }
+        Self { code, bypass, gate: None, pending: None, holes: HashMap::new(), steps: 0 }
     }
 
     fn explore(&mut self, start: Block, first: State) -> Result<(), Fault> {
@@ -102,7 +104,18 @@ impl<'a> Walk<'a> {
             if self.steps > MOST_STEPS {
                 return Err(Kind::TooManyPaths.at(instr));
             }
-            self.run(instr, &mut state)?;
+            match self.pending.filter(|_| is_outermost).and_then(|(memo, forces)| use_of_memo(memo, forces, instr)) {
+                Some(MemoUse::Forces) => {
+                    // If the work fails, it still has not run.
+                    let pad = block.successors().nth(1).filter(|_| instr.opcode() == Opcode::Invoke);
+                    pad.into_iter().for_each(|pad| self.take_edge(block, pad, &mut state));
+                    return Ok(Vec::from_iter(pad.map(|pad| (pad, state))));
+                }
+                Some(MemoUse::TestsFlag) => state.known.assign(vec![(*instr, Some(Term::Constant(instr.ty().zero())))]),
+                Some(MemoUse::ReadsOutput) => state.set_missing(*instr, true),
+                Some(MemoUse::Other) => {}
+                None => self.run(instr, &mut state)?,
+            }
             if is_outermost && self.gate.is_some_and(|gate| gate.user == instr) {
                 return if state.missing.contains(&*instr) {
                     Err(Kind::NeedWithoutWork.at(instr))
@@ -113,15 +126,11 @@ impl<'a> Walk<'a> {
         }
         let mut onward = Vec::new();
         for (to, mut state) in self.choose(block, state) {
-            match self.version.filter(|_| is_outermost) {
-                Some(version) if to == version.forbidden => return Err(Kind::NeedWithoutWork.at(block.terminator())),
-                Some(version) if to == version.original && state.has_effect => {
-                    return Err(Kind::EffectTwice.at(block.terminator()));
-                }
-                Some(version) if to == version.original || to == version.bypass.start => continue,
-                _ => self.take_edge(block, to, &mut state),
+            // The work starts anew there.
+            if !(is_outermost && self.pending.is_some() && to == self.bypass.start) {
+                self.take_edge(block, to, &mut state);
+                onward.push((to, state));
             }
-            onward.push((to, state));
         }
         Ok(onward)
     }
@@ -177,7 +186,7 @@ impl<'a> Walk<'a> {
                 slots().filter_map(|slot| Bytes::behind(*slot, None)).for_each(|all| state.holes.fill(&all));
             }
             // Only the work for an object writes.
-            _ if self.code.omits(instr) && (self.version.is_none() || state.known.depth > 0) => {}
+            _ if self.code.omits(instr) && (self.pending.is_none() || state.known.depth > 0) => {}
             _ if self.code.omits(instr) => {
                 state.holes.add(self.holes.entry(instr).or_insert_with(|| Holes::left_by(self.code, instr)));
             }
@@ -185,9 +194,6 @@ impl<'a> Walk<'a> {
                 let is_missing = self.gives_missing_value(instr, state)?;
                 state.set_missing(*instr, is_missing);
                 Bytes::written_by(instr).into_iter().for_each(|bytes| state.holes.fill(&bytes));
-                let written = destination(instr).and_then(Value::underlying_object);
-                state.has_effect |= written
-                    .is_some_and(|object| matches!(object.kind(), ValueKind::Parameter(_) | ValueKind::Variable));
                 state.known.run(instr);
             }
         }
@@ -220,6 +226,26 @@ impl<'a> Walk<'a> {
             None if is_release(instr) => Err(Kind::CleanupWithoutWork.at(instr)),
             None => Err(Kind::NeedWithoutWork.at(instr)),
         }
+    }
+}
+
+enum MemoUse {
+    Forces,
+    TestsFlag,
+    ReadsOutput,
+    /// It fills in a closure, or hands that to a clone, which is checked on its own.
+    Other,
+}
+
+fn use_of_memo(memo: &Memo, forces: &[Instr], instr: Instr) -> Option<MemoUse> {
+    let part = |index: usize| memo.offset(instr.operand(index));
+    match instr.opcode() {
+        _ if forces.contains(&instr) => Some(MemoUse::Forces),
+        Opcode::Load if part(0)? == memo.flag => Some(MemoUse::TestsFlag),
+        Opcode::Load if memo.outputs.contains(&part(0)?) => Some(MemoUse::ReadsOutput),
+        Opcode::Store if part(1)? == memo.flag && instr.operand(0).as_integer() != Some(0) => Some(MemoUse::Forces),
+        Opcode::Store => Some(MemoUse::Other),
+        _ => instr.arguments().any(|argument| argument == memo.address).then_some(MemoUse::Other),
     }
 }
 

@@ -9,7 +9,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use needful_analysis::{LazyClone, Replay, ThunkForm};
+use needful_analysis::{Deferral, LazyClone, ThunkForm};
 use needful_llvm::{Cloned, Editor, Function, Instr, Slot, Type, Value};
 
 use crate::Transformer;
@@ -35,6 +35,7 @@ struct Recipe {
     record: Record,
     /// Clones that take a closure serve any work.
     work: Option<Function>,
+    may_unwind: bool,
 }
 
 impl Clones {
@@ -48,12 +49,12 @@ impl Clones {
 
 impl Transformer<'_> {
     /// One function for each of the plan's clones.
-    pub(crate) fn lazy_clones(&mut self, plan: &Replay, work: Function) -> Vec<Function> {
+    pub(crate) fn lazy_clones(&mut self, plan: &Deferral, work: Function) -> Vec<Function> {
         let Some(first) = plan.clones.first().map(|clone| clone.original) else { return Vec::new() };
         let editor = self.editor;
         let record = Record::new(editor, &plan.slice.outputs, &[]);
-        let recipe =
-            Recipe { plans: plan.clones.clone(), record, work: (plan.thunk == ThunkForm::Registers).then_some(work) };
+        let own_work = (plan.thunk == ThunkForm::Registers).then_some(work);
+        let recipe = Recipe { plans: plan.clones.clone(), record, work: own_work, may_unwind: plan.may_unwind() };
         if let Some((_, functions)) =
             self.clones.made.get(&first).into_iter().flatten().find(|(known, _)| *known == recipe)
         {
@@ -86,7 +87,9 @@ impl Transformer<'_> {
             let values: Vec<_> = clone.parameters.iter().map(|&(index, output)| (placeholder(index), output)).collect();
             let (schedule, draft) = (&clone.schedule, &mut self.draft);
             draft.evidence.omitted.extend(values.iter().filter_map(|(placeholder, _)| placeholder.as_instr()));
-            Forcer { editor, plan, schedule, mapping, values, promise, clones: &functions, draft }.run(*function);
+            let mut forcer = Forcer { editor, plan, schedule, mapping, values, promise, clones: &functions, draft, is_home: false };
+            forcer.take_steps();
+            forcer.finish(*function, function.entry());
         }
         self.clones.originals.extend(plan.clones.iter().map(|clone| clone.original));
         self.clones.made.entry(first).or_default().push((recipe, functions.clone()));
@@ -94,29 +97,33 @@ impl Transformer<'_> {
     }
 }
 
-pub fn call_clone(editor: &Editor, call: Instr, function: Function, clone: &LazyClone, thunk: &[Value]) {
+/// Replaces the call by one of `function`, which is the plan's clone of this index.
+pub fn call_clone(editor: &Editor, call: Instr, function: Function, plan: &Deferral, index: usize, thunk: &[Value]) -> Instr {
+    let clone = &plan.clones[index];
     let call = editor.call_clone(call, function, &dropped(clone), thunk);
     editor.remove_call_attribute(call, Slot::Function, "memory");
-    lost_attributes(clone).for_each(|(slot, name)| editor.remove_call_attribute(call, slot, name));
+    lost_attributes(plan, clone).for_each(|(slot, name)| editor.remove_call_attribute(call, slot, name));
+    call
 }
 
-fn weaken_attributes(editor: &Editor, plan: &Replay, clone: &LazyClone, function: Function) {
-    lost_attributes(clone).for_each(|(slot, name)| editor.remove_attribute(function, slot, name));
-    if plan.thunk == ThunkForm::Closure || plan.slice.writes_unseen {
+fn weaken_attributes(editor: &Editor, plan: &Deferral, clone: &LazyClone, function: Function) {
+    lost_attributes(plan, clone).for_each(|(slot, name)| editor.remove_attribute(function, slot, name));
+    if plan.thunk == ThunkForm::Closure || plan.slice.writes_memory {
         editor.remove_attribute(function, Slot::Function, "memory");
     } else if plan.slice.reads_memory {
         editor.allow_reads(function);
     }
 }
 
-fn lost_attributes(clone: &LazyClone) -> impl Iterator<Item = (Slot, &'static str)> {
+fn lost_attributes(plan: &Deferral, clone: &LazyClone) -> impl Iterator<Item = (Slot, &'static str)> {
     let dropped = dropped(clone);
     let kept = (0..clone.original.parameter_count()).filter(move |index| !dropped.contains(index));
     let of_parameter = |(position, index): (usize, usize)| {
         let names = LOST_BY_PARAMETER.iter().copied().chain(clone.aliased.contains(&index).then_some("noalias"));
         names.map(move |name| (Slot::Parameter(position), name))
     };
-    LOST_BY_FUNCTION.iter().map(|&name| (Slot::Function, name)).chain(kept.enumerate().flat_map(of_parameter))
+    let of_function = LOST_BY_FUNCTION.iter().copied().chain(plan.may_unwind().then_some("nounwind"));
+    of_function.map(|name| (Slot::Function, name)).chain(kept.enumerate().flat_map(of_parameter))
 }
 
 fn dropped(clone: &LazyClone) -> Vec<usize> {

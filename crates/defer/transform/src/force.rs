@@ -8,9 +8,11 @@
 //!
 //! The memo is a stack record. Unless a clone is given its address, LLVM then turns it into registers.
 
-use needful_analysis::{Action, DEFERRED_MARK, Need, Replay, Schedule, State, Step, ThunkForm};
+use std::collections::{HashMap, HashSet};
+
+use needful_analysis::{Action, DEFERRED_MARK, Deferral, Need, Schedule, State, Step, ThunkForm, Unwinding};
 use needful_check::{Bypass, Gate, Memo};
-use needful_llvm::{Block, Editor, Function, Instr, Mapping, Type, Use, Value};
+use needful_llvm::{Block, Editor, Function, Instr, Mapping, Opcode, Type, Use, Value};
 
 use crate::Draft;
 use crate::clone::call_clone;
@@ -40,7 +42,7 @@ pub struct Promise {
 
 pub struct Forcer<'a> {
     pub editor: &'a Editor,
-    pub plan: &'a Replay,
+    pub plan: &'a Deferral,
     pub schedule: &'a Schedule,
     /// From the function that was analysed to the one being changed.
     pub mapping: &'a Mapping,
@@ -49,6 +51,19 @@ pub struct Forcer<'a> {
     pub promise: Promise,
     pub clones: &'a [Function],
     pub draft: &'a mut Draft,
+    /// Whether this is the function that had the work, and not a clone.
+    pub is_home: bool,
+}
+
+impl Promise {
+    /// Whether the work has run.
+    pub fn flag(&self, editor: &Editor, before: Instr) -> Value {
+        self.record.get(editor, before, self.memo, DONE)
+    }
+
+    pub fn set_flag(&self, editor: &Editor, before: Instr) {
+        self.record.set(editor, before, self.memo, DONE, editor.module.integer_type(1).integer(1));
+    }
 }
 
 impl Record {
@@ -63,6 +78,10 @@ impl Record {
     pub fn allocate(self, editor: &Editor, start: Instr) -> Value {
         let memo = editor.new_slot(start.function(), self.ty);
         self.set(editor, start, memo, DONE, editor.module.integer_type(1).zero());
+        // Otherwise a loop would carry the last turn's values round.
+        for field in OUTPUTS..OUTPUTS + self.outputs {
+            self.set(editor, start, memo, field, editor.module.member(self.ty, field as u64).1.poison());
+        }
         memo
     }
 
@@ -76,9 +95,9 @@ impl Record {
         call
     }
 
-    fn describe(self, function: Function, address: Value) -> Memo {
+    fn describe(self, function: Function, address: Value, start: Block) -> Memo {
         let offset = |field: usize| function.module().member(self.ty, field as u64).0 as i64;
-        Memo { function, address, flag: offset(DONE), outputs: offset(OUTPUTS)..offset(OUTPUTS + self.outputs - 1) + 1 }
+        Memo { function, address, start, flag: offset(DONE), outputs: (OUTPUTS..OUTPUTS + self.outputs).map(offset).collect() }
     }
 
     pub fn captures(self, editor: &Editor, before: Instr, memo: Value) -> Vec<Value> {
@@ -99,47 +118,60 @@ impl Record {
 }
 
 impl Forcer<'_> {
-    pub fn run(mut self, function: Function) {
-        let (schedule, mapping) = (self.schedule, self.mapping);
+    pub fn take_steps(&mut self) {
         // Edges go first: a step at an invoke may replace it.
         let (on_edges, others): (Vec<_>, Vec<_>) =
-            schedule.steps.iter().partition(|step| matches!(step.need, Need::Edge(..)));
+            self.schedule.steps.iter().partition(|step| matches!(step.need, Need::Edge(..)));
         on_edges.into_iter().chain(others).for_each(|step| self.take(step));
-        let evidence = &mut self.draft.evidence;
-        evidence.omitted.extend(schedule.hints.iter().chain(&schedule.riders).map(|&instr| mapping.instr(instr)));
-        evidence.memos.push(self.promise.record.describe(function, self.promise.memo));
+    }
+
+    /// Has the uses that are left take their values from the memo. The work starts to wait in the block `start`.
+    pub fn finish(self, function: Function, start: Block) {
+        let (schedule, mapping) = (self.schedule, self.mapping);
+        // A probe's work only counts, and leaves its values in place.
+        let is_relay = self.is_home && self.plan.slice.blocks.is_empty();
+        let dropped = schedule.hints.iter().chain(&schedule.riders).map(|&instr| mapping.instr(instr));
+        self.draft.evidence.omitted.extend(dropped.filter(|_| !is_relay));
+        let evidence = &self.draft.evidence;
+        let omitted: HashSet<Instr> = evidence.omitted.iter().chain(evidence.jumps.iter().map(|(it, _)| it)).copied().collect();
+        let lazy = self.values.iter().map(|&(value, _)| value).chain(schedule.riders.iter().map(|&it| *mapping.instr(it)));
+        let uses: Vec<Use> = lazy.flat_map(Value::uses).filter(|at| !omitted.contains(&at.user)).collect();
+        let mut made: HashMap<Instr, Vec<(Value, Value)>> = HashMap::new();
+        for at in uses.into_iter().filter(|_| !is_relay) {
+            let point = if at.user.is_phi() { at.block().terminator() } else { at.user };
+            self.editor.set_operand(at, self.make(at.value(), point, made.entry(point).or_default()));
+        }
+        self.draft.evidence.memos.push(self.promise.record.describe(function, self.promise.memo, start));
     }
 
     fn take(&mut self, step: &Step) {
         let (editor, instr) = (self.editor, self.mapping.instr(step.need.instr()));
-        match (step.need, &step.action) {
-            (Need::Edge(_, to), _) => {
-                let to = self.mapping.block(to);
-                let point = editor.split_edge(instr.block(), to).terminator();
+        match (step.need, &step.action, step.state) {
+            (_, _, State::Done) | (Need::At(_) | Need::Edge(..), _, State::Settled) => {}
+            (Need::Edge(_, to), ..) => {
+                let point = editor.split_edge(instr.block(), self.mapping.block(to)).terminator();
                 self.force(point, step.state);
-                self.supply_phis(to, point);
             }
-            (Need::Arm { test, when }, _) if step.state != State::Done => {
+            (Need::Arm { test, when }, ..) => {
                 let ways = Ways::by_arm(editor, Use { user: instr, ..test }, when);
-                self.supply_if_needed(instr, ways, step.state, |at| at.value().ty().zero());
+                self.supply_if_needed(instr, ways, step.state, |at| (at.index != test.index).then(|| at.value().ty().zero()));
             }
-            (_, Action::Guard(guard)) => {
-                let ways = Ways::by_condition(editor, instr, &guard.condition, self.mapping);
-                let stand_in_at = |at: Use| {
-                    let (_, chosen) =
-                        guard.stand_ins.iter().find(|(index, _)| *index == at.index).expect("each has a stand-in");
-                    stand_in(editor, *chosen)
+            (_, Action::Guard(guard), state) => {
+                let ways = match state {
+                    State::Settled => Ways::by_test(editor, instr, self.promise.flag(editor, instr), true),
+                    _ => Ways::by_condition(editor, instr, &guard.condition, self.mapping),
                 };
-                self.supply_if_needed(instr, ways, step.state, stand_in_at);
+                let chosen = |at: Use| guard.stand_ins.iter().find(|(index, _)| *index == at.index);
+                self.supply_if_needed(instr, ways, state, |at| Some(stand_in(editor, chosen(at)?.1)));
             }
-            (_, &Action::Pass(clone)) => self.pass(instr, clone),
-            _ => {
-                self.force(instr, step.state);
-                self.supply(self.lazy_operands(instr), instr);
-                // The edge to a landing pad has no room for code, so what its phis need is made before the invoke.
-                let pads = instr.block().successors().filter(|to| instr.is_terminator() && to.is_landing_pad());
-                pads.for_each(|pad| self.supply_phis(pad, instr));
+            (_, Action::ForceIf(condition), state) => {
+                let point = self.unless_done(instr, state);
+                let Ways { tests, needed, .. } = Ways::by_condition(editor, point, condition, self.mapping);
+                self.run_work(needed.terminator());
+                self.draft.evidence.early_tests.extend(tests);
             }
+            (_, &Action::Pass(clone), _) => self.pass(instr, clone),
+            (_, Action::Force, state) => self.force(instr, state),
         }
     }
 
@@ -154,61 +186,66 @@ impl Forcer<'_> {
             }
         }
         let thunk = if self.plan.thunk == ThunkForm::Closure { std::slice::from_ref(memo) } else { captures };
-        call_clone(self.editor, call, self.clones[index], &self.plan.clones[index], thunk);
+        let has_own_way = call.may_unwind() || call.opcode() == Opcode::Invoke;
+        let call = call_clone(self.editor, call, self.clones[index], self.plan, index, thunk);
+        if !has_own_way {
+            self.unwind_as_making(call);
+        }
     }
 
     /// Makes sure that the work has run by `point`.
     fn force(&mut self, point: Instr, state: State) {
+        if matches!(state, State::Pending | State::Unknown) {
+            self.run_work(self.unless_done(point, state));
+        }
+    }
+
+    /// A point just before this one that is reached only if the work has not run.
+    fn unless_done(&self, point: Instr, state: State) -> Instr {
+        // Whoever handed over a closure may have forced it already.
+        if state == State::Pending && self.promise.work.is_some() {
+            return point;
+        }
+        Ways::by_test(self.editor, point, self.promise.flag(self.editor, point), false).needed.terminator()
+    }
+
+    fn run_work(&mut self, point: Instr) {
         let (editor, Promise { record, memo, work, .. }) = (self.editor, &self.promise);
-        let point = match state {
-            State::Done => return,
-            // Whoever handed over a closure may have forced it already.
-            State::Pending if work.is_some() => point,
-            State::Pending | State::Unknown => {
-                let is_done = record.get(editor, point, *memo, DONE);
-                Ways::by_test(editor, point, is_done, false).needed.terminator()
-            }
-        };
         match work {
             Some((work, captures)) => {
-                let call = record.fill(editor, point, *memo, *work, captures);
+                let call = self.unwind_as_making(record.fill(editor, point, *memo, *work, captures));
+                self.draft.evidence.forces.push(call);
                 self.draft.to_inline.extend(self.plan.inlines_work.then_some(call));
             }
             None => {
                 let signature = editor.module.void_type().returned_from(&[memo.ty()]);
                 let code = record.get(editor, point, *memo, CODE);
-                editor.before(point).call(signature, code, &[*memo]);
+                self.draft.evidence.forces.push(editor.before(point).call(signature, code, &[*memo]));
             }
         }
     }
 
-    fn supply(&self, operands: impl IntoIterator<Item = Use>, point: Instr) {
-        let mut made = Vec::new();
-        for at in operands {
-            self.editor.set_operand(at, self.make(at.value(), point, &mut made));
+    fn unwind_as_making(&self, call: Instr) -> Instr {
+        match self.plan.slice.failure.unwinding {
+            Unwinding::Like(model) if self.is_home => self.editor.unwind_like(call, model),
+            _ => call,
         }
     }
 
-    /// For the edge from the block of `point`.
-    fn supply_phis(&self, to: Block, point: Instr) {
-        let from_edge = |at: &Use| at.user.incoming_block(at.index) == point.block();
-        to.phis().for_each(|phi| self.supply(self.lazy_operands(phi).into_iter().filter(from_edge), point));
-    }
-
-    fn supply_if_needed(&mut self, user: Instr, ways: Ways, state: State, otherwise: impl Fn(Use) -> Value) {
+    /// `otherwise` gives what stands in for an operand, if anything must.
+    fn supply_if_needed(&mut self, user: Instr, ways: Ways, state: State, otherwise: impl Fn(Use) -> Option<Value>) {
         let point = ways.needed.terminator();
         self.force(point, state);
         let (mut made, mut stand_ins) = (Vec::new(), Vec::new());
-        for at in self.lazy_operands(user) {
-            let incoming = [(self.make(at.value(), point, &mut made), point.block()), (otherwise(at), ways.skipped)];
+        for at in (0..user.operand_count()).map(|index| Use { user, index }).filter(|at| self.is_lazy(at.value())) {
+            let Some(stand_in) = otherwise(at) else { continue };
+            let incoming = [(self.make(at.value(), point, &mut made), point.block()), (stand_in, ways.skipped)];
             let phi = self.editor.new_phi(user.block(), &incoming);
             self.editor.set_operand(at, phi);
             stand_ins.extend(phi.as_instr().map(|user| Use { user, index: 1 }));
         }
-        self.draft
-            .evidence
-            .gates
-            .push(Gate { bypass: Bypass { start: ways.head, tests: ways.tests, stand_ins }, user });
+        let bypass = Bypass { start: ways.head, tests: ways.tests, stand_ins };
+        self.draft.evidence.gates.push(Gate { bypass, user });
     }
 
     /// The value as it is once the work has run: an output from the memo, or a rider made again from those.
@@ -235,8 +272,9 @@ impl Forcer<'_> {
         self.schedule.riders.iter().map(|&rider| self.mapping.instr(rider)).find(|rider| **rider == value)
     }
 
-    fn lazy_operands(&self, user: Instr) -> Vec<Use> {
-        let is_lazy = |value: Value| self.values.iter().any(|(lazy, _)| *lazy == value) || self.rider(value).is_some();
-        (0..user.operand_count()).map(|index| Use { user, index }).filter(|at| is_lazy(at.value())).collect()
+    fn is_lazy(&self, value: Value) -> bool {
+        self.values.iter().any(|(lazy, _)| *lazy == value)
+            || self.rider(value).is_some()
+            || (self.is_home && self.plan.cleanup.instrs.iter().any(|instr| **instr == value))
     }
 }

@@ -3,21 +3,21 @@
 //! A plan is applied in two halves: all that it adds, and then all that it takes out. The checker looks in between.
 
 mod backup;
+mod cleanup;
 mod clone;
+mod defer;
 mod force;
 mod guard;
 mod outline;
 mod probe;
-mod replay;
-mod skip;
 mod ways;
 
 use std::collections::HashMap;
 
 pub use backup::Backup;
-use needful_analysis::Plan;
+use needful_analysis::{Exposure, Plan};
 use needful_check::Evidence;
-use needful_llvm::{Editor, Function, Instr};
+use needful_llvm::{Block, Editor, Function, Instr};
 use needful_profile::Site;
 
 use self::clone::Clones;
@@ -45,6 +45,8 @@ pub struct Transformer<'a> {
 struct Draft {
     evidence: Evidence,
     to_inline: Vec<Instr>,
+    /// Where the drop flag is cleared.
+    start: Option<Block>,
 }
 
 impl<'a> Transformer<'a> {
@@ -57,22 +59,25 @@ impl<'a> Transformer<'a> {
     pub fn begin(&mut self, function: Function, plan: &Plan) -> &Evidence {
         self.touch(function);
         match plan {
-            Plan::Replay(replay) => {
-                self.pin_guards(replay);
-                let work = self.outline(function, replay);
-                self.replay(function, replay, work);
+            Plan::Defer(deferral) => {
+                self.pin_guards(deferral);
+                let work = self.outline(function, deferral);
+                self.defer(function, deferral, work);
             }
             Plan::Probe(probe) => self.probe(function, probe),
-            Plan::Skip(skip) => self.skip(function, skip),
-            Plan::Expose(call) => _ = self.editor.inline(*call),
+            Plan::Expose(Exposure::Inline(call)) => _ = self.editor.inline(*call),
+            Plan::Expose(Exposure::Promote(call, target)) => self.editor.promote(*call, *target),
         }
         &self.draft.evidence
     }
 
     pub fn complete(&mut self, function: Function) {
-        let (editor, Draft { evidence, to_inline }) = (self.editor, std::mem::take(&mut self.draft));
-        evidence.omitted.into_iter().for_each(|instr| editor.erase(instr));
+        let (editor, Draft { evidence, to_inline, start }) = (self.editor, std::mem::take(&mut self.draft));
         evidence.jumps.into_iter().for_each(|(branch, to)| editor.end_with_jump(branch.block(), to));
+        evidence.omitted.into_iter().for_each(|instr| editor.erase(instr));
+        for (&instr, start) in evidence.under_flag.iter().filter(|instr| instr.is_used()).zip(start.into_iter().cycle()) {
+            editor.repair_uses(instr, start);
+        }
         to_inline.into_iter().for_each(|call| _ = editor.inline(call));
         editor.remove_unreachable_blocks(function);
         self.touch(function);

@@ -5,7 +5,7 @@
 //! if p: use(v)     =>    if p: { need(site, &watch); use(v) }
 //! ```
 
-use needful_analysis::{Condition, DEFERRED_MARK, Need, Needs, PROBE_PREFIX, Probe, Replay};
+use needful_analysis::{Condition, DEFERRED_MARK, Deferral, Need, Needs, PROBE_PREFIX, Probe};
 use needful_llvm::{Editor, Function, Instr, Mapping, Slot, Type, Value};
 
 use crate::Transformer;
@@ -47,15 +47,15 @@ impl Transformer<'_> {
             Needs::Replayed(relay) => {
                 self.pin_guards(relay);
                 let work = self.counting_work(home, relay, site);
-                self.replay(home, relay, work);
+                self.defer(home, relay, work);
             }
         }
     }
 
     /// A function that counts a need, and returns its arguments.
-    fn counting_work(&mut self, home: Function, relay: &Replay, site: Value) -> Function {
+    fn counting_work(&mut self, home: Function, relay: &Deferral, site: Value) -> Function {
         let editor = self.editor;
-        let work = self.new_work(home, &relay.slice);
+        let work = self.new_work(home, &relay.slice, true);
         let block = editor.new_block(work);
         call(editor, block.terminator(), "need", &[site, editor.module.pointer_type().zero()]);
         return_all(editor, block, work.parameters());

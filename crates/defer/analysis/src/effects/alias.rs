@@ -11,23 +11,30 @@
 //! So types are compared only where a store is seen to keep the type, and `noalias` is believed only of memory that
 //! is sure to stay with its owner.
 
-use needful_llvm::{Function, Location, Opcode, Slot, Value, ValueKind};
+use needful_llvm::{Function, Instr, Location, Opcode, Slot, Use, Value, ValueKind};
 use needful_settings::Rule;
 
-use super::{Base, Place};
+use super::{Base, Place, is_hint};
 use crate::Program;
+use crate::flow::reach;
 use crate::program::Callee;
 
 /// The places of one function.
 #[derive(Clone, Copy)]
 pub struct Aliases<'a> {
-    program: &'a Program<'a>,
+    pub(super) program: &'a Program<'a>,
     function: Function,
+    /// Work that waits. An address that it keeps goes only into its own memory, until it is needed.
+    work: &'a [Instr],
 }
 
 impl<'a> Aliases<'a> {
     pub fn of(program: &'a Program, function: Function) -> Self {
-        Self { program, function }
+        Self { program, function, work: &[] }
+    }
+
+    pub fn apart_from(self, work: &'a [Instr]) -> Self {
+        Self { work, ..self }
     }
 
     pub fn may_overlap(self, write: Place, read: Place) -> bool {
@@ -37,8 +44,9 @@ impl<'a> Aliases<'a> {
         let types_agree = || tags.is_none_or(|(written, read)| host.types_may_alias(function, written, read));
         match (write.base, read.base) {
             (Base::Library, _) | (_, Base::Library) => false,
-            (Base::Allocator, Base::Pointer(_) | Base::Unknown) => !self.is_out_of_reach(read),
+            (Base::Allocator, Base::Pointer(_) | Base::Unknown | Base::Loaded) => !self.is_out_of_reach(read),
             (Base::Allocator, _) => false,
+            (Base::Pointer(_), Base::Loaded) if write.object().is_some_and(|it| self.is_in_no_memory(it)) => false,
             (Base::Errno, _) => read.may_be_errno(),
             (_, Base::Errno) => write.may_be_errno(),
             (Base::Pointer(first), Base::Pointer(second)) if first == second => {
@@ -56,7 +64,54 @@ impl<'a> Aliases<'a> {
 
     /// Whether code that was not handed the address can neither change the place nor free it.
     pub fn is_out_of_reach(self, place: Place) -> bool {
-        place.location().is_some_and(|at| is_private(at.pointer)) || self.is_invariant(place)
+        place.location().is_some_and(|at| self.is_private(at.pointer)) || self.is_invariant(place)
+    }
+
+    /// Whether the place is in a private stack slot of which the instruction is given no part.
+    pub fn is_withheld_from(self, instr: Instr, place: Place) -> bool {
+        let Some(slot) = place.object().filter(|&object| self.is_private(object)) else { return false };
+        !instr.operands().any(|operand| operand.ty().is_pointer() && operand.may_be_based_on(|it| it == slot))
+    }
+
+    /// Restoring the stack frees a variable-length array unasked, so only a fixed slot counts.
+    fn is_private(self, pointer: Value) -> bool {
+        let is_kept = |slot: Instr| self.captures(*slot).any(|capture| !self.work.contains(&capture));
+        let slot = pointer.stack_slot().filter(|slot| slot.slot_type().is_some());
+        slot.is_some_and(|slot| !slot.may_be_captured() || (!self.work.is_empty() && !is_kept(slot)))
+    }
+
+    /// Whether no pointer that the work finds in memory can lead to the object.
+    fn is_in_no_memory(self, object: Value) -> bool {
+        let is_exclusive = match object.kind() {
+            ValueKind::Variable => return object.is_only_named(),
+            ValueKind::Parameter(index) => self.function.has_attribute(Slot::Parameter(index), "noalias"),
+            ValueKind::Instr(slot) => slot.slot_type().is_some(),
+            _ => false,
+        };
+        let body = self.program.body(self.function);
+        let may_come_first = |capture: Instr| {
+            let is_later = |work: &Instr| {
+                body.rank(work.block()) < body.rank(capture.block())
+                    && !body.cycles(capture.block()).any(|cycle| cycle.contains(work.block()))
+            };
+            !self.work.contains(&capture) && (self.work.is_empty() || !self.work.iter().all(is_later))
+        };
+        is_exclusive && !self.is_restricted(object) && !self.captures(object).any(may_come_first)
+    }
+
+    /// The instructions that may keep a pointer to the object, other than in a value of this function's.
+    fn captures(self, object: Value) -> impl Iterator<Item = Instr> {
+        let derives = |user: &Instr| matches!(user.opcode(), Opcode::GetElementPtr | Opcode::Phi | Opcode::Select);
+        let pointers = reach([object], |pointer| pointer.uses().map(|at| at.user).filter(derives).map(|user| *user));
+        self.program.effort.spend(pointers.len());
+        let keeps = move |at: &Use| match at.user.opcode() {
+            Opcode::Load | Opcode::Compare => false,
+            Opcode::Store => at.index == 0,
+            Opcode::Atomic => at.index != 0,
+            Opcode::Call | Opcode::Invoke => !is_hint(at.user) && at.user.may_capture(at.index),
+            _ => !derives(&at.user),
+        };
+        pointers.into_iter().flat_map(Value::uses).filter(keeps).map(|at| at.user)
     }
 
     /// The place, if what LLVM says of it holds for as long as the function runs.
@@ -82,7 +137,7 @@ impl<'a> Aliases<'a> {
                 || (self.is_restricted(read.pointer) && !written.pointer.underlying_object().is_some_and(is_exclusive))
         };
         self.program.host.may_alias(self.function, written, read)
-            || (may_be_recycled() && !is_private(written.pointer) && !is_private(read.pointer))
+            || (may_be_recycled() && !self.is_private(written.pointer) && !self.is_private(read.pointer))
     }
 
     /// Whether it may point into a block from the program's own allocator, which can take that back unasked.
@@ -111,9 +166,4 @@ impl<'a> Aliases<'a> {
     fn may_outlive(self, pointer: Value, rule: Rule, is_transient: impl Fn(Value) -> bool) -> bool {
         self.program.obeys(rule) && !self.function.has_rust_name() && pointer.may_be_based_on(is_transient)
     }
-}
-
-/// Restoring the stack frees a variable-length array unasked, so only a fixed slot counts.
-fn is_private(pointer: Value) -> bool {
-    pointer.stack_slot().is_some_and(|slot| slot.slot_type().is_some() && !slot.may_be_captured())
 }

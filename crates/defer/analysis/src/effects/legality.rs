@@ -46,27 +46,30 @@ pub fn movement_obstacle(program: &Program, instr: Instr) -> Option<Obstacle> {
 
 /// Whether `instr` may change, free or publish any of the `reads`.
 ///
-/// The reads are in the terms of the function that makes the first of `calls`. Those lead down to the function of
-/// `instr`, and are none if that is the same one.
-pub fn may_clobber(program: &Program, instr: Instr, calls: &[Instr], reads: &[Place]) -> bool {
+/// The reads are in the terms of the function of `aliases`, which makes the first of `calls`. Those lead down to the
+/// function of `instr`, and are none if that is the same one.
+pub fn may_clobber(aliases: Aliases, instr: Instr, calls: &[Instr], reads: &[Place]) -> bool {
+    let program = aliases.program;
     if reads.is_empty() || !(instr.writes_memory() || instr.is_call()) {
         return false;
     }
-    let Effects { mut writes, barrier, errno, runs_allocator, .. } = effects_of(program, instr);
+    let Effects { mut writes, barrier, releases, errno, runs_allocator, .. } = effects_of(program, instr);
     for &call in calls.iter().rev() {
         writes = writes.into_iter().filter_map(Place::outside).map(|place| place.through(call)).collect();
     }
     writes.extend(errno.map(|_| Place::from(Base::Errno)));
 
     let outermost = calls.first().copied().unwrap_or(instr);
-    let aliases = Aliases::of(program, outermost.function());
     // Unknown code may allocate too, but has a rule of its own.
-    let runs_allocator = runs_allocator && barrier.is_none();
+    let runs_allocator = runs_allocator && barrier.is_none() && program.may_own_allocator();
     reads.iter().any(|&read| {
         let spared_by_llvm = || aliases.lasting(read).is_some_and(|at| !program.host.may_modify(outermost, at));
         if barrier.is_some() && program.obeys(Rule::UnknownCodeWrites) {
             // LLVM overlooks synchronisation in callees, so it is believed only about memory that no thread shares.
-            return !(aliases.is_out_of_reach(read) && spared_by_llvm());
+            return !(aliases.is_out_of_reach(read) && (spared_by_llvm() || aliases.is_withheld_from(outermost, read)));
+        }
+        if releases.is_some() && !aliases.is_out_of_reach(read) && program.obeys(Rule::ReleasePublishes) {
+            return true;
         }
         // LLVM may know more of a callee than its summary does.
         let may_ask = outermost.is_call() && outermost.intrinsic().is_none();

@@ -10,6 +10,8 @@ pub enum Base {
     Pointer(Value),
     /// Reached through a pointer that this function has no name for.
     Unknown,
+    /// The same, if that pointer was read from memory.
+    Loaded,
     Errno,
     /// The books of an allocator of the program's own, and the blocks that it takes back or hands out again. They may
     /// be anywhere that it can reach.
@@ -50,6 +52,17 @@ impl Place {
     pub fn at(user: Instr, pointer: Value, offset: i64, size: Option<u64>) -> Self {
         let (base, more) = user.function().module().strip_offsets(pointer);
         Self { offset: size.and(offset.checked_add(more)), size, ..Base::Pointer(base).into() }
+    }
+
+    /// The same, or anywhere in the pointer's object.
+    pub fn within(user: Instr, pointer: Value, bytes: Option<std::ops::Range<i64>>) -> Self {
+        let (offset, size) = bytes.map_or((0, None), |bytes| (bytes.start, Some(bytes.start.abs_diff(bytes.end))));
+        Self::at(user, pointer, offset, size)
+    }
+
+    /// With the type of the access, if that is a load.
+    pub fn typed_as(self, access: Instr) -> Self {
+        Self { tag: access.type_tag().filter(|_| access.opcode() == Opcode::Load), ..self }
     }
 
     /// All that the same access may touch in other iterations of a loop.

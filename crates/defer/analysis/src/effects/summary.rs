@@ -5,18 +5,20 @@
 
 use std::rc::Rc;
 
-use needful_llvm::{Function, Instr, Opcode, Slot, TypeKind, Value, ValueKind};
+use needful_llvm::{Block, Function, Instr, Opcode, Slot, TypeKind, Value, ValueKind};
 use needful_settings::Rule;
 
 use super::{Base, Place};
 use crate::effort::CLOSE_LOOK;
-use crate::flow::Summary;
+use crate::flow::{Summary, reach_at_most};
 use crate::library::{Entry, Fact, Failure, Path, Root, Turn};
 use crate::obstacle::Cause;
 use crate::program::Callee;
-use crate::{Obstacle, PROBE_PREFIX, Program, RESULT_ATTRIBUTE};
+use crate::{Obstacle, PROBE_PREFIX, Program, RESULT_ATTRIBUTE, Set};
 
 const MOST_PLACES: usize = 24;
+/// In instructions.
+const LONGEST_CRITICAL_SECTION: usize = 200;
 
 #[derive(Clone, Default, PartialEq)]
 pub struct Effects {
@@ -26,6 +28,10 @@ pub struct Effects {
     pub barrier: Option<Obstacle>,
     /// It may see another thread's writes, though it changes nothing by that.
     pub observes: Option<Obstacle>,
+    /// It may let another thread change any memory that the two share.
+    pub releases: Option<Obstacle>,
+    /// Whether it may take a lock, and still hold that afterwards.
+    pub locks: bool,
     /// Why it must stay where it is, if it is neither of those.
     pub anchor: Option<Obstacle>,
     /// Where in a callee the first of the writes is.
@@ -64,7 +70,8 @@ pub fn effects_of(program: &Program, instr: Instr) -> Effects {
         Opcode::Store if !instr.is_volatile_or_atomic() => {
             Effects { writes: vec![Place::of_access(instr)], ..Effects::default() }
         }
-        Opcode::Store | Opcode::Atomic => Effects::barrier(Cause::Synchronises.at(instr)),
+        Opcode::Store | Opcode::Atomic if instr.is_volatile() => Effects::barrier(Cause::Synchronises.at(instr)),
+        Opcode::Store | Opcode::Atomic => effects_of_atomic(instr),
         Opcode::VaArg | Opcode::Exotic => Effects::barrier(Cause::Unmovable.at(instr)),
         Opcode::Call | Opcode::Invoke => effects_of_call(program, instr),
         _ => Effects::default(),
@@ -75,8 +82,40 @@ pub fn effects_of(program: &Program, instr: Instr) -> Effects {
     effects
 }
 
-pub fn runs_allocator(program: &Program, instr: Instr) -> bool {
-    instr.is_call() && effects_of(program, instr).runs_allocator
+/// Of a fence, or of an atomic store or update.
+fn effects_of_atomic(instr: Instr) -> Effects {
+    let obstacle = Some(Cause::Synchronises.at(instr));
+    let is_fence = instr.operand_count() == 0;
+    let written = || match instr.opcode() {
+        Opcode::Store => Place::of_access(instr),
+        _ => Place::at(instr, instr.operand(0), 0, instr.function().module().size_of(instr.operand(1).ty())),
+    };
+    Effects {
+        writes: Vec::from_iter((!is_fence).then(written)),
+        observes: obstacle,
+        releases: obstacle.filter(|_| instr.releases()),
+        // An update whose result no one looks at only counts.
+        locks: instr.acquires() && (is_fence || instr.is_used()),
+        ..Effects::default()
+    }
+}
+
+/// What runs while the lock that this instruction takes is held, if every path that goes on soon releases it.
+pub fn critical_section(program: &Program, lock: Instr) -> Option<Set<Instr>> {
+    let body = program.body(lock.function());
+    let is_unlock = |instr: Instr| {
+        let is_listed = || matches!(program.callee(instr), Callee::Library(_, entry) if entry.has(&Fact::Unlocks));
+        instr.is_call() && is_listed() && instr.operand(0) == lock.operand(0)
+    };
+    let next = |instr: Instr| match instr.next() {
+        _ if is_unlock(instr) => Vec::new(),
+        Some(next) => vec![next],
+        None => instr.block().successors().filter(|&to| !body.is_dead_end(to)).map(Block::first).collect(),
+    };
+    matches!(lock.is_call().then(|| program.callee(lock))?, Callee::Library(..)).then_some(())?;
+    let section = reach_at_most(LONGEST_CRITICAL_SECTION, next(lock), next);
+    let is_left = section.iter().all(|instr| instr.opcode() != Opcode::Return);
+    (is_left && section.len() < LONGEST_CRITICAL_SECTION).then_some(section)
 }
 
 /// Whether the instruction may compute with floating-point numbers, and not just carry them.
@@ -116,14 +155,23 @@ fn effects_of_call(program: &Program, call: Instr) -> Effects {
     effects
 }
 
+/// Whether an allocator's entry point does nothing but call the C library's, and fill or copy blocks.
+pub fn only_allocates(program: &Program, hook: Function) -> bool {
+    let effects = summary_of(program, hook);
+    let is_variable = |place: &Place| place.object().is_some_and(|object| object.kind() == ValueKind::Variable);
+    effects.barrier.or(effects.observes).is_none() && !effects.writes.iter().chain(&effects.reads).any(is_variable)
+}
+
 fn summary_of(program: &Program, function: Function) -> Rc<Effects> {
     program.effects.get(program, function, |function, so_far| {
         let mut summary = so_far.clone();
         for instr in function.instrs() {
-            if summary.barrier.is_some() {
+            if summary.barrier.is_some() && summary.locks {
                 return summary;
             }
-            summary.absorb(instr, effects_of(program, instr));
+            let mut effects = effects_of(program, instr);
+            effects.locks = effects.locks && critical_section(program, instr).is_none();
+            summary.absorb(instr, effects);
         }
         let own_loop = || program.endless_latches(function).first().map(|&latch| Cause::MayNotEnd.at(latch));
         summary.endless = summary.endless.or_else(own_loop);
@@ -145,6 +193,11 @@ fn from_library(call: Instr, callee: Function, entry: &Entry) -> Effects {
             // Under -fno-math-errno the call is declared to touch no memory.
             Fact::Errno if !call.reads_memory() && !call.writes_memory() => {}
             Fact::Errno => effects.errno = Some(Cause::SetsErrno(callee).at(call)),
+            Fact::Locks => (effects.observes, effects.locks) = (Some(Cause::Synchronises.at(call)), true),
+            Fact::Unlocks => {
+                effects.observes = Some(Cause::Synchronises.at(call));
+                effects.releases = effects.observes;
+            }
             Fact::Hooks => effects.runs_allocator = true,
             Fact::Locale => effects.reads.push(Base::Library.into()),
             Fact::Fails(Failure::Exhaustion) if !call.never_returns() => effects.may_fail = true,
@@ -153,7 +206,7 @@ fn from_library(call: Instr, callee: Function, entry: &Entry) -> Effects {
             Fact::Io | Fact::Catches | Fact::Terminates
                 if !callee.has_rust_name() || !matches!(fact, Fact::Catches) =>
             {
-                return Effects::barrier(Cause::Io(callee).at(call));
+                return Effects { locks: false, ..Effects::barrier(Cause::Io(callee).at(call)) };
             }
             _ => {}
         }
@@ -254,7 +307,7 @@ impl Effects {
     }
 
     fn barrier(obstacle: Obstacle) -> Self {
-        Self { barrier: Some(obstacle), may_fail: true, runs_allocator: true, ..Self::default() }
+        Self { barrier: Some(obstacle), may_fail: true, runs_allocator: true, locks: true, ..Self::default() }
     }
 
     /// Adds an instruction's effects to those of its function.
@@ -268,6 +321,8 @@ impl Effects {
         }
         self.barrier = self.barrier.or(effects.barrier);
         self.observes = self.observes.or(effects.observes);
+        self.releases = self.releases.or(effects.releases);
+        self.locks |= effects.locks;
         self.anchor = self.anchor.or(effects.anchor);
         self.errno = self.errno.or(effects.errno);
         self.endless = self.endless.or(effects.endless);
@@ -284,6 +339,7 @@ impl Effects {
             writes: passed(&self.writes),
             barrier: inside(self.barrier),
             observes: inside(self.observes),
+            releases: inside(self.releases),
             anchor: inside(self.anchor),
             endless: inside(self.endless),
             first_write: inside(self.first_write),

@@ -89,6 +89,18 @@ impl Body {
         self.precedes(point, if at.user.is_phi() { at.user.incoming_block(at.index).terminator() } else { at.user })
     }
 
+    /// The last point that comes before all of these on every path, and that is in no loop which `outside` is not in.
+    pub fn common_point(&self, points: &[Instr], outside: Block) -> Instr {
+        let fits = |&block: &Block| {
+            points.iter().all(|point| self.dominates(block, point.block()))
+                && self.cycle_apart_from(block, outside).is_none()
+                && !points.iter().any(|point| point.is_phi() && point.block() == block)
+        };
+        let block = self.dominators(points[0].block()).find(fits).expect("the entry dominates all");
+        let inside = points.iter().copied().filter(|point| point.block() == block);
+        inside.fold(block.terminator(), |first, point| if point.comes_before(first) { point } else { first })
+    }
+
     pub fn all_cycles(&self) -> impl Iterator<Item = Cycle<'_>> {
         self.blocks().filter_map(|block| self.cycles(block).next().filter(|cycle| cycle.header() == block))
     }

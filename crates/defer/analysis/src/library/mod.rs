@@ -11,6 +11,7 @@
 //! The C++ library's headers do vary, so an entry is also tested against any body of theirs that is in view.
 
 mod confirm;
+mod destructors;
 mod format;
 mod layout;
 mod rust;
@@ -18,6 +19,7 @@ mod syntax;
 
 use std::sync::LazyLock;
 
+pub use destructors::with_plain_scopes;
 pub use format::has_plain_format;
 pub use layout::{owns_its_pointers, small_buffers};
 use needful_llvm::{Function, Instr, Linkage, Module};

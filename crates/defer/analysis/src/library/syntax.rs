@@ -19,6 +19,7 @@
 //! | `fails`, `checks` | throw or panic: on the program's behalf, or because the library found it at fault |
 //! | `never` | not be called at all |
 //! | `catches`, `terminates` | handle a failure that is under way: by going on, or by ending the program |
+//! | `locks`, `unlocks` | take or release the lock that is its first argument |
 //! | `io` | do anything at all, though it never ends by jumping into the program |
 //! | `format N` | do more than this says, unless argument `N` is a constant `printf` format of the plain kind |
 //! | `fortified N M` | abort, unless argument `N` is a constant no greater than argument `M` |
@@ -84,6 +85,8 @@ pub enum Fact {
     Hooks,
     Fails(Failure),
     Io,
+    Locks,
+    Unlocks,
     Catches,
     Terminates,
     Format(usize),
@@ -206,6 +209,8 @@ fn parse_fact(text: &str) -> Option<Fact> {
         ["never"] => Fact::Fails(Failure::Impossible),
         ["checks"] => Fact::Fails(Failure::Check),
         ["fails"] => Fact::Fails(Failure::Raised),
+        ["locks"] => Fact::Locks,
+        ["unlocks"] => Fact::Unlocks,
         ["io"] => Fact::Io,
         ["catches"] => Fact::Catches,
         ["terminates"] => Fact::Terminates,

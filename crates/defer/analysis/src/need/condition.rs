@@ -109,15 +109,6 @@ impl Condition {
         }
     }
 
-    /// The values that its tests start from.
-    pub(crate) fn inputs(&self) -> Vec<Value> {
-        match self {
-            Self::Never | Self::Always => Vec::new(),
-            Self::If(choice) => [choice.test.inputs(), choice.then.inputs(), choice.otherwise.inputs()].concat(),
-            Self::Either(both) => both.iter().flat_map(Self::inputs).collect(),
-        }
-    }
-
     /// The same condition with other tests. Where there is none to be had, the value counts as needed.
     pub(crate) fn map_tests(&self, replace: &mut impl FnMut(&Term) -> Option<Term>) -> Self {
         match self {
@@ -161,14 +152,6 @@ impl Term {
                 own + operation.operands.iter().map(Self::size).sum::<usize>()
             }
             Self::Equals(term, _) => 1 + term.size(),
-        }
-    }
-
-    fn inputs(&self) -> Vec<Value> {
-        match self {
-            Self::Known(value) => vec![*value],
-            Self::Like(operation) => operation.operands.iter().flat_map(Self::inputs).collect(),
-            Self::Equals(term, _) => term.inputs(),
         }
     }
 

@@ -81,7 +81,7 @@ pub fn guard_for(
         .pinned
         .iter()
         .filter_map(|call| call.callee())
-        .all(|callee| crate::scalar::copy_obstacle(program, callee).is_none());
+        .all(|callee| crate::deferral::copy_obstacle(program, callee).is_none());
     (guard.condition != Condition::Always && can_pin).then_some(guard)
 }
 

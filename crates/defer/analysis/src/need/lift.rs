@@ -11,7 +11,7 @@ use needful_settings::Rule;
 
 use super::condition::Operation;
 use super::{Condition, Need, Term};
-use crate::effects::{Place, effects_of, may_clobber, movement_obstacle};
+use crate::effects::{Aliases, Place, effects_of, may_clobber, movement_obstacle};
 use crate::flow::Body;
 use crate::{Map, Program, Set};
 
@@ -93,10 +93,6 @@ impl<'a, C: Course> Lifter<'a, C> {
 
     pub fn condition_before(&mut self, start: Instr) -> Condition {
         self.follow(start, Path::default())
-    }
-
-    pub fn condition_on_edge(&mut self, from: Block, to: Block) -> Condition {
-        self.follow_edge(from, to, Path::default())
     }
 
     fn follow_edge(&mut self, from: Block, to: Block, mut path: Path) -> Condition {
@@ -322,7 +318,7 @@ impl<'a, C: Course> Lifter<'a, C> {
 
     fn can_lift(&self, operation: &Operation, moment: Moment, path: &Path) -> bool {
         let is_stable = |read: Place| {
-            let is_written = |&writer: &Instr| may_clobber(self.program, writer, &[], &[read]);
+            let is_written = |&writer: &Instr| may_clobber(Aliases::of(self.program, self.body.function), writer, &[], &[read]);
             !moment.has_synchronised && !path.writers[..moment.writers].iter().any(is_written)
         };
         (!moment.is_in_doubt || operation.is_harmless() || !self.program.obeys(Rule::TestIsSafe))

@@ -38,6 +38,8 @@ pub struct Uses {
     pub riders: Vec<Instr>,
     pub hints: Vec<Instr>,
     pub needs: Set<Need>,
+    /// The arguments that point to memory which the work fills.
+    pub unwritten: Set<Use>,
 }
 
 impl Need {
@@ -108,6 +110,15 @@ impl Uses {
             .filter(|(_, argument)| self.lazy.contains(argument))
             .map(|(index, _)| index)
             .collect()
+    }
+
+    /// The same, and those at which it is passed memory that is not filled, each with what it may be given instead.
+    pub fn absences(&self, call: Instr) -> Vec<(usize, Absent)> {
+        let absence = |index: usize| match (Use { user: call, index }) {
+            at if self.unwritten.contains(&at) => Some((index, Absent::Unwritten)),
+            at => self.lazy.contains(&at.value()).then_some((index, Absent::StandIn)),
+        };
+        (0..call.argument_count()).filter_map(absence).collect()
     }
 
     pub fn is_rider(&self, value: Value) -> bool {

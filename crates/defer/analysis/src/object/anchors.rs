@@ -6,6 +6,7 @@ use super::checks::is_exhaustion;
 use super::outlook::is_plainly_needed;
 use super::slots::Slots;
 use crate::cost::comes_to_work;
+use crate::deferral::can_take_thunk;
 use crate::effects::{effects_of, is_hint};
 use crate::flow::Body;
 use crate::need::{Absent, guard_for};
@@ -101,7 +102,8 @@ impl<'a> Anchors<'a> {
                 let positions =
                     call.arguments().enumerate().filter(|(_, argument)| argument.stack_slot() == Some(slot));
                 let positions: Vec<_> = positions.map(|(index, _)| (index, Absent::Unwritten)).collect();
-                guard_for(self.program, call, &positions, |_| false).is_some()
+                let takes_thunk = |&(index, _): &(usize, Absent)| can_take_thunk(self.program, Use { user: call, index });
+                guard_for(self.program, call, &positions, |_| false).is_some() || positions.iter().all(takes_thunk)
             };
             // Smaller slots are mostly places for results.
             let size = slot.slot_type().and_then(|ty| slot.function().module().size_of(ty));

@@ -12,7 +12,6 @@ use super::sweep::Sweep;
 use crate::flow::{is_taken_if_true, reach};
 use crate::library::{Fact, Failure};
 use crate::obstacle::Cause;
-use crate::ownership::Kind;
 use crate::program::Callee;
 use crate::{Obstacle, Program, Set};
 
@@ -84,15 +83,28 @@ enum Verdict {
     Stays,
 }
 
-pub fn must_stay(sweep: &Sweep, whole: &Sweep) -> Vec<Kept> {
-    let program = sweep.region.program;
+/// Whether the work may fail in any way but exhaustion.
+pub fn may_raise(sweep: &Sweep, whole: &Sweep) -> bool {
+    let raises = |(from, to): (Block, Block)| {
+        let verdict = failure_in(sweep.region.program, to).map(|(how, _)| judge(sweep, whole, from, to, how));
+        !matches!(verdict, None | Some(Verdict::Goes))
+    };
+    sweep.instrs().any(|instr| !sweep.is_live(instr) && sweep.heap.solver.notes(instr).failure.is_some())
+        || dropped_edges(sweep).any(raises)
+}
+
+fn dropped_edges<'a>(sweep: &'a Sweep) -> impl Iterator<Item = (Block, Block)> + 'a {
     let branches = sweep
         .paths
         .blocks()
         .iter()
         .filter(|block| block.terminator().condition().is_some() && !sweep.is_live(block.terminator()));
     let edges = branches.flat_map(|&from| from.successors().map(move |to| (from, to)));
-    let dropped = edges.filter(|&(from, to)| !sweep.paths.successors(from).contains(&to));
+    edges.filter(|&(from, to)| !sweep.paths.successors(from).contains(&to))
+}
+
+pub fn must_stay(sweep: &Sweep, whole: &Sweep) -> Vec<Kept> {
+    let program = sweep.region.program;
     let judge = |(from, to): (Block, Block)| {
         let (how, call) = failure_in(program, to)?;
         let obstacle = match judge(sweep, whole, from, to, how) {
@@ -102,7 +114,7 @@ pub fn must_stay(sweep: &Sweep, whole: &Sweep) -> Vec<Kept> {
         };
         Some(Kept { branch: from.terminator(), obstacle })
     };
-    dropped.filter(|_| program.obeys(Rule::ChecksStay)).filter_map(judge).collect()
+    dropped_edges(sweep).filter(|_| program.obeys(Rule::ChecksStay)).filter_map(judge).collect()
 }
 
 fn judge(sweep: &Sweep, whole: &Sweep, from: Block, to: Block, how: Failure) -> Verdict {
@@ -127,7 +139,7 @@ fn judge(sweep: &Sweep, whole: &Sweep, from: Block, to: Block, how: Failure) -> 
                 is_work(writer)
                     && writes
                         .iter()
-                        .any(|write| sweep.heap.solver.kind(write.object) != Kind::World && is_read(write.object))
+                        .any(|write| !sweep.heap.solver.kind(write.object).is_world() && is_read(write.object))
             };
             sweep.writes.iter().any(wrote_it)
         };

@@ -9,10 +9,11 @@ use needful_llvm::{Block, Instr, Opcode, Use, Value};
 use super::anchors::destination;
 use super::region::Region;
 use super::sweep::{Rules, Sweep};
+use crate::deferral::can_take_thunk;
 use crate::flow::reach;
 use crate::need::{Absent, guard_for, is_plain_argument};
-use crate::ownership::{Kind, ObjectId};
-use crate::{Guard, Map, Need, Set};
+use crate::ownership::ObjectId;
+use crate::{Map, Need, Set};
 
 const MOST_SWEEPS: usize = 16;
 const MOST_CHOICES: usize = 4;
@@ -22,7 +23,6 @@ pub struct Cuts {
     pub edges: Set<(Block, Block)>,
     /// The operands of selects and calls that are not needed, with what stands in for each.
     pub operands: Map<Use, Absent>,
-    pub guards: Map<Instr, Guard>,
 }
 
 impl Cuts {
@@ -147,7 +147,7 @@ impl<'a> Search<'a> {
                     let owned = whole
                         .writes_of(instr)
                         .iter()
-                        .filter(|write| whole.heap.solver.kind(write.object) != Kind::World);
+                        .filter(|write| !whole.heap.solver.kind(write.object).is_world());
                     written.extend(owned.clone().map(|write| (write.object, write.extent)));
                     self.tainted_objects.extend(owned.map(|write| write.object));
                 }
@@ -185,9 +185,8 @@ impl<'a> Search<'a> {
             };
             cuts.operands.extend(arms.filter(is_lazy).map(|arm| (arm, Absent::StandIn)));
             return Some(cuts);
-        } else if let Some((guard, withheld)) = self.guard(user).filter(|_| !cuts.guards.contains_key(&user)) {
+        } else if let Some(withheld) = self.withheld(user).filter(|_| !cuts.operands.keys().any(|at| at.user == user)) {
             cuts.operands.extend(withheld.into_iter().map(|(index, absent)| (Use { user, index }, absent)));
-            cuts.guards.insert(user, guard);
             return Some(cuts);
         } else {
             let block = user.block();
@@ -197,8 +196,8 @@ impl<'a> Search<'a> {
         self.close(cuts)
     }
 
-    /// The callee's own test for the arguments that come from the object, and for any others that it treats alike.
-    fn guard(&self, call: Instr) -> Option<(Guard, Vec<(usize, Absent)>)> {
+    /// The arguments that come from the object and that the callee may not need, with any others that it treats alike.
+    fn withheld(&self, call: Instr) -> Option<Vec<(usize, Absent)>> {
         let program = self.region.program;
         let absent =
             |argument: Value| if argument.stack_slot().is_some() { Absent::Unwritten } else { Absent::StandIn };
@@ -216,16 +215,21 @@ impl<'a> Search<'a> {
             positions.filter(|&(index, _)| !is_output(index)).partition(|&(index, _)| is_lazy(call.operand(index)));
         let guard_of =
             |positions: &[(usize, Absent)]| guard_for(program, call, positions, |value| self.is_tainted(value));
-        withheld.retain(|position| is_plain(position) && guard_of(&[*position]).is_some());
-        let allows = program.settings.strategies.allows(needful_settings::Strategy::Guard);
-        let first = (allows && !withheld.is_empty()).then(|| guard_of(&withheld))??;
-        let is_alike = |position: &(usize, Absent)| {
-            is_ours(call.operand(position.0))
-                && is_plain(position)
-                && guard_of(&[*position]).is_some_and(|guard| guard.condition == first.condition)
+        let allows_guard = program.settings.strategies.allows(needful_settings::Strategy::Guard);
+        let is_optional = |position: &(usize, Absent)| {
+            (allows_guard && guard_of(&[*position]).is_some()) || can_take_thunk(program, Use { user: call, index: position.0 })
         };
-        withheld.extend(others.into_iter().filter(is_alike));
-        Some((guard_of(&withheld)?, withheld))
+        withheld.retain(|position| is_plain(position) && is_optional(position));
+        (!withheld.is_empty()).then_some(())?;
+        if let Some(first) = guard_of(&withheld).filter(|_| allows_guard) {
+            let is_alike = |position: &(usize, Absent)| {
+                is_ours(call.operand(position.0))
+                    && is_plain(position)
+                    && guard_of(&[*position]).is_some_and(|guard| guard.condition == first.condition)
+            };
+            withheld.extend(others.into_iter().filter(is_alike));
+        }
+        Some(withheld)
     }
 
     /// Moves the cuts up to the branches that really choose. Nothing if the anchor's own block is then cut off.

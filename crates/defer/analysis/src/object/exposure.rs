@@ -11,7 +11,7 @@ use crate::attributes::are_compiled_alike;
 use crate::flow::{Body, reach};
 use crate::ownership::{Kind, Write};
 use crate::program::Callee;
-use crate::scalar::copy_obstacle;
+use crate::deferral::copy_obstacle;
 use crate::stack::has_room_for;
 use crate::{Program, Set};
 

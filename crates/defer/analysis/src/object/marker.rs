@@ -63,9 +63,10 @@ impl<'a> Marker<'a> {
         }
     }
 
-    pub fn run(mut self) -> Marks {
+    /// The work's failures leave the region to the landing pads `beyond`.
+    pub fn run(mut self, beyond: &Set<Block>) -> Marks {
         self.mark_effects();
-        self.mark_exits();
+        self.mark_exits(beyond);
         let (scope, paths) = (self.scope, self.paths);
         let is_inside = |instr: Instr| scope.contains(instr) && paths.blocks().contains(&instr.block());
         loop {
@@ -83,16 +84,16 @@ impl<'a> Marker<'a> {
         let region = self.scope.region;
         for instr in self.paths.blocks().iter().flat_map(|&block| region.instrs_in(block)) {
             let block = instr.block();
-            let decides_restart =
+            let decides_need =
                 instr.is_terminator() && block.successors().any(|to| self.scope.cuts.severs(block, to));
             // What is withheld from an instruction may be all that it writes, so its test must be made even if it seems dead.
             let is_pinned = self.scope.cuts.operands.keys().any(|at| at.user == instr)
-                || self.rules.kept_checks.contains(&instr)
+                || self.rules.kept.contains(&instr)
                 || (instr.is_terminator() && !self.paths.can_leave(block));
             let obstacle = self.effect_of(instr).filter(|_| self.rules.useful.is_some() || instr != region.anchor);
             self.obstacles.extend(obstacle.map(|obstacle| (instr, obstacle)));
             if obstacle.is_some()
-                || decides_restart
+                || decides_need
                 || is_pinned
                 || matches!(instr.opcode(), Opcode::Return | Opcode::Resume)
             {
@@ -114,7 +115,7 @@ impl<'a> Marker<'a> {
         }
         let notes = self.heap.solver.notes(instr);
         let kind = |write: &Write| self.heap.solver.kind(write.object);
-        let is_visible = |write: &&Write| kind(write) == Kind::World || (kind(write) == Kind::Lent && !write.is_free);
+        let is_visible = |write: &&Write| kind(write).is_world() || (kind(write) == Kind::Lent && !write.is_free);
         let write = writes.iter().find(is_visible).map(|write| Obstacle {
             at: write.line,
             inside: instr.callee().filter(|callee| callee.has_body()),
@@ -132,7 +133,7 @@ impl<'a> Marker<'a> {
         };
         // An error may wait only if it comes from computing some value, and is not what the code is there for.
         let may_wait =
-            program.errors_may_wait() && useful.is_live(instr) && !checks::ends_program_on_failure(program, instr);
+            program.errors_may_wait() && (useful.is_live(instr) || !useful.contains(instr)) && !checks::ends_program_on_failure(program, instr);
         let errno = notes.errno.filter(|_| !may_wait || program.survey(instr.function()).reads_errno);
         let effect = program.first_obstacle([(Rule::ObjectIsKnown, notes.barrier()), (Rule::ObjectOwnsWrites, write)]);
         let error = [(Rule::FailureStays, notes.failure.filter(|_| !may_wait)), (Rule::ErrnoStays, errno)];
@@ -140,11 +141,11 @@ impl<'a> Marker<'a> {
     }
 
     /// Marks what decides how the region is left, and what the code after it may use.
-    fn mark_exits(&mut self) {
+    fn mark_exits(&mut self, beyond: &Set<Block>) {
         let (region, paths) = (self.scope.region, self.paths);
         paths.exit_controllers().for_each(|block| self.liveness.mark(block.terminator(), None));
-        let exits: Set<Block> = paths.exits().collect();
-        for phi in exits.iter().flat_map(|exit| exit.phis()) {
+        let exits: Set<Block> = paths.exits().chain(beyond.iter().copied()).collect();
+        for phi in paths.exits().flat_map(|exit| exit.phis()) {
             self.liveness.mark(phi, None);
             let arrives = |(_, from): &(_, Block)| paths.successors(*from).contains(&phi.block());
             phi.incoming().filter(arrives).for_each(|(value, _)| self.expose_pointees(value, phi));

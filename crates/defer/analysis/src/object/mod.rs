@@ -1,32 +1,23 @@
-//! Deferring work that makes an object, together with its cleanup.
+//! Finding the work that makes an object, together with its cleanup.
 //!
-//! Such work cannot simply be moved: it may throw, and its cleanup is spread over every way out. So the code is given
-//! a second version, without the work and without the cleanup, which runs first. If that version comes to a need, it
-//! starts again in the original. It must know by its first side effect, after which there is no going back.
-//!
-//! ```text
-//! s = make()                  if bad: goto original
-//! if bad: throw(s)      =>    count += 1
-//! count += 1                  goto after
-//! drop(s)                     original: s = make(); throw(s)
-//! ```
-//!
-//! The second version is what dead-code elimination leaves once the paths to the needs are cut. Nothing has to match
-//! a constructor with its destructor: both are dead because they touch only memory that nothing live looks at.
+//! Both are what dead-code elimination removes once the paths to the object's needs are cut. Nothing has to match a
+//! constructor with its destructor: both are dead because they touch only memory that nothing live looks at.
 
 mod anchors;
 mod checks;
+mod cleanup;
 mod cuts;
+mod dead;
+mod divide;
+mod failure;
+mod footprint;
 mod exposure;
 mod marker;
 mod outlook;
 mod region;
-mod restart;
-mod reuse;
 mod slots;
 mod start;
 mod sweep;
-mod version;
 mod watch;
 
 pub(crate) use anchors::{is_foreign, made_arguments};
@@ -35,18 +26,22 @@ pub(crate) use outlook::may_ignore;
 
 use self::anchors::Anchors;
 use self::cuts::{Cuts, Live, Search};
+use self::dead::Dead;
+use self::divide::{Divider, Undivided};
 use self::region::{Region, Unfit};
 use self::slots::Slots;
 use self::sweep::{Rules, Sweep};
 use self::watch::Watch;
+use crate::cost::LEAST_WORK;
+use crate::deferral::{self, Proposal};
 use crate::effects::effects_of;
 use crate::flow::Body;
 use crate::obstacle::Cause;
 use crate::planner::Lap;
-use crate::{Obstacle, Plan, Program, Refusal, Set, Skip, site};
+use crate::{Exposure, Obstacle, Plan, Program, Refusal, Set, site};
 
-/// Each round keeps the checks that turned out not to belong to the work.
-const MOST_ROUNDS: usize = 4;
+/// Each round keeps the checks, and other strays, that turned out not to belong to the work.
+const MOST_ROUNDS: usize = 6;
 /// In blocks. Most objects are settled nearby, where the search is quick and little else gets mixed up with them.
 const HORIZONS: [usize; 2] = [16, 200];
 /// An object that lives only on the stack has no cleanup to look for.
@@ -101,25 +96,25 @@ fn plan_among(program: &Program, slots: &Slots, anchors: &[Instr], lap: &mut Lap
         let mut findings = Findings { settled: &mut settled, watch: None };
         let outcome = plan_anchor(program, slots, anchor, &mut findings);
         let plan = match (outcome, findings.watch) {
-            (Ok(skip), Some(watch)) => Plan::Probe(watch.into_probe(program, Ok(skip.strategy))),
-            (Ok(skip), None) => Plan::Skip(skip),
-            (Err(Failure::Hidden(call)), _) => Plan::Expose(call),
+            (Ok(proposal), Some(watch)) => Plan::Probe(watch.into_probe(program, Ok(proposal.deferral.strategy)).into()),
+            (Ok(proposal), None) => Plan::Defer(proposal.accept(program).into()),
+            (Err(Failure::Hidden(call)), _) => Plan::Expose(Exposure::Inline(call)),
             (Err(Failure::Needed | Failure::Outlives), _) => continue,
             (Err(Failure::Blocked(..)), Some(_)) if program.awaits_link => continue,
-            (Err(Failure::Blocked(obstacle, _)), Some(watch)) => Plan::Probe(watch.into_probe(program, Err(obstacle))),
+            (Err(Failure::Blocked(obstacle, _)), Some(watch)) => Plan::Probe(watch.into_probe(program, Err(obstacle)).into()),
             (Err(Failure::Blocked(obstacle, site)), None) => {
                 lap.refusals.iter_mut().for_each(|list| list.push(Refusal { site, obstacle }));
                 continue;
             }
         };
-        // A skip may take earlier anchors with it.
+        // A deferral may take earlier anchors with it.
         lap.position = if matches!(plan, Plan::Expose(_)) { index } else { index.saturating_sub(NEARBY) };
         return Some(plan);
     }
     None
 }
 
-fn plan_anchor(program: &Program, slots: &Slots, anchor: Instr, findings: &mut Findings) -> Result<Skip, Failure> {
+fn plan_anchor(program: &Program, slots: &Slots, anchor: Instr, findings: &mut Findings) -> Result<Proposal, Failure> {
     let mut outcome = Err(Failure::Needed);
     let effects = effects_of(program, anchor);
     let may_allocate = effects.anchor.is_some() || effects.may_fail || effects.is_promised;
@@ -145,13 +140,14 @@ fn plan_anchor(program: &Program, slots: &Slots, anchor: Instr, findings: &mut F
     outcome
 }
 
-fn plan_region(region: &Region, findings: &mut Findings) -> Result<Skip, Failure> {
-    let mut kept_checks = Set::default();
-    // What to say if keeping those checks turns out to keep the work.
-    let mut blocked_by_check = None;
+fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Failure> {
+    let mut kept = Set::default();
+    // What to say if keeping those turns out to keep the work.
+    let mut blocked_by_kept = None;
     for _ in 0..MOST_ROUNDS {
-        let hopeful = Rules { kept_checks: &kept_checks, useful: None };
-        let whole = Sweep::run(region, &Cuts::default(), hopeful).ok_or(Failure::Needed)?;
+        let hopeful = Rules { kept: &kept, useful: None };
+        let too_complex = Failure::Blocked(Cause::TooComplex.into(), site::locate([region.anchor, region.start], None));
+        let whole = Sweep::run(region, &Cuts::default(), hopeful).ok_or(too_complex)?;
         let cuts =
             Search::new(region, &whole, hopeful).run().map_err(|Live { chain, outlives_region, unavoidable }| {
                 let consumer = chain.iter().copied().skip(1).find(|&link| exposure::may_show_waste(&whole, link));
@@ -159,35 +155,59 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Skip, Failure
                     findings.settled.extend(unavoidable.into_iter().chain(whole.fellow_writers(&chain)));
                 }
                 let otherwise = if outlives_region { Failure::Outlives } else { Failure::Needed };
-                blocked_by_check.or(consumer.map(Failure::Hidden)).unwrap_or(otherwise)
+                blocked_by_kept.or(consumer.map(Failure::Hidden)).unwrap_or(otherwise)
             })?;
         let need = cuts.first_need(&whole);
         let site = site::locate([region.anchor, region.start], need);
         let blocked = |obstacle: Obstacle| need.map_or(Failure::Needed, |_| Failure::Blocked(obstacle, site));
         if region.program.settings.instrument && !site.is_some_and(site::is_in_library) {
-            findings.watch =
-                Some(Watch::of(&Sweep::run(region, &cuts, hopeful).ok_or(Failure::Needed)?, &whole, &cuts, site));
+            findings.watch = Some(Watch::of(&Sweep::run(region, &cuts, hopeful).ok_or(too_complex)?, &whole, &cuts, site));
         }
 
         let strict = Rules { useful: Some(&whole), ..hopeful };
         let sweep = Sweep::run(region, &cuts, strict).ok_or(blocked(Cause::TooComplex.into()))?;
         if sweep.is_live(region.anchor) {
-            return Err(sweep
-                .obstacle_for(region.anchor)
-                .map(blocked)
-                .or(blocked_by_check)
-                .unwrap_or(Failure::Outlives));
+            return Err(sweep.obstacle_for(region.anchor).map(blocked).or(blocked_by_kept).unwrap_or(Failure::Outlives));
         }
-        let kept = checks::must_stay(&sweep, &whole);
-        if kept.is_empty() {
-            return version::plan(&sweep, &whole, &cuts, site).map_err(|obstacle| {
-                findings.settled.extend(sweep.instrs().filter(|&instr| !sweep.is_live(instr)));
-                obstacle.map_or(Failure::Needed, blocked)
-            });
+        let checks = checks::must_stay(&sweep, &whole);
+        blocked_by_kept = blocked_by_kept.or(checks.iter().find_map(|check| check.obstacle).map(blocked));
+        let mut strays = Vec::from_iter(checks.iter().map(|check| check.branch));
+        if strays.is_empty() {
+            match propose(&Dead::new(&sweep, &cuts), &whole, site) {
+                Ok(proposal) => return Ok(proposal),
+                Err(Some(Undivided::Strays(found))) => strays = found,
+                Err(refusal) => {
+                    findings.settled.extend(sweep.instrs().filter(|&instr| !sweep.is_live(instr)));
+                    return Err(if let Some(Undivided::Blocked(it)) = refusal { blocked(it) } else { Failure::Needed });
+                }
+            }
+            blocked_by_kept = blocked_by_kept.or(Some(blocked(Cause::InputMayChange.at(strays[0]))));
         }
-        blocked_by_check = blocked_by_check.or(kept.iter().find_map(|check| check.obstacle).map(blocked));
         drop((sweep, whole));
-        kept_checks.extend(kept.iter().map(|check| check.branch));
+        kept.extend(strays);
     }
-    Err(Failure::Needed)
+    Err(blocked_by_kept.unwrap_or(Failure::Needed))
+}
+
+/// Fails without a reason if there is nothing worth a remark.
+fn propose(dead: &Dead, whole: &Sweep, site: Option<SourceLocation>) -> Result<Proposal, Option<Undivided>> {
+    let region = dead.sweep.region;
+    let (program, cost) = (region.program, dead.cost(whole));
+    let scratch = |slot: Instr| region.owns(slot);
+    let attempt = |aborts: bool| {
+        let work = Divider { dead, aborts, scratch: &scratch }.divide(cost)?;
+        deferral::plan(program, region.body, work, |_| site).outcome.map_err(|obstacle| obstacle.map(Undivided::Blocked))
+    };
+    let exact = attempt(false);
+    // In Rust, running out of memory ends the program wherever it happens.
+    let may_abort = || region.body.function.has_rust_name() && !checks::may_raise(dead.sweep, whole);
+    let best = match exact {
+        Ok(proposal) if !proposal.is_forced_early || !may_abort() => Ok(proposal),
+        Ok(proposal) => Ok(attempt(true).into_iter().fold(proposal, Proposal::or_better)),
+        Err(Some(Undivided::Strays(_))) => exact,
+        Err(_) if may_abort() => attempt(true),
+        Err(_) => exact,
+    };
+    let is_notable = cost >= 2.0 * LEAST_WORK || program.is_naive();
+    best.map_err(|refusal| refusal.filter(|refusal| is_notable || matches!(refusal, Undivided::Strays(_))))
 }

@@ -8,6 +8,7 @@ use needful_llvm::{Block, Instr, Opcode, Use, Value};
 use super::anchors::{destination, is_foreign, is_plain_effect, may_hide_need};
 use super::exposure::may_only_clean_up;
 use super::slots::Slots;
+use crate::deferral::can_take_thunk;
 use crate::flow::{Body, reach};
 use crate::need::{Absent, guard_for};
 use crate::ownership::written_arguments;
@@ -73,7 +74,7 @@ pub fn outlives(program: &Program, slots: &Slots, anchor: Instr, blocks: &Set<Bl
 pub fn may_ignore(program: &Program, at: Use, is_rare_enough: impl Fn(f64) -> bool) -> bool {
     let absent = if at.value().stack_slot().is_some() { Absent::Unwritten } else { Absent::StandIn };
     let guard = guard_for(program, at.user, &[(at.index, absent)], |_| false);
-    guard.is_some_and(|guard| is_rare_enough(guard.condition.chance())) || may_only_clean_up(program, at)
+    guard.is_some_and(|guard| is_rare_enough(guard.condition.chance())) || can_take_thunk(program, at) || may_only_clean_up(program, at)
 }
 
 fn written_by(program: &Program, instr: Instr) -> Vec<Value> {

@@ -10,7 +10,7 @@ use super::outlook;
 use super::slots::Slots;
 use crate::flow::{Body, reach, reach_at_most};
 use crate::program::Cache;
-use crate::scalar::can_copy;
+use crate::deferral::can_copy;
 use crate::{Program, Set};
 
 const MOST_USERS: usize = 1_200;

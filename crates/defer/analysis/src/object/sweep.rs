@@ -11,9 +11,9 @@ use super::checks;
 use super::cuts::Cuts;
 use super::marker::{Marker, Marks};
 use super::region::Region;
+use crate::deferral::unwind_target;
 use crate::effort::CLOSE_LOOK;
 use crate::flow::{Paths, reach};
-use crate::obstacle::Cause;
 use crate::ownership::{Kind, Lowering, Scope, Write, opacity};
 use crate::{Map, Obstacle, Set, map_for};
 
@@ -21,8 +21,8 @@ const MOST_ROUNDS: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct Rules<'a> {
-    /// The branches to failures that must stay, whatever they test.
-    pub kept_checks: &'a Set<Instr>,
+    /// What must stay in place, whether or not anything uses it. A branch among them keeps its edge to a failure.
+    pub kept: &'a Set<Instr>,
     /// The sweep without cuts, which tells whether an instruction helps to compute some value. Without it the rules
     /// are hopeful: they find where the needs are, and prove nothing.
     pub useful: Option<&'a Sweep<'a>>,
@@ -32,10 +32,10 @@ pub struct Sweep<'a> {
     pub region: &'a Region<'a>,
     pub heap: Lowering<'a>,
     pub writes: Map<Instr, Vec<Write>>,
+    /// For a proof, these take in the cleanups that would run if the work failed. No edge leads to those.
     pub paths: Paths,
     /// Each live instruction, with the one that first depended on it.
     live: Map<Instr, Option<Instr>>,
-    obstacles: Map<Instr, Obstacle>,
     /// As they were when first found, before what followed from them.
     first_obstacles: Map<Instr, Obstacle>,
 }
@@ -73,7 +73,7 @@ impl<'a> Sweep<'a> {
         let uncut = |from: Block, to: Block| !cuts.severs(from, to);
         // Most hopes are vain, which shows without the code for failures. That is half of all in C++.
         if rules.useful.is_none() {
-            let blocks = reachable(region, |from, to| uncut(from, to) && is_edge(region, rules.kept_checks, from, to));
+            let blocks = reachable(region, |from, to| uncut(from, to) && is_edge(region, rules.kept, from, to));
             let sweep = Self::over(Uncut { region, cuts, blocks }, rules, 1);
             if let Some(sweep) = sweep.filter(|sweep| sweep.is_live(region.anchor)) {
                 return Some(sweep);
@@ -94,16 +94,20 @@ impl<'a> Sweep<'a> {
         }
 
         // The edge to a failure is there only if what may take it is live, and that may make more live.
-        let mut may_fail: Set<Instr> = rules.kept_checks.clone();
+        let mut may_fail: Set<Instr> = rules.kept.clone();
         let (mut live, mut first_obstacles) = (map_for(size), Map::default());
         for _ in 0..rounds {
             region.program.effort.spend(CLOSE_LOOK * size);
             heap.solver.solve().then_some(())?;
             let is_there = |from: Block, to: Block| !cuts.severs(from, to) && is_edge(region, &may_fail, from, to);
             let edges = |block: Block| block.successors().filter(|&to| is_there(block, to)).collect();
-            let paths = Paths::new(reachable(region, is_there), edges);
+            let (blocks, beyond) = match rules.useful {
+                Some(_) => with_cleanups(region, cuts, is_there),
+                None => (reachable(region, is_there), Set::default()),
+            };
+            let paths = Paths::new(blocks, edges);
             let writes = heap.solver.writes();
-            let Marks { reasons: found, obstacles, exposed } = Marker::new(&scope, &heap, &writes, &paths, rules).run();
+            let Marks { reasons: found, obstacles, exposed } = Marker::new(&scope, &heap, &writes, &paths, rules).run(&beyond);
             // The first reason is the telling one: later rounds also find that a live call decides whether it throws.
             found.into_iter().for_each(|(instr, reason)| _ = live.entry(instr).or_insert(reason));
             obstacles.iter().for_each(|(&instr, &obstacle)| _ = first_obstacles.entry(instr).or_insert(obstacle));
@@ -120,7 +124,7 @@ impl<'a> Sweep<'a> {
                 && exposed.into_iter().fold(false, |any, object| heap.solver.escape(object) | any);
             let is_hopeless = rules.useful.is_none() && live.contains_key(&region.anchor);
             if is_hopeless || (failing.is_empty() && !has_escapes) {
-                return Some(Self { region, heap, writes, paths, live, obstacles, first_obstacles });
+                return Some(Self { region, heap, writes, paths, live, first_obstacles });
             }
             may_fail.extend(failing);
         }
@@ -138,19 +142,6 @@ impl<'a> Sweep<'a> {
 
     pub fn is_live(&self, instr: Instr) -> bool {
         self.live.contains_key(&instr)
-    }
-
-    /// Whether it does something that the program can see.
-    pub fn has_effect(&self, instr: Instr) -> bool {
-        self.obstacles.contains_key(&instr)
-    }
-
-    /// Whether it has an effect even when it does not fail. A failure ends the version, so it cannot come twice.
-    pub fn has_lasting_effect(&self, instr: Instr) -> bool {
-        let only_fails = |obstacle: &Obstacle| obstacle.cause == Cause::MayFail && instr.opcode() == Opcode::Call;
-        let only_loops = |obstacle: &&Obstacle| obstacle.cause == Cause::MayNotEnd && !instr.is_call();
-        let obstacle = self.obstacles.get(&instr).filter(|obstacle| !only_loops(obstacle));
-        obstacle.is_some_and(|obstacle| !only_fails(obstacle) || self.heap.solver.notes(instr).errno.is_some())
     }
 
     /// The instruction, what depends on it, and so on up to what is live in its own right.
@@ -197,4 +188,25 @@ fn reachable(region: &Region, is_edge: impl Fn(Block, Block) -> bool + Copy) -> 
     let mut blocks = reach([region.start.block()], onward);
     blocks.sort_by_cached_key(|block| region.blocks.get_index_of(block));
     blocks
+}
+
+/// The same blocks and the cleanups for the failures that they lack, then the landing pads beyond the region.
+fn with_cleanups(region: &Region, cuts: &Cuts, is_edge: impl Fn(Block, Block) -> bool + Copy) -> (Set<Block>, Set<Block>) {
+    let mut beyond = Set::default();
+    let mut blocks = reach([region.start.block()], |from| {
+        let (taken, missing): (Vec<_>, Vec<_>) =
+            from.successors().filter(|&to| !cuts.severs(from, to)).partition(|&to| is_edge(from, to));
+        let (pads, raising): (Vec<_>, Vec<_>) = missing.into_iter().partition(|to| to.is_landing_pad());
+        let later_pads = raising_blocks(raising).into_iter().filter_map(|block| unwind_target(block.terminator()));
+        let (inside, outside): (Vec<_>, Vec<_>) = later_pads.chain(pads).partition(|&pad| region.continues_in(pad));
+        beyond.extend(outside);
+        taken.into_iter().filter(|&to| region.continues_in(to)).chain(inside)
+    });
+    blocks.sort_by_cached_key(|block| region.blocks.get_index_of(block));
+    (blocks, beyond)
+}
+
+/// The blocks from some failed checks to the calls that raise their exceptions.
+pub fn raising_blocks(first: impl IntoIterator<Item = Block>) -> Set<Block> {
+    reach(first, |block| block.successors().filter(|to| !to.is_landing_pad()))
 }

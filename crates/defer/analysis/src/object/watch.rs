@@ -7,6 +7,7 @@ use super::cuts::Cuts;
 use super::region::Region;
 use super::sweep::Sweep;
 use crate::cost::{LEAST_WORK, cost_of};
+use crate::need::guard_for;
 use crate::{Condition, Need, Needs, Obstacle, Probe, Program};
 
 pub struct Watch {
@@ -28,7 +29,11 @@ impl Watch {
         let mut work: Vec<Instr> =
             sweep.instrs().filter(is_work).filter(|instr| !sweep.is_in_other_loop(instr.block())).collect();
         let condition = |need: Need| match need {
-            Need::Call(call) => cuts.guards.get(&call).map_or(Condition::Always, |guard| guard.condition.clone()),
+            Need::Call(call) => {
+                let withheld = cuts.operands.iter().filter(|(at, _)| at.user == call);
+                let positions = Vec::from_iter(withheld.map(|(at, &absent)| (at.index, absent)));
+                guard_for(region.program, call, &positions, |_| false).map_or(Condition::Always, |guard| guard.condition)
+            }
             _ => Condition::Always,
         };
         let needs: Vec<_> = cuts.needs().into_iter().map(|need| (need, condition(need))).collect();

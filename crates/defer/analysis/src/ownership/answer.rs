@@ -18,6 +18,14 @@ pub struct Write {
     pub line: Option<SourceLocation>,
 }
 
+/// The same for a read.
+#[derive(Clone, Copy)]
+pub struct Read {
+    pub instr: Instr,
+    pub object: ObjectId,
+    pub extent: Extent,
+}
+
 impl Solver<'_> {
     pub fn kind(&self, object: ObjectId) -> Kind {
         *self.objects.get_index(object).expect("objects are never removed").0
@@ -30,6 +38,15 @@ impl Solver<'_> {
             }
             kind => matches!(kind, Kind::Fresh(_, site) if site.is_sealed),
         }
+    }
+
+    /// Whether code that is not being solved may know of the object.
+    pub fn has_escaped(&self, object: ObjectId) -> bool {
+        self.objects[object].has_escaped
+    }
+
+    pub fn objects(&self) -> impl Iterator<Item = ObjectId> + use<> {
+        0..self.objects.len()
     }
 
     pub fn has_notes(&self, instr: Instr) -> bool {
@@ -58,6 +75,22 @@ impl Solver<'_> {
             .chain(self.unresolved.iter().map(|&(step, _)| &self.steps[step]))
             .map(|(_, origin)| origin.instr)
             .collect()
+    }
+
+    pub fn reads(&self) -> impl Iterator<Item = Read> {
+        let accesses = self.steps.iter().filter_map(|(step, origin)| match *step {
+            Step::Read { at, size } => Some((origin.instr, at, size)),
+            _ => None,
+        });
+        accesses.flat_map(move |(instr, var, size)| {
+            let extent = move |object, at| self.confine(object, Extent { at, size }, size == Some(1));
+            self.vars[var].0.iter().map(move |&(object, at)| Read { instr, object, extent: extent(object, at) })
+        })
+    }
+
+    /// The objects whose addresses this one may hold.
+    pub fn held_by(&self, object: ObjectId) -> impl Iterator<Item = ObjectId> {
+        self.objects[object].cells.iter().flat_map(|cell| cell.pointees.objects())
     }
 
     /// What each instruction writes. Making an object counts as writing all of it.

@@ -1,7 +1,7 @@
 //! What a function does to memory that its caller can see, as a set that can be compared and widened.
 //!
-//! The claims are its writes to outside objects, its result, the calls that it could not resolve, and the contents of
-//! the inside objects that any of these lead to. Reads need none: a call that stays is taken to read all it can reach.
+//! The claims are its reads and writes of outside objects, its result, the calls that it could not resolve, and the
+//! contents of the inside objects that any of these lead to.
 
 use std::rc::Rc;
 
@@ -52,6 +52,7 @@ pub enum Holder {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Claim {
     Holds(Holder, Option<(Name, Offsets)>),
+    Reads(Name, Extent),
     Frees(Name),
     Calls(Callback),
 }
@@ -92,6 +93,7 @@ impl Claim {
                 };
                 Self::Holds(holder, pointee.as_ref().map(|(object, _)| (object.blurred(), Offsets::ANY)))
             }
+            Self::Reads(object, _) => Self::Reads(object.blurred(), Extent::WHOLE),
             Self::Frees(object) => Self::Frees(object.blurred()),
             Self::Calls(_) => self.clone(),
         }

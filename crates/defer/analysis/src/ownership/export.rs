@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use needful_llvm::{Function, SourceLocation};
 
+use super::answer::Read;
 use super::claims::{Callback, Claim, Claims, Holder, Name};
 use super::objects::{Kind, ObjectId, Pointees};
-use super::offsets::Offsets;
+use super::offsets::{Extent, Offsets};
 use super::solver::{RESULT_LANES, Solver};
 use super::step::{Lanes, Site, Step, Target, Var};
 use super::summary::Summary;
@@ -31,11 +32,18 @@ impl<'a> Export<'a> {
             let first_write =
                 contents.cells.first().map(|cell| cell.line).or(contents.freed_at.filter(|_| *kind != Kind::Lent));
             match (kind, first_write) {
-                (Kind::World | Kind::Lent, Some(at)) => return Err(Obstacle { at, ..Cause::Writes.into() }),
+                (Kind::World | Kind::Named(_) | Kind::Lent, Some(at)) => return Err(Obstacle { at, ..Cause::Writes.into() }),
                 (kind, Some(_)) if kind.is_outside() => _ = export.visible.insert(object),
                 _ => {}
             }
         }
+        let mut read: Map<ObjectId, Extent> = Map::default();
+        for Read { object, extent, .. } in solver.reads() {
+            if solver.kind(object).is_outside() || solver.kind(object).is_world() {
+                read.entry(object).and_modify(|hull| *hull = hull.hull(extent)).or_insert(extent);
+            }
+        }
+        read.into_iter().for_each(|(object, extent)| export.claims.add(Claim::Reads(export.name(object), extent), None));
         for (lane, var) in result.enumerate() {
             export.hold(&Holder::Result { lane }, &solver.vars[var], None);
         }
@@ -102,6 +110,7 @@ impl<'a> Export<'a> {
         let made = |number: usize| Name::Fixed(Target::Fresh(Site { function: self.function, number, is_sealed }));
         match self.solver.kind(object) {
             Kind::World => Name::Fixed(Target::World),
+            Kind::Named(value) => Name::Fixed(Target::Named(value)),
             Kind::Lent => Name::Fixed(Target::Lent),
             Kind::Constant(value) => Name::Fixed(Target::Constant(value)),
             // All inside objects that hold no pointer are one object to the caller.
@@ -138,6 +147,10 @@ impl<'a> Writer<'a> {
                     let to = writer.holder(holder, line);
                     let Some((object, by)) = pointee else { continue };
                     Step::Move { to, from: writer.object(object), by: *by }
+                }
+                Claim::Reads(object, extent) => {
+                    let start = writer.object(object);
+                    Step::Read { at: writer.moved(start, extent.at), size: extent.size }
                 }
                 Claim::Frees(object) => Step::Free { at: writer.object(object), line },
                 Claim::Calls(call) => Step::Call {

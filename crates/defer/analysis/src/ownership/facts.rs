@@ -30,6 +30,11 @@ impl Lowering<'_> {
         let follow = |this: &mut Self, path: &Path| this.follow(call, path, arguments, &new);
         for fact in &entry.facts {
             match fact {
+                Fact::Read(path, size) => {
+                    let at = follow(self, path);
+                    self.load(call, Lanes::default(), at, *size);
+                }
+                Fact::Locale => self.solver.note(call, Notes { reads_locale: true, ..Notes::default() }),
                 Fact::Write(path, size) => {
                     let at = follow(self, path);
                     let bytes = self.solver.new_lanes(usize::from(size.is_none()));
@@ -58,6 +63,7 @@ impl Lowering<'_> {
                 Fact::Terminates if scope.is_unwinding(call) => {
                     self.solver.note(call, Notes { termination: Some(Cause::Io(callee).at(call)), ..Notes::default() });
                 }
+                Fact::Locks | Fact::Unlocks => self.give_up(call, Cause::Synchronises.at(call), scope),
                 Fact::Io | Fact::Terminates => self.give_up(call, Cause::Io(callee).at(call), scope),
                 Fact::Catches if !scope.is_unwinding(call) => self.give_up(call, Cause::Catches.at(call), scope),
                 Fact::Catches => {
@@ -88,6 +94,7 @@ impl Lowering<'_> {
             self.function.has_rust_name() || slot.is_some_and(|ty| owns_its_pointers(self.function.module(), ty))
         };
         let is_object = (fills_slot && is_owner()) || call.has_attribute(Slot::Result, "noalias");
+        self.read_all_behind(call, &arguments[usize::from(fills_slot)..]);
         let held = self.solver.new_lanes(1);
         self.point_to(call, held.clone(), if is_object { Target::Lent } else { Target::World });
         self.mix(call, result, held.clone(), Offsets::ZERO);

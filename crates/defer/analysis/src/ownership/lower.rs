@@ -129,6 +129,7 @@ impl<'a> Lowering<'a> {
                 }
                 None if value.is_constant() => self.solver.point_to_constant(var, value),
                 None if is_number => {}
+                None if value.ty().is_pointer() => self.solver.point(var, Kind::Named(base), Offsets::exactly(offset)),
                 None => self.solver.point(var, Kind::World, Offsets::ZERO),
             }
         }
@@ -196,8 +197,8 @@ impl<'a> Lowering<'a> {
         if !is_load {
             let stored = if value.ty().is_bool() { Lanes::default() } else { self.operand(instr, 0, scope) };
             self.store(instr, pointer, stored, size, size == Some(1));
-        } else if !is_number {
-            self.load(instr, result, pointer, size);
+        } else {
+            self.load(instr, if is_number { Lanes::default() } else { result }, pointer, size);
         }
     }
 
@@ -223,6 +224,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn load(&mut self, instr: Instr, result: Lanes, pointer: Lanes, size: Option<u64>) {
+        pointer.clone().for_each(|at| self.solver.push(instr, Step::Read { at, size }));
         for ((to, by, size), base) in
             Self::parts(result, size).flat_map(|part| pointer.clone().map(move |base| (part, base)))
         {
@@ -351,11 +353,18 @@ impl<'a> Lowering<'a> {
             return self.forge(call, result);
         }
         // It may return anything that it can reach.
+        let reachable = self.read_all_behind(call, arguments);
+        self.mix(call, result.clone(), reachable, Offsets::ANY);
+        self.point_to(call, result, Target::World);
+    }
+
+    /// For a call that may read anything. Returns all that its arguments lead to.
+    pub(super) fn read_all_behind(&mut self, call: Instr, arguments: &[Lanes]) -> Lanes {
+        self.solver.note(call, Notes { reads_anything: call.reads_memory(), ..Notes::default() });
         let reachable = self.solver.new_lanes(1);
         arguments.iter().for_each(|argument| self.mix(call, reachable.clone(), argument.clone(), Offsets::ANY));
         self.load(call, reachable.clone(), reachable.clone(), None);
-        self.mix(call, result.clone(), reachable, Offsets::ANY);
-        self.point_to(call, result, Target::World);
+        reachable
     }
 
     /// Takes a call of which nothing is known to fill its first argument, so that the needs of that can be found.

@@ -23,7 +23,7 @@ mod step;
 mod summary;
 
 pub use addresses::pointers_in;
-pub use answer::Write;
+pub use answer::{Read, Write};
 pub use lower::{Lowering, Scope};
 pub use objects::{Kind, ObjectId};
 pub use offsets::Extent;

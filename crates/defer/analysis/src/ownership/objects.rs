@@ -7,12 +7,14 @@ use super::offsets::{Extent, Offsets};
 use super::step::{Site, Var};
 
 pub type ObjectId = usize;
-pub const WORLD: ObjectId = 0;
+/// It and the world come first.
 pub const LENT: ObjectId = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
     World,
+    /// The part of the world that a global variable, or a pointer from before the code being solved, leads straight to.
+    Named(Value),
     Lent,
     Constant(Value),
     /// A stack slot of the code being solved, which holds nothing when that starts.
@@ -54,6 +56,10 @@ pub struct Cell {
 }
 
 impl Kind {
+    pub fn is_world(self) -> bool {
+        matches!(self, Self::World | Self::Named(_))
+    }
+
     pub fn is_outside(self) -> bool {
         matches!(self, Self::Parameter(_) | Self::Loaded(..) | Self::Beyond(_) | Self::Returned(..))
     }

@@ -73,6 +73,21 @@ impl Extent {
         self.at.stride == 0 && self.size.is_some()
     }
 
+    /// Its bytes, if it is one piece.
+    pub fn range(self) -> Option<Range<i64>> {
+        self.is_bounded().then(|| self.bounds())
+    }
+
+    /// An extent that holds both.
+    pub fn hull(self, other: Self) -> Self {
+        let (mine, theirs) = (self.bounds(), other.bounds());
+        match mine.start.min(theirs.start)..mine.end.max(theirs.end) {
+            Range { start: i64::MIN, .. } => Self::WHOLE,
+            Range { start, end: i64::MAX } => Self { at: Offsets::exactly(start), size: None },
+            range => Self::of_range(range),
+        }
+    }
+
     pub fn overlaps(self, other: Self) -> bool {
         let (mine, theirs) = (self.bounds(), other.bounds());
         if mine.end <= theirs.start || theirs.end <= mine.start {

@@ -5,7 +5,7 @@
 
 use needful_llvm::{Function, Instr, Value, ValueKind};
 
-use super::objects::{Cell, Contents, Kind, LENT, ObjectId, Pointees, WORLD};
+use super::objects::{Cell, Contents, Kind, LENT, ObjectId, Pointees};
 use super::offsets::{Extent, Offsets};
 use super::step::{Lanes, Notes, Site, Step, Target, Var, shift};
 use super::summary::{Summary, resolve};
@@ -168,12 +168,11 @@ impl Solver<'_> {
 
     /// Marks the inside objects that code which is not being solved can get at.
     fn share(&mut self) {
-        let held_by = |object: ObjectId| self.objects[object].cells.iter().flat_map(|cell| cell.pointees.objects());
         let calls = self.unresolved.iter().map(|&(step, _)| &self.steps[step].0);
         let passed = calls.flat_map(Step::arguments).flat_map(|var| self.vars[var].objects());
         let outside = (0..self.objects.len()).filter(|&object| self.kind(object).is_outside());
         let is_open = |object: &ObjectId| !self.is_sealed(*object);
-        for object in reach(passed.chain(outside).filter(is_open), |object| held_by(object).filter(is_open)) {
+        for object in reach(passed.chain(outside).filter(is_open), |object| self.held_by(object).filter(is_open)) {
             if self.kind(object).is_owned() && !std::mem::replace(&mut self.objects[object].is_shared, true) {
                 self.clock += 1;
                 self.objects[object].changed_at = self.clock;
@@ -186,6 +185,7 @@ impl Solver<'_> {
         let has_grown = |var: Var| self.grown_at[var] > *ran_at;
         match *step {
             Step::Point { .. } => *ran_at == 0,
+            Step::Read { .. } => false,
             Step::Load { from, .. } => {
                 has_grown(from) || self.vars[from].objects().any(|object| self.objects[object].changed_at > *ran_at)
             }
@@ -231,11 +231,11 @@ impl Solver<'_> {
                     }
                 }
             }
-            Step::FailIf { status, failure } if self.vars[status].0.iter().any(|&(object, _)| object == WORLD) => {
+            Step::FailIf { status, failure } if self.vars[status].objects().any(|it| self.kind(it).is_world()) => {
                 let failure = origin.instr.callee().map_or(failure, |callee| failure.inside(callee));
                 self.note(origin.instr, Notes { failure: Some(failure), ..Notes::default() });
             }
-            Step::FailIf { .. } => {}
+            Step::FailIf { .. } | Step::Read { .. } => {}
         }
     }
 
@@ -253,7 +253,7 @@ impl Solver<'_> {
         match kind {
             _ if self.objects[object].has_escaped => self.point(to, Kind::World, Offsets::ZERO),
             Kind::Lent if self.lends_deeply => self.point(to, Kind::Lent, Offsets::ZERO),
-            Kind::World | Kind::Lent => self.point(to, Kind::World, Offsets::ZERO),
+            Kind::World | Kind::Named(_) | Kind::Lent => self.point(to, Kind::World, Offsets::ZERO),
             Kind::Constant(global) => {
                 for &(offset, pointer) in self.program.pointers_in(global).iter() {
                     if extent.overlaps(Extent::of_range(offset..offset + 8)) {
@@ -310,6 +310,7 @@ impl Solver<'_> {
             _ if base.constant_contents().is_some() && self.program.pointers_in(base).is_empty() => {}
             _ if base.constant_contents().is_some() => self.point(var, Kind::Constant(base), Offsets::exactly(offset)),
             _ if super::addresses::names_no_address(base) => {}
+            ValueKind::Variable => self.point(var, Kind::Named(base), Offsets::exactly(offset)),
             _ => self.point(var, Kind::World, Offsets::ZERO),
         }
     }
@@ -320,6 +321,7 @@ impl Solver<'_> {
             return;
         }
         cell.extent = self.confine(object, cell.extent, cell.is_text);
+        let is_followed = object != LENT && !self.kind(object).is_world();
         let cells = &mut self.objects[object].cells;
         self.effort += cells.len() + value.map_or(0, |value| self.vars[value].0.len());
         let known = cells.iter().position(|known| (known.extent, known.is_text) == (cell.extent, cell.is_text));
@@ -327,7 +329,7 @@ impl Solver<'_> {
             cells.push(cell);
             cells.len() - 1
         });
-        if object > LENT && value.is_some_and(|value| cells[index].pointees.add_all(&self.vars[value], Offsets::ZERO)) {
+        if is_followed && value.is_some_and(|value| cells[index].pointees.add_all(&self.vars[value], Offsets::ZERO)) {
             self.clock += 1;
             self.objects[object].changed_at = self.clock;
         }
@@ -346,7 +348,7 @@ impl Solver<'_> {
         let function = match self.kind(target) {
             Kind::Constant(value) if let ValueKind::Function(function) = value.kind() => function,
             kind if kind.is_outside() => return self.leave_to_caller(index, target, result),
-            Kind::World | Kind::Lent => {
+            Kind::World | Kind::Named(_) | Kind::Lent => {
                 return self.give_up(origin, Obstacle { at: line, ..Cause::IndirectCall.into() }, result);
             }
             // Data is never called: the pointer only seems to point there.
@@ -405,6 +407,7 @@ impl Solver<'_> {
 fn kind_of(target: Target, maker: Instr) -> Kind {
     match target {
         Target::World => Kind::World,
+        Target::Named(value) => Kind::Named(value),
         Target::Lent => Kind::Lent,
         Target::Constant(value) => Kind::Constant(value),
         Target::Fresh(site) => Kind::Fresh(maker, site),

@@ -18,6 +18,8 @@ pub type Lanes = Range<Var>;
 pub enum Target {
     /// Any memory that existed before.
     World,
+    /// The part of that which a global variable names.
+    Named(Value),
     /// Part of the result of a function that the user promises is pure. It may be freed, but may not be the work's own.
     Lent,
     /// A function, or a global that never changes.
@@ -49,6 +51,11 @@ pub enum Step {
     Load {
         to: Var,
         from: Var,
+        size: Option<u64>,
+    },
+    /// Like a load, whose result holds no pointer.
+    Read {
+        at: Var,
         size: Option<u64>,
     },
     Store {
@@ -85,6 +92,10 @@ pub struct Notes {
     pub errno: Option<Obstacle>,
     /// It ends the program, or the exception, if one gets to some point in it.
     pub termination: Option<Obstacle>,
+    /// It may read more than its steps show: any variable at all.
+    pub reads_anything: bool,
+    /// It reads the C library's state.
+    pub reads_locale: bool,
 }
 
 impl Step {
@@ -98,7 +109,7 @@ impl Step {
     pub fn shifted(&self, base: Var) -> Self {
         let mut step = self.clone();
         match &mut step {
-            Self::Point { to: var, .. } | Self::Free { at: var, .. } | Self::FailIf { status: var, .. } => *var += base,
+            Self::Point { to: var, .. } | Self::Read { at: var, .. } | Self::Free { at: var, .. } | Self::FailIf { status: var, .. } => *var += base,
             Self::Move { to, from, .. } | Self::Load { to, from, .. } => (*to, *from) = (*to + base, *from + base),
             Self::Store { at, value, .. } => (*at, *value) = (*at + base, value.map(|value| value + base)),
             Self::Call { target, arguments, result, .. } => {
@@ -120,16 +131,19 @@ impl Notes {
         self.failure = self.failure.or(other.failure);
         self.errno = self.errno.or(other.errno);
         self.termination = self.termination.or(other.termination);
+        self.reads_anything |= other.reads_anything;
+        self.reads_locale |= other.reads_locale;
     }
 
     pub fn count(self) -> usize {
         [self.opaque, self.failure, self.errno, self.termination].iter().flatten().count()
+ + usize::from(self.reads_anything) + usize::from(self.reads_locale)
     }
 
     pub fn map(self, change: impl Fn(Obstacle) -> Obstacle) -> Self {
-        let Self { opaque, failure, errno, termination } = self;
+        let Self { opaque, failure, errno, termination, .. } = self;
         let [opaque, failure, errno, termination] = [opaque, failure, errno, termination].map(|note| note.map(&change));
-        Self { opaque, failure, errno, termination }
+        Self { opaque, failure, errno, termination, ..self }
     }
 
     /// Why the code must run whatever the settings. A failure that it deals with is no mere error.

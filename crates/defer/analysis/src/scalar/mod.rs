@@ -1,29 +1,20 @@
-//! Deferring work that has no effects: find a value that can wait, cut out its slice, and schedule its replay.
+//! Finding work that writes nothing. Its needs are simply the uses of its values, so no search for them is needed.
 
 mod candidates;
-mod copyable;
 mod movable;
 mod probe;
-mod schedule;
 mod slice;
-mod thunk;
 
-pub(crate) use copyable::{can_copy, copy_obstacle};
 use needful_llvm::{Instr, Use, Value};
-use needful_settings::Strategy;
 
 use self::candidates::{Candidate, Finder};
-use self::schedule::{Frame, Placement, Scheduler};
-use self::slice::{Cut, Region};
-use crate::cost::{self, Estimate};
+use self::slice::Region;
+use crate::deferral::{self, Attempt, Barriers, Frame, Placement, Proposal, Scheduler};
 use crate::flow::Body;
 use crate::obstacle::Cause;
 use crate::planner::Lap;
 use crate::receivers::arguments_of;
-use crate::{Action, Need, Obstacle, Plan, Program, Refusal, Replay, Set, State, ThunkForm, vectors};
-
-/// Work with no more instructions than this is copied to each of its forces.
-const SMALL_WORK: usize = 24;
+use crate::{Obstacle, Plan, Program, Refusal, Set, cost};
 
 /// The next value, counting from the end of the function, that is worth deferring.
 pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
@@ -33,19 +24,13 @@ pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
     for (index, value) in untried.take_while(|_| program.effort.remains()) {
         lap.position = index;
         let Some(candidate) = finder.candidate(value) else { continue };
-        let attempt = plan_candidate(&finder, &candidate);
+        let outcome = plan_candidate(&finder, &candidate);
         if program.settings.instrument {
-            let Some(probe) = probe::plan(&finder, &candidate, attempt) else { continue };
-            return Some(Plan::Probe(probe));
+            let Some(probe) = probe::plan(&finder, &candidate, outcome) else { continue };
+            return Some(Plan::Probe(probe.into()));
         }
-        let obstacle = match attempt {
-            Ok((replay, estimate)) => {
-                estimate.spend(program);
-                if replay.thunk == ThunkForm::Closure {
-                    program.shared_clones.borrow_mut().extend(replay.clones.iter().map(|clone| clone.original));
-                }
-                return Some(Plan::Replay(replay));
-            }
+        let obstacle = match outcome {
+            Ok(proposal) => return Some(Plan::Defer(proposal.accept(program).into())),
             Err(obstacle) => obstacle,
         };
         // One remark speaks for a value and all that goes into it.
@@ -65,12 +50,12 @@ pub fn costly_arguments(program: &Program, body: &Body, calls: &[Instr]) -> Vec<
 }
 
 /// Fails without an obstacle if the value is plainly no waste.
-fn plan_candidate(finder: &Finder, candidate: &Candidate) -> Attempt {
+fn plan_candidate(finder: &Finder, candidate: &Candidate) -> Result<Proposal, Option<Obstacle>> {
     let (program, body) = (finder.program, finder.body);
     let may_wait = |value: Value| {
-        let mut scheduler = Scheduler::new(program, &[]);
-        let placement = scheduler.place(&Frame::root(body, candidate.end), &[value]);
-        placement.ok_or(scheduler.obstacle)
+        let (barriers, frame) = (Barriers::default(), Frame::root(body, candidate.end));
+        let mut scheduler = Scheduler::new(program, &barriers, vec![value]);
+        scheduler.place(&frame, frame.uses_of(&[value])).ok_or(scheduler.obstacle)
     };
     let Placement { is_notable, chance, .. } = may_wait(*candidate.value)?;
     // What the work reads, and the values that wait with it, can only raise the chance.
@@ -87,89 +72,28 @@ fn plan_candidate(finder: &Finder, candidate: &Candidate) -> Attempt {
     let groups = if together.len() > 1 { vec![together, alone] } else { vec![alone] };
 
     let region = Region::new(finder, candidate);
-    let mut attempts = Vec::new();
+    let mut outcomes = Vec::new();
     for outputs in &groups {
         let mut captured = Set::default();
         // A load whose memory may change on the way can instead be done now, and the rest still wait.
         for _ in 0..2 {
-            let Some(cut) = region.cut(outputs, &captured) else { break };
-            let (attempt, clobbered) = schedule_cut(program, body, candidate, cut);
-            attempts.push(attempt);
+            let Some((work, obstacle)) = region.cut(outputs, &captured) else { break };
+            if !program.is_naive() && work.cost < cost::LEAST_WORK {
+                outcomes.push(Err(obstacle));
+                break;
+            }
+            let Attempt { outcome, clobbered } = deferral::plan(program, body, work, |it| candidate.site_for(it));
+            outcomes.push(outcome);
             if clobbered.is_empty() {
                 break;
             }
             captured.extend(clobbered);
         }
     }
-    let first_obstacle = attempts.iter().find_map(|attempt| *attempt.as_ref().err()?);
-    let best =
-        attempts.into_iter().flatten().reduce(|best, next| if next.1.gain() > best.1.gain() { next } else { best });
+    let first_obstacle = outcomes.iter().find_map(|outcome| *outcome.as_ref().err()?);
+    let best = outcomes.into_iter().flatten().reduce(Proposal::or_better);
     let is_measured = first_obstacle.is_some_and(|obstacle| matches!(obstacle.cause, Cause::MeasuredNeed(_)));
     let is_vague = first_obstacle.is_none_or(|obstacle| obstacle.cause == Cause::TooCheap);
     let obstacle = if is_vague { candidate.blocker.or(first_obstacle) } else { first_obstacle };
     best.ok_or(obstacle.filter(|_| is_notable || is_measured))
-}
-
-type Attempt = Result<(Replay, Estimate), Option<Obstacle>>;
-
-/// Also returns the work's instructions that had to be forced early because of what they read.
-fn schedule_cut(program: &Program, body: &Body, candidate: &Candidate, cut: Cut) -> (Attempt, Vec<Instr>) {
-    if !program.is_naive() && cut.cost < cost::LEAST_WORK {
-        return (Err(cut.obstacle), Vec::new());
-    }
-    let mut scheduler = Scheduler::for_work(program, &cut.reads, &cut.slice);
-    let placement = scheduler.place(&Frame::root(body, candidate.end), &cut.slice.outputs);
-    let clobbered = scheduler.clobbered.iter().copied().collect();
-    let Some(Placement { schedule, chance, overhead, .. }) = placement else {
-        return (Err(scheduler.obstacle), clobbered);
-    };
-
-    let uses = |is: fn(&Action) -> bool| schedule.steps.iter().any(|step| is(&step.action));
-    let strategy = if uses(|action| matches!(action, Action::Pass(_))) {
-        Strategy::Thunk
-    } else if uses(|action| matches!(action, Action::Guard(_))) {
-        Strategy::Guard
-    } else {
-        Strategy::Sink
-    };
-    let thunk = match scheduler.thunk_form(body.function, &schedule) {
-        Ok(form) => form,
-        Err(cause) => return (Err(Some(cause.into())), clobbered),
-    };
-    let schedules = || scheduler.clones.iter().map(|clone| &clone.schedule).chain([&schedule]);
-    let steps = || schedules().flat_map(|schedule| &schedule.steps);
-    let forces = steps().filter(|step| step.state != State::Done && !matches!(step.action, Action::Pass(_))).count();
-    let size = cut.slice.work.len();
-    let inlines_work = forces <= 1 || size <= SMALL_WORK;
-
-    let passing = match (strategy, thunk) {
-        (Strategy::Thunk, ThunkForm::Registers) => cut.slice.captures.len() as f64,
-        (Strategy::Thunk, ThunkForm::Closure) => 2.0 * (cost::CALL + cut.slice.captures.len() as f64),
-        _ => 0.0,
-    };
-    let estimate = Estimate {
-        work: cut.cost,
-        chance,
-        overhead: overhead + passing + if inlines_work { 0.0 } else { cost::CALL },
-        lost_lanes: vectors::loss_in_loop(program, body, candidate.end.block())
-            .max(vectors::loss_among_twins(program, &cut.slice, &schedule)),
-        growth: scheduler.growth(thunk) + if inlines_work { size * forces.saturating_sub(1) } else { 0 },
-    };
-    let site = candidate.site_for(&schedule);
-    let verdict = if program.settings.strategies.allows(strategy) {
-        estimate.judge(program, body.function, site)
-    } else {
-        Err(Cause::StrategyOff)
-    };
-    if let Err(cause) = verdict {
-        let is_secondary = matches!(cause, Cause::UsuallyNeeded | Cause::StrategyOff);
-        return (Err(scheduler.obstacle.filter(|_| is_secondary).or(Some(cause.into()))), clobbered);
-    }
-    // Work that merely moves to a branch may find more to wait for there, such as a callee in another file. Cheap work
-    // would only be hoisted back by LLVM, round after round.
-    let only_moves = schedule.steps.iter().all(|step| matches!(step.need, Need::At(_) | Need::Edge(..)));
-    let is_final = !only_moves || cut.cost < cost::LEAST_WORK;
-    let clones = scheduler.clones;
-    let replay = Replay { is_final, site, strategy, slice: cut.slice, schedule, clones, thunk, inlines_work };
-    (Ok((replay, estimate)), clobbered)
 }

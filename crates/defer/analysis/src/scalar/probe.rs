@@ -6,38 +6,40 @@
 use needful_llvm::{Instr, Value};
 use needful_settings::Strategy;
 
-use super::Attempt;
 use super::candidates::{Candidate, Finder};
-use super::schedule::{Frame, Scheduler};
 use crate::cost::{LEAST_WORK, cost_of};
+use crate::deferral::{Barriers, Frame, Proposal, Scheduler};
 use crate::site::is_in_library;
-use crate::{Capture, Needs, Probe, Replay, Slice};
+use crate::{Capture, Cleanup, Deferral, Needs, Obstacle, Probe, Slice};
 
 /// Nothing if the value is plainly no waste, or if it is too soon to say that it stays eager.
-pub fn plan(finder: &Finder, candidate: &Candidate, attempt: Attempt) -> Option<Probe> {
+pub fn plan(finder: &Finder, candidate: &Candidate, outcome: Result<Proposal, Option<Obstacle>>) -> Option<Probe> {
     let (program, body, end) = (finder.program, finder.body, candidate.end);
-    let (fate, outputs, mut work) = match attempt {
-        Ok((replay, _)) => (Ok(replay.strategy), replay.slice.outputs, replay.slice.removed),
+    let (fate, outputs, mut work) = match outcome {
+        Ok(Proposal { deferral, .. }) => (Ok(deferral.strategy), deferral.slice.outputs, deferral.slice.removed),
         Err(_) if program.awaits_link => return None,
         Err(obstacle) => (Err(obstacle?), vec![*candidate.value], candidate.inputs.iter().copied().collect()),
     };
     work.extend(outputs.iter().filter_map(|output| output.as_instr()));
 
-    let mut scheduler = Scheduler::new(program, &[]);
+    let (barriers, frame) = (Barriers::default(), Frame::root(body, end));
+    let mut scheduler = Scheduler::new(program, &barriers, outputs.clone());
     scheduler.only_counts = true;
-    let schedule = scheduler.place(&Frame::root(body, end), &outputs)?.schedule;
+    let schedule = scheduler.place(&frame, frame.uses_of(&outputs))?.schedule;
     let site = candidate.site_for(&schedule);
     (!site.is_some_and(is_in_library)).then_some(())?;
     let start = start_of_timing(finder, candidate, &work)?;
-    let relay = Replay {
+    let relay = Deferral {
         site,
         strategy: Strategy::Sink,
         slice: handing_on(outputs, end),
-        thunk: scheduler.thunk_form(body.function, &schedule).ok()?,
+        thunk: scheduler.thunk_form(body.function, &schedule, false).ok()?,
+        cleanup: Cleanup::default(),
         schedule,
         clones: scheduler.clones,
         inlines_work: true,
         is_final: true,
+        makes_object: false,
     };
     let site = program.describe(body.function, site, fate);
     Some(Probe { site, timed: [start, end], work, needs: Needs::Replayed(Box::new(relay)) })
@@ -63,8 +65,12 @@ fn start_of_timing(finder: &Finder, candidate: &Candidate, work: &[Instr]) -> Op
 }
 
 fn handing_on(outputs: Vec<Value>, end: Instr) -> Slice {
-    let (blocks, work, replay_jumps, removed, remaining_jumps) = Default::default();
-    let captures = outputs.iter().map(|&value| Capture { value, is_conditional: false }).collect();
-    let (reads_memory, writes_unseen) = (false, true);
-    Slice { blocks, end, outputs, work, captures, replay_jumps, removed, remaining_jumps, reads_memory, writes_unseen }
+    let (blocks, filled, work, locals, addresses, replay_jumps, failure, removed, remaining_jumps) = Default::default();
+    Slice {
+        captures: outputs.iter().map(|&value| Capture { value, is_conditional: false }).collect(),
+        start: end,
+        reads_memory: false,
+        writes_memory: true,
+        blocks, end, outputs, filled, work, locals, addresses, replay_jumps, failure, removed, remaining_jumps,
+    }
 }

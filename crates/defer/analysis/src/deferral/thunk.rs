@@ -1,13 +1,17 @@
 //! Handing waiting values to a clone of the callee.
 
-use needful_llvm::{Function, Instr, Slot, Value};
+use needful_llvm::{Function, Instr, Slot, Use, Value};
 use needful_settings::Rule;
 
 use super::copyable::copy_obstacle;
-use super::schedule::{Decision, Frame, Scheduler};
+use super::barriers::Barriers;
+use super::making::is_fixed_address;
+use super::schedule::{Decision, Scheduler};
+use super::span::{Frame, Span};
+use super::unwinding::Handlers;
 use crate::attributes::are_compiled_alike;
 use crate::effects::{Aliases, Place};
-use crate::need::Uses;
+use crate::need::{Absent, is_plain_argument};
 use crate::obstacle::Cause;
 use crate::stack::{awaits_tail_calls, goes_deep, is_crowded, is_deep, is_in_tail_chain, may_recur};
 use crate::{Action, LazyClone, Obstacle, Schedule, State, Step, ThunkForm};
@@ -19,24 +23,22 @@ const SMALL_CALLEE: usize = 80;
 
 impl Scheduler<'_> {
     /// Nothing if the callee cannot take a thunk, or would force it on every path.
-    pub fn pass(&mut self, call: Instr, callee: Function, frame: &Frame, uses: &Uses) -> Option<Decision> {
-        if let Some(obstacle) = self.thunk_obstacle(call, callee) {
+    pub fn pass(&mut self, call: Instr, callee: Function, span: &Span) -> Option<Decision> {
+        let frame = span.frame;
+        if let Some(obstacle) = self.thunk_obstacle(call, callee, frame) {
             self.refuse(obstacle);
             return None;
         }
-        let output_at = |index: usize| {
-            let value = call.operand(index);
-            let position = uses.lazy.get_index_of(&value).filter(|_| !uses.is_rider(value))?;
-            Some((index, frame.outputs.as_ref().map_or(position, |outputs| outputs[position])))
-        };
-        let parameters = uses.positions(call).into_iter().map(output_at).collect::<Option<Vec<_>>>()?;
-        let is_harmless = self.readers_hurt_by(call, frame).is_empty();
+        let lazy = span.uses.absences(call).into_iter();
+        let parameters = lazy.map(|(index, absent)| Some((index, self.output_at(Use { user: call, index }, absent, span)?)));
+        let parameters = parameters.collect::<Option<Vec<_>>>()?;
+        let is_harmless = span.with_site(|site| self.barriers.readers_hurt_by(self.program, call, site)).is_empty();
         let is_same =
             |index: &usize| self.clones[*index].original == callee && self.clones[*index].parameters == parameters;
         if let Some((&index, &(chance, overhead))) =
             self.reusable.iter().find(|(index, _)| is_same(index)).filter(|_| is_harmless)
         {
-            return Some(Decision { action: Action::Pass(index), chance, overhead });
+            return Some(Decision { action: Action::Pass(index), chance, overhead, ..Decision::FORCE });
         }
         let is_recursive = frame.calls.iter().flatten().any(|outer| outer.callee() == Some(callee));
         if self.depth == DEEPEST_CHAIN || self.clones.len() == MOST_CLONES || (is_recursive && !is_harmless) {
@@ -55,8 +57,8 @@ impl Scheduler<'_> {
         let calls = frame.calls.as_ref().filter(|_| !is_harmless).map(|calls| [calls.as_slice(), &[call]].concat());
         let body = self.program.body(callee);
         self.depth += 1;
-        let placement =
-            self.place(&Frame { body: &body, start: callee.entry().first(), calls, outputs: Some(outputs) }, &values);
+        let inner = Frame { body: &body, start: callee.entry().first(), home: frame.home, calls, outputs: Some(outputs) };
+        let placement = self.place(&inner, inner.uses_of(&values));
         self.depth -= 1;
 
         let Some(placement) = placement else {
@@ -66,12 +68,27 @@ impl Scheduler<'_> {
         };
         self.clones[index].schedule = placement.schedule;
         self.reusable.entry(index).and_modify(|known| *known = (placement.chance, placement.overhead));
-        Some(Decision { action: Action::Pass(index), chance: placement.chance, overhead: placement.overhead })
+        let (chance, overhead) = (placement.chance, placement.overhead);
+        Some(Decision { action: Action::Pass(index), chance, overhead, ..Decision::FORCE })
     }
 
-    fn thunk_obstacle(&self, call: Instr, callee: Function) -> Option<Obstacle> {
-        let program = self.program;
-        let recurs = || self.work.iter().any(|&instr| may_recur(program, instr));
+    /// Which output the argument is. The address of memory that the work fills becomes one: a clone that must force the
+    /// work to get it cannot look there too soon.
+    fn output_at(&mut self, at: Use, absent: Absent, span: &Span) -> Option<usize> {
+        let value = at.value();
+        if let Some(outputs) = &span.frame.outputs {
+            return Some(outputs[span.uses.lazy.get_index_of(&value).filter(|_| !span.uses.is_rider(value))?]);
+        }
+        let is_address = absent == Absent::Unwritten && is_fixed_address(value) && is_plain_argument(at, Absent::Rewritten);
+        self.outputs.extend((is_address && !self.outputs.contains(&value)).then_some(value));
+        self.outputs.iter().position(|&output| output == value)
+    }
+
+    fn thunk_obstacle(&self, call: Instr, callee: Function, frame: &Frame) -> Option<Obstacle> {
+        let (program, Barriers { work, captures, handlers, known, .. }) = (self.program, self.barriers);
+        // A Rust callee owns its other arguments, and would not drop them if the force unwound.
+        let is_caught_alike = |handlers: &Handlers| !callee.has_rust_name() && handlers.are_those_of(call, frame.is_root());
+        let recurs = || work.iter().any(|&instr| may_recur(program, instr));
         let cause = if callee.is_variadic() {
             Cause::Variadic(callee)
         } else if !are_compiled_alike(program, call.function(), callee) {
@@ -79,10 +96,14 @@ impl Scheduler<'_> {
         } else if call.is_must_tail_call() || call.has_bundles() || is_in_tail_chain(program, call) {
             Cause::TailCall
         } else if (program.obeys(Rule::RecursionStaysShallow) && recurs())
-            || (is_deep(program, callee) && goes_deep(program, self.work))
-            || [call.function(), callee].into_iter().any(|function| is_crowded(program, function, self.captures))
+            || (is_deep(program, callee) && goes_deep(program, work))
+            || [call.function(), callee].into_iter().any(|function| is_crowded(program, function, *captures))
         {
             Cause::DeepensRecursion
+        } else if !handlers.as_ref().is_none_or(is_caught_alike) {
+            Cause::NeedKnownLate
+        } else if let Some(&cause) = known.get(&call).filter(|_| frame.is_root()) {
+            cause
         } else {
             return copy_obstacle(program, callee);
         };
@@ -94,7 +115,7 @@ impl Scheduler<'_> {
         let aliases = Aliases::of(self.program, call.function());
         let may_be_read = |index: usize| {
             let passed = Place::at(call, call.operand(index), 0, None);
-            frame.outputs.is_some() || self.reads.iter().any(|&(_, read)| aliases.may_overlap(passed, read))
+            frame.outputs.is_some() || self.barriers.reads.iter().any(|&(_, read)| aliases.may_overlap(passed, read))
         };
         (0..callee.parameter_count())
             .filter(|&index| call.has_attribute(Slot::Parameter(index), "noalias") && may_be_read(index))
@@ -103,17 +124,17 @@ impl Scheduler<'_> {
 
     /// A closure is needed to share a memo between frames, and lets all call sites share a large clone. Fails if one
     /// is needed that `home` cannot have in its frame.
-    pub fn thunk_form(&self, home: Function, root: &Schedule) -> Result<ThunkForm, Cause> {
+    pub fn thunk_form(&self, home: Function, root: &Schedule, has_cleanup: bool) -> Result<ThunkForm, Cause> {
         let shares_memo = |schedule: &Schedule| {
             let is_pass = |step: &Step| matches!(step.action, Action::Pass(_));
-            schedule.steps.iter().any(is_pass) && schedule.steps.iter().any(|step| step.state == State::Unknown)
+            schedule.steps.iter().any(is_pass) && schedule.steps.iter().any(|step| matches!(step.state, State::Unknown | State::Settled))
         };
         let is_worth_sharing = |clone: &LazyClone| {
             self.program.body(clone.original).size > SMALL_CALLEE
                 && (clone.original.uses().nth(2).is_some()
                     || self.program.shared_clones.borrow().contains(&clone.original))
         };
-        let needs_closure = shares_memo(root) || self.clones.iter().any(|clone| shares_memo(&clone.schedule));
+        let needs_closure = (has_cleanup && !self.clones.is_empty()) || shares_memo(root) || self.clones.iter().any(|clone| shares_memo(&clone.schedule));
         if (needs_closure || self.clones.iter().any(is_worth_sharing)) && !awaits_tail_calls(self.program, home) {
             return Ok(ThunkForm::Closure);
         }

@@ -1,0 +1,289 @@
+//! Where waiting work must run.
+//!
+//! The function is walked forward from where the values start to wait. They stay pending up to a need, or up to a
+//! [barrier](super::barriers) that a need can follow. A need that only hands them to a callee leaves them pending if the
+//! callee's test can be made here, or if a clone can take a thunk.
+
+use std::rc::Rc;
+
+use needful_llvm::{Block, Cycle, Instr, Opcode, Use, Value};
+use needful_settings::{Rule, Strategy};
+
+use super::barriers::Barriers;
+use super::chance::chance_of_running;
+use super::early::decide_early;
+use super::span::{Frame, Span};
+use crate::cost::{self, LEAST_TURN, MEMO_TEST, NEW_BRANCH, cost_of};
+use crate::effort::CLOSE_LOOK;
+use crate::flow::{Body, reach};
+use crate::need::{Absent, Need, Uses, always_needs, guard_for, is_plain_argument};
+use crate::obstacle::Cause;
+use crate::program::Callee;
+use crate::{Action, LazyClone, Map, Obstacle, Program, Schedule, Set, State, Step, vectors};
+
+/// How many instructions one value's schedule may look at, callees included.
+const MOST_STEPS: usize = 20_000;
+/// A user would not call a value rarely needed if its chance is greater.
+const GREATEST_NOTABLE_CHANCE: f64 = 0.7;
+/// A test is made early only if that lowers the chance by this much.
+const LEAST_EARLY_GAIN: f64 = 0.1;
+
+pub struct Placement {
+    pub schedule: Schedule,
+    pub chance: f64,
+    pub overhead: f64,
+    /// Whether a user would call the values rarely needed, and not merely unneeded when some loop is empty.
+    pub is_notable: bool,
+    pub is_forced_early: bool,
+}
+
+pub struct Scheduler<'a> {
+    pub program: &'a Program<'a>,
+    pub barriers: &'a Barriers<'a>,
+    /// The work's values, and then the addresses that clones are to get with them.
+    pub outputs: Vec<Value>,
+    pub clones: Vec<LazyClone>,
+    /// For each clone that nothing can clobber the work in: its chance of forcing, and its overhead.
+    pub reusable: Map<usize, (f64, f64)>,
+    /// The first thing that made the work run earlier than its uses demand.
+    pub obstacle: Option<Obstacle>,
+    /// The work's instructions whose memory may change on the way.
+    pub clobbered: Set<Instr>,
+    pub depth: usize,
+    /// Whether the work is only a count, which may wait inside a loop as well as anywhere.
+    pub only_counts: bool,
+    steps_left: usize,
+}
+
+/// What is done at a need that the values may reach pending.
+#[derive(Clone)]
+pub struct Decision {
+    pub action: Action,
+    /// That it runs the work.
+    pub chance: f64,
+    pub overhead: f64,
+    /// Whether it is made for a barrier, and not for a use.
+    pub is_barrier: bool,
+    /// Whether an earlier test has made it already.
+    pub is_settled: bool,
+}
+
+impl Decision {
+    pub const FORCE: Self =
+        Self { action: Action::Force, chance: 1.0, overhead: 0.0, is_barrier: false, is_settled: false };
+    pub const SETTLED: Self =
+        Self { action: Action::Force, chance: 0.0, overhead: 0.0, is_barrier: false, is_settled: true };
+}
+
+/// Whether a copy of the callee could finish without this argument, or what it points to, if nothing were in the way.
+pub fn can_take_thunk(program: &Program, at: Use) -> bool {
+    let Callee::Body(callee) = program.callee(at.user) else { return false };
+    let is_optional = || {
+        let (barriers, body) = (Barriers::default(), program.body(callee));
+        let frame = Frame { calls: None, outputs: Some(vec![0]), ..Frame::root(&body, callee.entry().first()) };
+        let uses = frame.uses_of(&[callee.parameter(at.index)]);
+        let placement = Scheduler::new(program, &barriers, Vec::new()).place(&frame, uses);
+        placement.is_some_and(|placement| placement.is_notable || !cost::rules_out(program, callee, placement.chance))
+    };
+    program.settings.strategies.allows(Strategy::Thunk)
+        && at.index < callee.parameter_count()
+        && is_plain_argument(at, Absent::Rewritten)
+        && !always_needs(program, callee, &[at.index])
+        && program.thunk_takers.get_or(callee, Rc::default).get_or(at.index, is_optional)
+}
+
+impl<'a> Scheduler<'a> {
+    pub fn new(program: &'a Program, barriers: &'a Barriers, outputs: Vec<Value>) -> Self {
+        let (clones, reusable, obstacle, clobbered, depth, only_counts) = Default::default();
+        let steps_left = MOST_STEPS;
+        Self { program, barriers, outputs, clones, reusable, obstacle, clobbered, depth, only_counts, steps_left }
+    }
+
+    /// Nothing if the work would run on every path.
+    pub fn place(&mut self, frame: &Frame, mut uses: Uses) -> Option<Placement> {
+        let program = self.program;
+        let lifted = self.keep_out_of_loops(frame, &mut uses);
+        let span = Span::new(frame, self.barriers, uses);
+        program.effort.spend(CLOSE_LOOK * span.uses.needs.len() + frame.body.size_of(&span.blocks));
+
+        let (mut decisions, mut can_escape) = self.walk_pending(&span)?;
+        let mut chance = if can_escape { chance_of_running(&span, &decisions) } else { 1.0 };
+        let mut is_forced_early = decisions.values().any(|decision| decision.is_barrier);
+        if let Some((early, is_exact)) = decide_early(program, &span, &decisions) {
+            let early_chance = chance_of_running(&span, &early);
+            if !can_escape || early_chance + LEAST_EARLY_GAIN < chance {
+                (decisions, chance, can_escape, is_forced_early) = (early, early_chance, true, !is_exact);
+            }
+        }
+        let is_routine = lifted.iter().any(|&(_, is_occasional)| !is_occasional);
+        if !is_routine {
+            self.obstacle = self.obstacle.or(lifted.first().map(|&(need, _)| Cause::NeededInLoop.at(need)));
+        }
+        can_escape.then(|| {
+            let is_passed = span.uses.needs.iter().any(|need| matches!(need, Need::Call(_)));
+            let (schedule, overhead) = assemble(program, span, decisions);
+            // A profile is there to find out what only seems to be needed.
+            let is_rare = chance < GREATEST_NOTABLE_CHANCE || program.settings.instrument;
+            Placement { schedule, chance, overhead, is_notable: !is_routine && (is_passed || is_rare), is_forced_early }
+        })
+    }
+
+    /// Adds a need on each way into a loop that holds one. Returns those, and whether each skips some iterations.
+    fn keep_out_of_loops(&self, frame: &Frame, uses: &mut Uses) -> Vec<(Instr, bool)> {
+        let (body, home) = (frame.body, frame.start.block());
+        let mut lifted = Vec::new();
+        for need in uses.needs.clone() {
+            let block = need.instr().block();
+            let stays_in = |cycle: &Cycle| !matches!(need, Need::Edge(_, to) if !cycle.contains(to));
+            let Some(cycle) = body.cycle_apart_from(block, home).filter(stays_in) else { continue };
+            // A loop that needs the values only now and then is better served by the memo.
+            let is_occasional =
+                !matches!(need, Need::At(_)) || !body.latches(cycle).all(|latch| body.dominates(block, latch));
+            let user = if let Need::Edge(_, to) = need { to } else { block };
+            let may_memoise = !frame.is_root() || self.barriers.makes_object;
+            if is_occasional && (self.only_counts || (may_memoise && self.can_afford_memo(body, user))) {
+                continue;
+            }
+            lifted.push((need.instr(), is_occasional));
+            for &entry in cycle.blocks() {
+                let outside = body.predecessors(entry).iter().filter(|&&from| !cycle.contains(from));
+                uses.needs.extend(outside.map(|&from| Need::on_edge(from, entry)));
+            }
+        }
+        let outright = uses.needs.clone();
+        uses.needs.retain(|&need| {
+            matches!(need, Need::At(_) | Need::Edge(..)) || !outright.contains(&Need::At(need.instr()))
+        });
+        lifted
+    }
+
+    /// Whether a test of the memo is next to nothing beside the block, however often a loop runs that.
+    fn can_afford_memo(&self, body: &Body, block: Block) -> bool {
+        let program = self.program;
+        let cost = || block.instrs().map(|instr| cost_of(program, instr)).sum::<f64>();
+        program.is_naive()
+            || !program.obeys(Rule::VectorsStay)
+            || (cost() >= LEAST_TURN && vectors::loss_in_loop(program, body, block) == 0.0)
+    }
+
+    /// Decides each need that the values can reach pending, and finds whether they can stay so for good.
+    fn walk_pending(&mut self, span: &Span) -> Option<(Map<Need, Decision>, bool)> {
+        let mut decisions = Map::default();
+        let mut can_escape = false;
+        let mut pending: Set<Block> = [span.frame.start.block()].into_iter().collect();
+        let mut next = 0;
+        'blocks: while let Some(&block) = pending.get_index(next) {
+            next += 1;
+            let mut needs_left = span.instrs(block).filter(|instr| span.at.contains_key(instr)).count();
+            let goes_on = span.goes_on_after(block);
+            for instr in span.instrs(block) {
+                if self.steps_left == 0 {
+                    self.obstacle = Some(Cause::TooLarge.into());
+                    return None;
+                }
+                self.steps_left -= 1;
+                let need = span.at.get(&instr).copied();
+                needs_left -= usize::from(need.is_some());
+                let is_followed = goes_on || needs_left > 0;
+                let decision = match need {
+                    Some(Need::At(_)) => Decision::FORCE,
+                    _ if is_followed && self.is_barrier(instr, span) => Decision { is_barrier: true, ..Decision::FORCE },
+                    Some(Need::Call(call)) => self.decide_call(call, span),
+                    Some(_) => Decision { chance: 0.5, overhead: NEW_BRANCH, ..Decision::FORCE },
+                    None => continue,
+                };
+                let is_certain = decision.action == Action::Force && decision.overhead == 0.0;
+                decisions.insert(need.filter(|_| !is_certain).unwrap_or(Need::At(instr)), decision);
+                if is_certain {
+                    continue 'blocks;
+                }
+            }
+            can_escape |= block.successors().next().is_none();
+            for to in span.successors(block) {
+                if let Some(need) = span.edge_need(block, to) {
+                    decisions.insert(need, Decision::FORCE);
+                } else if span.continues_in(to) {
+                    pending.insert(to);
+                } else {
+                    can_escape |= !to.is_landing_pad() && to.first().opcode() != Opcode::Unreachable;
+                }
+            }
+        }
+        Some((decisions, can_escape))
+    }
+
+    fn is_barrier(&mut self, instr: Instr, span: &Span) -> bool {
+        let Some(obstacle) = span.with_site(|site| self.barriers.at(self.program, instr, site)) else { return false };
+        self.obstacle.get_or_insert(obstacle);
+        self.clobbered.extend(span.with_site(|site| self.barriers.readers_hurt_by(self.program, instr, site)));
+        true
+    }
+
+    /// The cheapest way to hand the values to a callee that leaves them pending as long as any.
+    fn decide_call(&mut self, call: Instr, span: &Span) -> Decision {
+        let program = self.program;
+        let absences = span.uses.absences(call);
+        let positions = Vec::from_iter(absences.iter().map(|&(index, _)| index));
+        let callee = match program.callee(call) {
+            Callee::Body(callee) => callee,
+            Callee::Declared(callee) if callee.has_body() => return self.refuse(Cause::Interposable(callee).at(call)),
+            _ => return Decision::FORCE,
+        };
+        let is_named = positions.iter().all(|&index| index < callee.parameter_count());
+        if is_named
+            && always_needs(program, callee, &positions)
+            && !call.arguments().any(|argument| span.uses.is_rider(argument))
+        {
+            return self.refuse(Cause::AlwaysNeededBy(callee).at(call));
+        }
+
+        let allows = |strategy| program.settings.strategies.allows(strategy);
+        let guard = allows(Strategy::Guard)
+            .then(|| guard_for(program, call, &absences, |value| span.uses.lazy.contains(&value)))
+            .flatten();
+        let guarded = guard.map(|guard| {
+            let (chance, overhead) = (guard.condition.chance(), guard.condition.cost() as f64);
+            (guard.is_exact, Decision { action: Action::Guard(guard), chance, overhead, ..Decision::FORCE })
+        });
+        if let Some((true, decision)) = guarded {
+            return decision;
+        }
+        let passed = allows(Strategy::Thunk).then(|| self.pass(call, callee, span)).flatten();
+        passed.or(guarded.map(|(_, decision)| decision)).unwrap_or(Decision::FORCE)
+    }
+
+    pub fn refuse(&mut self, obstacle: Obstacle) -> Decision {
+        self.obstacle.get_or_insert(obstacle);
+        Decision::FORCE
+    }
+}
+
+/// Finds which needs another may come before, and so which must consult the memo. Also sums the overhead.
+fn assemble(program: &Program, span: Span, mut decisions: Map<Need, Decision>) -> (Schedule, f64) {
+    let just_after = decisions.keys().flat_map(|&need| match need {
+        Need::Edge(_, to) => vec![to],
+        other => other.instr().block().successors().collect(),
+    });
+    let is_inside = |&block: &Block| span.continues_in(block);
+    let after_need = reach(just_after.filter(is_inside), |block| block.successors().filter(is_inside));
+
+    let (mut steps, mut overhead) = (Vec::new(), 0.0);
+    for &block in &span.blocks {
+        let mut may_be_done = after_need.contains(&block);
+        let before = |instr| Some(Need::At(instr)).filter(|need| decisions.contains_key(need));
+        let on_instrs = span.instrs(block).flat_map(|instr| before(instr).into_iter().chain(span.at.get(&instr).copied()));
+        let on_edges = block.successors().filter_map(|to| span.edge_need(block, to));
+        for need in on_instrs.chain(on_edges).collect::<Set<Need>>() {
+            let (state, decision) = match decisions.swap_remove(&need) {
+                Some(decision) if decision.is_settled => (State::Settled, decision),
+                Some(decision) if !may_be_done || !program.obeys(Rule::RunOnce) => (State::Pending, decision),
+                Some(decision) if program.obeys(Rule::ForceWhenUnsure) => (State::Unknown, decision),
+                _ => (State::Done, Decision::FORCE),
+            };
+            overhead += decision.overhead + if state == State::Unknown { MEMO_TEST } else { 0.0 };
+            may_be_done |= !matches!(need, Need::Edge(..));
+            steps.push(Step { need, state, action: decision.action });
+        }
+    }
+    (Schedule { steps, riders: span.uses.riders, hints: span.uses.hints }, overhead)
+}
