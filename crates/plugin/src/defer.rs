@@ -7,11 +7,13 @@ use needful_late::GENERATED_ATTRIBUTE;
 use needful_llvm::{Editor, Function, Host, Module, Slot};
 use needful_settings::Settings;
 use needful_transform::{Backup, Transformer};
+use tracing::debug;
 
 use crate::imports::View;
 use crate::remarks::{self, Deferred};
+use crate::statistics::Statistics;
 use crate::tidy::Tidy;
-use crate::{profile, shield, units};
+use crate::{profile, shield, trace, units};
 
 const DEEPEST_EXPOSURE: usize = 3;
 
@@ -21,7 +23,8 @@ struct Pass<'a> {
     program: &'a Program<'a>,
     transformer: Transformer<'a>,
     explains: bool,
-    checks: bool,
+    settings: &'a Settings,
+    statistics: Statistics,
     has_changed: bool,
 }
 
@@ -31,17 +34,20 @@ pub fn run(host: &Host, editor: &Editor, settings: &Settings, view: View) -> boo
     let (mut program, transformer) = (Program::new(host, settings, profile.as_ref()), Transformer::new(editor));
     program.awaits_link = view == View::BeforeThinLink;
     // Another run is about to explain what stays eager.
-    let explains = view != View::WithImports && host.wants_remarks();
-    let mut pass =
-        Pass { host, editor, program: &program, transformer, explains, checks: settings.check, has_changed: false };
+    let explains = view != View::WithImports && (host.wants_remarks() || settings.statistics);
+    let (statistics, has_changed) = Default::default();
+    let mut pass = Pass { host, editor, program: &program, transformer, explains, settings, statistics, has_changed };
     let mut chosen = users_functions(host.module);
     let settled = if view == View::FullLink { units::take_settled(&program, editor, settings) } else { HashSet::new() };
     chosen.retain(|&function| !settled.contains(&function) && view.is_last_chance_for(&program, function));
     let is_users = |function: Function| chosen.contains(&function);
     for component in program.callees_first(host.module.functions().filter(|&function| is_users(function)), is_users) {
-        component.functions.into_iter().for_each(|function| pass.optimise(function));
+        component.functions.into_iter().for_each(|function| trace::around(settings, function, || pass.optimise(function)));
     }
     pass.transformer.finish();
+    if settings.statistics {
+        pass.statistics.print();
+    }
     if view == View::BeforeFullLink {
         units::mark(&program, editor, settings);
     }
@@ -67,7 +73,11 @@ impl<'a> Pass<'a> {
         profile::mention_stale_sites(self.program, function);
         let mut backup = None;
         match shield::catch(|| self.defer_all(function, &mut backup)) {
-            Ok((deferred, refusals)) => remarks::emit(self.host, function, &deferred, &refusals),
+            Ok((deferred, refusals)) => {
+                self.statistics.count("functions");
+                self.statistics.count_refusals(&refusals);
+                remarks::emit(self.host, function, &deferred, &refusals);
+            }
             Err(message) => {
                 let touched = self.transformer.discard();
                 backup.into_iter().for_each(Backup::restore);
@@ -84,7 +94,10 @@ impl<'a> Pass<'a> {
         let mut planner = Planner::new(self.program, function, self.explains);
         let mut deferred = Vec::new();
         let mut owed = None;
-        while let Some(plan) = planner.next_plan() {
+        debug!("{}", *function);
+        while !self.statistics.is_at_limit(self.settings)
+            && let Some(plan) = planner.next_plan()
+        {
             backup.get_or_insert_with(|| Backup::of(self.editor, function));
             if let Plan::Expose(exposure) = plan {
                 deferred.extend(self.try_exposing(&planner, exposure));
@@ -103,11 +116,11 @@ impl<'a> Pass<'a> {
         (deferred, planner.into_refusals())
     }
 
-    /// Inlines the call, and then any that it hides, but keeps that only if an object can be deferred or counted for it.
+    /// Exposes a callee, and then any that it hides, but keeps that only if a value can be deferred or counted for it.
     fn try_exposing(&mut self, planner: &Planner, exposure: Exposure) -> Option<Deferred> {
-        let (function, callee) = match exposure {
-            Exposure::Inline(call) => (call.function(), call.callee()?),
-            Exposure::Promote(call, target) => (call.function(), target),
+        let (function, callee) = match &exposure {
+            Exposure::Inline(call) => (call.function(), call.callee()),
+            Exposure::Promote(call, _) => (call.function(), None),
         };
         let before = Backup::of(self.editor, function);
         let mut plan = Some(Plan::Expose(exposure));
@@ -125,20 +138,22 @@ impl<'a> Pass<'a> {
         }
         before.restore();
         self.forget(function);
-        planner.exposed_in_vain(callee);
+        self.statistics.count("changes made on trial, and undone");
+        callee.into_iter().for_each(|callee| planner.exposed_in_vain(callee));
         None
     }
 
     fn apply(&mut self, function: Function, plan: &Plan) -> Option<Deferred> {
         self.has_changed = true;
+        if let Plan::Defer(deferral) = plan {
+            self.statistics.count_deferral(self.settings, function, deferral);
+        }
+        let deferred = Deferred::by(plan);
         let evidence = self.transformer.begin(function, plan);
-        if self.checks
+        if self.settings.check
             && let Err(fault) = needful_check::verify(evidence)
         {
-            if shield::explains_failures() {
-                function.dump();
-                evidence.omitted.iter().chain(evidence.jumps.iter().map(|(branch, _)| branch)).for_each(|it| it.dump());
-            }
+            debug!("the checker refuses this, before anything is taken out:\n{}", *function);
             panic!("the checker finds that {fault}");
         }
         self.transformer.complete(function);
@@ -148,12 +163,13 @@ impl<'a> Pass<'a> {
         // Tidying a caller asks about its callees, so all must be forgotten first.
         self.transformer.take_touched().into_iter().for_each(|function| self.forget(function));
         added.into_iter().for_each(|function| self.tidy(function, Tidy::Thorough));
-        Deferred::by(plan)
+        deferred
     }
 
     fn tidy(&self, function: Function, tidy: Tidy) {
         self.forget(function);
         self.editor.run_passes(function, tidy.pipeline());
+        debug!("after the change:\n{}", *function);
     }
 
     fn forget(&self, function: Function) {

@@ -10,7 +10,9 @@ mod promises;
 mod remarks;
 mod scopes;
 mod shield;
+mod statistics;
 mod tidy;
+mod trace;
 mod units;
 
 use std::ffi::CStr;

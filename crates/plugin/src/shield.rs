@@ -16,8 +16,7 @@ pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     })
 }
 
-/// Whether an internal error also prints its backtrace, what LLVM's verifier found, or the code that the checker
-/// refused.
+/// Whether an internal error also prints its backtrace, and what LLVM's verifier found.
 pub fn explains_failures() -> bool {
     std::env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0")
 }

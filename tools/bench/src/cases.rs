@@ -10,6 +10,7 @@ use anyhow::{Result, ensure};
 use clap::Parser;
 use walkdir::WalkDir;
 
+use crate::language::{LANGUAGES, Language};
 use crate::process::{self, Compilation};
 use crate::table::Table;
 use crate::{folders, measure};
@@ -29,32 +30,6 @@ pub struct Options {
 const RARELY: &str = "1";
 const ALWAYS: &str = "100";
 const COMPARED_AT: [&str; 4] = ["0", RARELY, "50", ALWAYS];
-
-struct Language {
-    extension: &'static str,
-    stock: &'static str,
-    subcommand: &'static str,
-    flags: &'static [&'static str],
-    hand_fix: &'static str,
-}
-
-const LANGUAGES: [Language; 3] = [
-    Language { extension: "c", stock: "clang-22", subcommand: "cc", flags: &["-O3", "-lm"], hand_fix: "-DBY_HAND" },
-    Language {
-        extension: "cpp",
-        stock: "clang++-22",
-        subcommand: "c++",
-        flags: &["-O3", "-std=c++17"],
-        hand_fix: "-DBY_HAND",
-    },
-    Language {
-        extension: "rs",
-        stock: "rustc",
-        subcommand: "rustc",
-        flags: &["-Copt-level=3", "--edition=2021"],
-        hand_fix: "--cfg=by_hand",
-    },
-];
 
 struct Case {
     name: String,

@@ -4,9 +4,11 @@
 //! a profiler.
 
 mod cases;
+mod composition;
 mod crates;
 mod fetch;
 mod folders;
+mod language;
 mod late;
 mod measure;
 mod process;
@@ -36,6 +38,8 @@ struct Arguments {
 enum Part {
     /// What needful gains: small wasteful programs, against their hand fixes
     Cases(cases::Options),
+    /// Whether deferral composes: each way to make a value, in each way for it to be rarely needed
+    Composition(composition::Options),
     /// What needful gains on published crates, against their authors' own fixes
     Crates,
     /// What late values gain, and what staging gains
@@ -67,6 +71,7 @@ fn run(arguments: Arguments) -> Result<()> {
         .context("needful does not run: use `make bench`, or set NEEDFUL to the executable")?;
     match arguments.part {
         Some(Part::Cases(options)) => cases::run(&needful, &options),
+        Some(Part::Composition(options)) => composition::run(&needful, &options),
         Some(Part::Crates) => crates::run(&needful),
         Some(Part::Projects(options)) => projects::run(&needful, &options),
         Some(Part::Late) => late::run(&needful),

@@ -1,6 +1,7 @@
 //! Measures built programs.
 
 use std::ffi::OsStr;
+use std::fs;
 use std::ops::Add;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -26,6 +27,16 @@ pub fn instructions_of(command: &Command) -> Result<f64> {
     let stderr = process::output(&mut valgrind)?.stderr;
     let report = String::from_utf8_lossy(&stderr);
     instructions_in(&report).with_context(|| format!("cachegrind gave no count for {command:?}:\n{report}"))
+}
+
+/// Of each stretch of a run that ends as this function is entered.
+pub fn instructions_between(program: &Path, argument: &str, function: &str) -> Result<Vec<f64>> {
+    let counts = program.with_extension("callgrind");
+    let mut valgrind = Command::new("valgrind");
+    valgrind.args(["--tool=callgrind", "--combine-dumps=yes", &format!("--dump-before={function}")]);
+    process::output(valgrind.arg(format!("--callgrind-out-file={}", counts.display())).arg(program).arg(argument))?;
+    let totals = fs::read_to_string(&counts)?;
+    Ok(totals.lines().filter_map(|line| line.strip_prefix("totals:")?.trim().parse().ok()).collect())
 }
 
 fn instructions_in(report: &str) -> Option<f64> {

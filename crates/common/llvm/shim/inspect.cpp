@@ -16,6 +16,7 @@
 #include "llvm/Transforms/Utils/FunctionComparator.h"
 
 #include <numeric>
+#include "llvm/Transforms/Utils/CallPromotionUtils.h"
 
 using namespace llvm;
 
@@ -91,6 +92,11 @@ uint64_t needful_bytes_passed_by_value(CallBase *Call) {
       Bytes += Call->getDataLayout().getTypeAllocSize(Call->getParamByValType(Index));
   return Bytes;
 }
+bool needful_may_call(CallBase *Call, Function *Target) {
+  return Call->getFunctionType() == Target->getFunctionType() && Call->getCallingConv() == Target->getCallingConv() &&
+         !Call->isMustTailCall() && isLegalToPromote(*Call, Target);
+}
+Type *needful_result_slot_type(CallBase *Call) { return Call->arg_empty() ? nullptr : Call->getParamStructRetType(0); }
 bool needful_has_bundles(CallBase *Call) { return Call->hasOperandBundles(); }
 bool needful_is_must_tail(CallInst *Call) { return Call->isMustTailCall(); }
 bool needful_is_static_alloca(AllocaInst *Slot) { return Slot->isStaticAlloca(); }

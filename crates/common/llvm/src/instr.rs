@@ -129,6 +129,8 @@ unsafe extern "C" {
     safe fn needful_can_create_poison(instr: Instr) -> bool;
     safe fn needful_only_accesses_arguments(call: Instr) -> bool;
     safe fn needful_bytes_passed_by_value(call: Instr) -> u64;
+    safe fn needful_may_call(call: Instr, target: Function) -> bool;
+    safe fn needful_result_slot_type(call: Instr) -> Option<Type>;
     safe fn needful_has_bundles(call: Instr) -> bool;
     safe fn needful_is_must_tail(call: Instr) -> bool;
     safe fn needful_is_static_alloca(slot: Instr) -> bool;
@@ -399,6 +401,16 @@ impl Instr {
     /// The size of the arguments that it copies onto the stack.
     pub fn bytes_passed_by_value(self) -> u64 {
         if self.is_call() { needful_bytes_passed_by_value(self) } else { 0 }
+    }
+
+    /// Whether the function takes just what this call passes.
+    pub fn may_call(self, target: Function) -> bool {
+        self.is_call() && needful_may_call(self, target)
+    }
+
+    /// The size of what it returns through its first argument.
+    pub fn result_slot_size(self) -> Option<u64> {
+        self.function().module().size_of(self.is_call().then(|| needful_result_slot_type(self))??)
     }
 
     pub fn has_bundles(self) -> bool {

@@ -1,5 +1,7 @@
 //! Values of any kind: their operands, their uses, and what constants hold.
 
+use std::ffi::{CStr, c_char};
+use std::fmt;
 use std::iter::successors;
 
 use crate::ffi::{Bool, Text, handle};
@@ -45,7 +47,8 @@ pub struct Displacement {
 // SAFETY: the signatures are those of llvm-c and the shim; the wrappers check each value's kind and each index.
 unsafe extern "C" {
     safe fn LLVMGetValueKind(value: Value) -> u32;
-    safe fn LLVMDumpValue(value: Value);
+    safe fn LLVMPrintValueToString(value: Value) -> *mut c_char;
+    fn LLVMDisposeMessage(text: *mut c_char);
     safe fn LLVMIsConstant(value: Value) -> Bool;
     safe fn LLVMGetConstOpcode(value: Value) -> u32;
     safe fn LLVMConstIntGetSExtValue(value: Value) -> i64;
@@ -96,11 +99,6 @@ impl Value {
     pub fn as_integer(self) -> Option<i64> {
         let fits = self.kind() == ValueKind::Integer && self.ty().bits().is_some_and(|bits| bits <= 64);
         fits.then(|| LLVMConstIntGetSExtValue(self))
-    }
-
-    /// Prints it to the standard error.
-    pub fn dump(self) {
-        LLVMDumpValue(self);
     }
 
     pub fn is_constant(self) -> bool {
@@ -188,6 +186,19 @@ impl Value {
     /// The stack slot that a pointer is based on.
     pub fn stack_slot(self) -> Option<Instr> {
         self.underlying_object()?.made_by(Opcode::Alloca)
+    }
+}
+
+/// As in a file of IR.
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let text = LLVMPrintValueToString(*self);
+        // SAFETY: LLVM returns a terminated string, which is ours to free, and is freed only once it has been read.
+        unsafe {
+            let result = out.write_str(CStr::from_ptr(text).to_string_lossy().trim());
+            LLVMDisposeMessage(text);
+            result
+        }
     }
 }
 

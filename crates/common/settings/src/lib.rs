@@ -43,6 +43,11 @@ pub struct Settings {
     pub llvm: Option<u32>,
     /// Whether each change is verified by the checker.
     pub check: bool,
+    /// The name or `*` pattern of the functions whose analysis is printed.
+    pub trace: Option<String>,
+    pub statistics: bool,
+    /// The most deferrals that one run of the pass may make.
+    pub bisect: Option<usize>,
     #[cfg(feature = "sabotage")]
     pub sabotage: Option<Sabotage>,
 }
@@ -71,6 +76,11 @@ impl Settings {
     /// Whether an entry of `pure` matches the whole of `name`.
     pub fn is_pure(&self, name: &str) -> bool {
         self.pure.iter().any(|pattern| WildMatch::new(pattern).matches(name))
+    }
+
+    /// Whether `trace` matches the whole of `name`.
+    pub fn traces(&self, name: &str) -> bool {
+        self.trace.as_ref().is_some_and(|pattern| WildMatch::new(pattern).matches(name))
     }
 
     /// The variables under which [`Settings::load`] gives exactly these settings, whatever the folder.

@@ -85,5 +85,7 @@ keywords! {
         ReleasePublishes = "release-publishes",
         /// Work that allocates is not forced under a lock, which the program's allocator may take.
         AllocatorMayLock = "allocator-may-lock",
+        /// Work that allocates is forced before a read of an allocator's counts, unless that decides on the need.
+        AllocationsComeFirst = "allocations-come-first",
     }
 }

@@ -94,6 +94,34 @@ pub const SETTINGS: &[Setting] = &[
         write: |settings| write_switch(settings.check),
     },
     Setting {
+        name: "trace",
+        values: "none|NAME",
+        help: "Print the code of these functions, and each decision about it; * matches any text",
+        read: |settings, text| {
+            settings.trace = (text != "none").then(|| text.into());
+            if text.is_empty() { Err("name a function, or `*` for all, or `none`".into()) } else { Ok(()) }
+        },
+        write: |settings| settings.trace.clone().unwrap_or("none".into()),
+    },
+    Setting {
+        name: "statistics",
+        values: "off|on",
+        help: "Print how many values each run of the pass deferred, and what kept the others",
+        read: |settings, text| read_switch(text).map(|is_on| settings.statistics = is_on),
+        write: |settings| write_switch(settings.statistics),
+    },
+    Setting {
+        name: "bisect",
+        values: "none|COUNT",
+        help: "Make only this many deferrals in each run of the pass, and list them, to find one that is wrong",
+        read: |settings, text| {
+            let count = || text.parse().map_err(|_| "use a number of deferrals such as `12`, or `none`");
+            settings.bisect = if text == "none" { None } else { Some(count()?) };
+            Ok(())
+        },
+        write: |settings| settings.bisect.map_or("none".into(), |count| count.to_string()),
+    },
+    Setting {
         name: "llvm",
         values: "newest|MAJOR",
         help: "Which version of clang to drive",

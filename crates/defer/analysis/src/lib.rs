@@ -39,10 +39,11 @@ mod receivers;
 mod scalar;
 mod site;
 mod stack;
+mod targets;
 mod vectors;
 
 pub use flow::callees_first;
-pub use library::{has_loops_that_end, is_known_by_name, unchecked_rustc, with_plain_scopes, without_abi_tags};
+pub use library::{has_loops_that_end, is_known_by_name, unchecked_rustc, users_name, with_plain_scopes, without_abi_tags};
 pub use need::{Condition, Guard, Need, StandIn, Term};
 pub use obstacle::Obstacle;
 pub use plan::*;

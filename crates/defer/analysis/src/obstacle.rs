@@ -30,6 +30,7 @@ pub enum Cause {
     NeedKnownLate,
     GoesOnLater,
     AllocatesUnderLock,
+    AllocationIsSeen,
 
     // What a thunk would need.
     Interposable(Function),
@@ -74,6 +75,11 @@ impl From<Cause> for Obstacle {
 }
 
 impl Obstacle {
+    /// The name of its cause, without any details.
+    pub fn kind(self) -> String {
+        format!("{:?}", self.cause).split('(').next().unwrap_or_default().to_owned()
+    }
+
     /// The same obstacle, as a caller meets it.
     pub(crate) fn inside(self, callee: Function) -> Self {
         Self { inside: Some(callee), ..self }
@@ -124,6 +130,9 @@ impl fmt::Display for Cause {
             Self::AlwaysNeededBy(f) => write!(out, "{} always needs it", Name(f)),
             Self::NeedKnownLate => write!(out, "computing it may throw, and whether it is needed is known only after code that has effects"),
             Self::GoesOnLater => write!(out, "part of it is made later, before it is known whether it is needed"),
+            Self::AllocationIsSeen => {
+                write!(out, "computing it allocates, and an allocator's counts may be read before it is known to be needed")
+            }
             Self::AllocatesUnderLock => write!(out, "it would be allocated under a lock that the allocator may take"),
             Self::NeededInLoop => write!(out, "it is needed inside a hotter loop"),
             Self::Interposable(f) => write!(out, "{} may be replaced when the program is linked or loaded", Name(f)),

@@ -39,11 +39,10 @@ pub enum Plan {
     Probe(Box<Probe>),
 }
 
-#[derive(Clone, Copy, PartialEq)]
 pub enum Exposure {
     Inline(Instr),
-    /// Test whether a call through a pointer goes to this function, and if so call that by name.
-    Promote(Instr, Function),
+    /// Test whether a call through a pointer goes to one of these functions, and if so call that by name.
+    Promote(Instr, Vec<Function>),
 }
 
 /// Counters around a value, which stays as eager as it is.
@@ -176,6 +175,8 @@ pub struct Schedule {
     pub riders: Vec<Instr>,
     /// Assumptions about the values, which are dropped.
     pub hints: Vec<Instr>,
+    /// Stores of the values, each with the later point at which it is made instead.
+    pub spills: Vec<(Instr, Instr)>,
 }
 
 #[derive(Clone, PartialEq)]

@@ -7,7 +7,7 @@ use needful_llvm::{Function, Instr};
 
 use crate::flow::Survey;
 use crate::obstacle::Cause;
-use crate::{Plan, Program, Refusal, object, scalar, site};
+use crate::{Plan, Program, Refusal, object, scalar, site, targets};
 
 /// Functions with more instructions are left alone.
 const LARGEST_FUNCTION: usize = 200_000;
@@ -43,6 +43,8 @@ pub struct Planner<'a> {
 enum Stage {
     Objects,
     Scalars,
+    /// Last, so that whatever can be deferred after a promotion is owed to that.
+    Promotions,
     Done,
 }
 
@@ -93,6 +95,12 @@ impl<'a> Planner<'a> {
             program.allow_naivety(
                 self.changes < MOST_NAIVE_CHANGES && body.size < 2 * self.first_size + FREE_NAIVE_GROWTH,
             );
+            if self.stage == Stage::Promotions {
+                let promotion = targets::next_promotion(program, &body, &mut self.lap.position);
+                self.changes += usize::from(promotion.is_some());
+                self.stage = if promotion.is_some() { Stage::Promotions } else { Stage::Done };
+                return promotion.map(Plan::Expose);
+            }
             let plan = match self.stage {
                 Stage::Objects => object::plan(program, &body, &mut self.lap),
                 _ => scalar::plan(program, &body, &mut self.lap),
@@ -110,16 +118,20 @@ impl<'a> Planner<'a> {
                 self.refusals.extend(finished.refusals.into_iter().flatten());
                 self.has_run_out |= !program.effort.remains();
                 program.effort.renew(self.first_size);
-                self.stage = if self.stage == Stage::Objects { Stage::Scalars } else { Stage::Done };
+                self.stage = if self.stage == Stage::Objects { Stage::Scalars } else { Stage::Promotions };
             }
         }
         None
     }
 
-    /// What follows from an exposure: a skip, or a further exposure.
+    /// What follows from an exposure: a deferral, or a further exposure.
     pub fn plan_exposed(&self) -> Option<Plan> {
-        let body = self.program.body(self.function);
-        self.program.survey(self.function).can_change.then(|| object::plan_exposed(self.program, &body, &self.lap))?
+        let (program, body) = (self.program, self.program.body(self.function));
+        program.survey(self.function).can_change.then_some(())?;
+        if self.stage != Stage::Promotions {
+            return object::plan_exposed(program, &body, &self.lap);
+        }
+        object::plan(program, &body, &mut Lap::new(false)).or_else(|| scalar::plan(program, &body, &mut Lap::new(false)))
     }
 
     /// Notes that an exposure was undone, so that it is not proposed again.

@@ -16,6 +16,7 @@ use crate::library::{self, Entry, Fact, Failure, Path, Root};
 use crate::need::{Input, Strictness, Test};
 use crate::profile::{SitesByHost, sites_by_host};
 use crate::stack::Recursions;
+use crate::targets::AddressesTaken;
 use crate::{Map, Obstacle, PURE_ATTRIBUTE, RESULT_ATTRIBUTE, Set, cost, ownership};
 
 /// The functions that set the rounding mode or the traps, or that read the flags.
@@ -64,8 +65,9 @@ pub struct Program<'a> {
     pub(crate) effort: Effort,
     may_be_naive: Cell<bool>,
     may_own_allocator: OnceCell<bool>,
+    pub(crate) addresses_taken: OnceCell<AddressesTaken>,
     /// By callee and parameter.
-    pub(crate) thunk_takers: Cache<Function, Rc<Cache<usize, bool>>>,
+    pub(crate) chances_of_use: Cache<Function, Rc<Cache<usize, Option<f64>>>>,
     constants: Cache<Value, Rc<[(i64, Value)]>>,
     surveys: Cache<Function, Rc<Survey>>,
     bodies: Cache<Function, Rc<Body>>,
@@ -129,7 +131,8 @@ impl<'a> Program<'a> {
             effort: Effort::default(),
             may_be_naive: Cell::new(true),
             may_own_allocator: OnceCell::new(),
-            thunk_takers: Cache::default(),
+            addresses_taken: OnceCell::new(),
+            chances_of_use: Cache::default(),
             copy_obstacles: Cache::default(),
             constants: Cache::default(),
             endless_latches: Cache::default(),
@@ -153,7 +156,7 @@ impl<'a> Program<'a> {
         self.costs.remove(&function);
         self.endless_latches.remove(&function);
         self.copy_obstacles.remove(&function);
-        self.thunk_takers.remove(&function);
+        self.chances_of_use.remove(&function);
         self.effects.forget(function);
         // A test holds instructions of every function that it was lifted through.
         if self.tests.get(&function).is_some() {

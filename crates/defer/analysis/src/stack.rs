@@ -115,7 +115,8 @@ pub fn goes_deep(program: &Program, work: &[Instr]) -> bool {
 
 /// The calls by which the function may come round to itself in constant stack, and so perhaps for ever.
 pub fn circular_tail_calls(program: &Program, function: Function) -> Vec<Instr> {
-    let tail_calls = |function: Function| function.instrs().filter(|&instr| is_in_tail_position(instr));
+    let is_returned = |call: Instr| call.uses().all(|at| at.user.is_phi() || at.user.opcode() == Opcode::Return);
+    let tail_calls = |function: Function| function.instrs().filter(|&it| is_in_tail_position(it) && is_returned(it));
     let targets = |function: Function| tail_calls(function).filter_map(Instr::callee).filter(|it| it.has_body());
     if targets(function).next().is_none() || !is_recursive(program, function) {
         return Vec::new();

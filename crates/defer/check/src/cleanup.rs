@@ -10,7 +10,9 @@ use crate::fault::{Fault, Kind};
 pub fn verify(evidence: &Evidence) -> Result<(), Fault> {
     let all = || evidence.omitted.iter().chain(evidence.jumps.iter().map(|(it, _)| it)).chain(&evidence.under_flag);
     let work: HashSet<Instr> = all().copied().collect();
-    let writers = all().filter(|it| it.writes_memory() && !is_release(**it));
+    // A callee that is handed a stand-in may fill more when it gets the real thing.
+    let consumers = evidence.gates.iter().map(|gate| &gate.user);
+    let writers = all().chain(consumers).filter(|it| it.writes_memory() && !is_release(**it));
     let memos = evidence.memos.iter().map(|memo| memo.address);
     let filled: HashSet<Instr> = writers.flat_map(|it| it.operands()).chain(memos).filter_map(Value::stack_slot).collect();
     let is_leak = |&&instr: &&Instr| is_release(instr) && is_foreign(instr.operand(0), &work, &filled);

@@ -15,6 +15,8 @@ pub struct Evidence {
     pub early_tests: Vec<Instr>,
     /// The calls that run the work.
     pub forces: Vec<Instr>,
+    /// The calls of clones, which may run it.
+    pub passes: Vec<Instr>,
     /// What may be passed by while the drop flag is not set.
     pub under_flag: Vec<Instr>,
 }

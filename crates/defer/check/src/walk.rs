@@ -23,7 +23,7 @@ pub struct Walk<'a> {
     bypass: &'a Bypass,
     gate: Option<&'a Gate>,
     /// If the walk goes on for as long as this memo's work has not run.
-    pending: Option<(&'a Memo, &'a [Instr])>,
+    pending: Option<(&'a Memo, &'a Evidence)>,
     /// By omitted instruction.
     holes: HashMap<Instr, Holes>,
     steps: usize,
@@ -67,7 +67,7 @@ impl<'a> Walk<'a> {
             stand_ins: gates().flat_map(|it| &it.stand_ins).copied().collect(),
         };
         let first = State { missing: evidence.under_flag.iter().map(|instr| **instr).collect(), ..State::default() };
-        Walk { pending: Some((memo, &evidence.forces)), ..Walk::new(code, &bypass) }.explore(memo.start, first)
+        Walk { pending: Some((memo, evidence)), ..Walk::new(code, &bypass) }.explore(memo.start, first)
     }
 
     fn new(code: &'a Code, bypass: &'a Bypass) -> Self {
@@ -104,7 +104,7 @@ impl<'a> Walk<'a> {
             if self.steps > MOST_STEPS {
                 return Err(Kind::TooManyPaths.at(instr));
             }
-            match self.pending.filter(|_| is_outermost).and_then(|(memo, forces)| use_of_memo(memo, forces, instr)) {
+            match self.pending.filter(|_| is_outermost).and_then(|(memo, evidence)| use_of_memo(memo, evidence, instr)) {
                 Some(MemoUse::Forces) => {
                     // If the work fails, it still has not run.
                     let pad = block.successors().nth(1).filter(|_| instr.opcode() == Opcode::Invoke);
@@ -233,19 +233,19 @@ enum MemoUse {
     Forces,
     TestsFlag,
     ReadsOutput,
-    /// It fills in a closure, or hands that to a clone, which is checked on its own.
+    /// It fills in a closure, or calls a clone, which is checked on its own.
     Other,
 }
 
-fn use_of_memo(memo: &Memo, forces: &[Instr], instr: Instr) -> Option<MemoUse> {
+fn use_of_memo(memo: &Memo, evidence: &Evidence, instr: Instr) -> Option<MemoUse> {
     let part = |index: usize| memo.offset(instr.operand(index));
     match instr.opcode() {
-        _ if forces.contains(&instr) => Some(MemoUse::Forces),
+        _ if evidence.forces.contains(&instr) => Some(MemoUse::Forces),
         Opcode::Load if part(0)? == memo.flag => Some(MemoUse::TestsFlag),
         Opcode::Load if memo.outputs.contains(&part(0)?) => Some(MemoUse::ReadsOutput),
         Opcode::Store if part(1)? == memo.flag && instr.operand(0).as_integer() != Some(0) => Some(MemoUse::Forces),
         Opcode::Store => Some(MemoUse::Other),
-        _ => instr.arguments().any(|argument| argument == memo.address).then_some(MemoUse::Other),
+        _ => evidence.passes.contains(&instr).then_some(MemoUse::Other),
     }
 }
 

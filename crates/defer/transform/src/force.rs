@@ -132,6 +132,11 @@ impl Forcer<'_> {
         let is_relay = self.is_home && self.plan.slice.blocks.is_empty();
         let dropped = schedule.hints.iter().chain(&schedule.riders).map(|&instr| mapping.instr(instr));
         self.draft.evidence.omitted.extend(dropped.filter(|_| !is_relay));
+        for &(store, point) in schedule.spills.iter().filter(|_| !is_relay) {
+            let store = mapping.instr(store);
+            self.editor.before(mapping.instr(point)).copy(store, &[store.operand(0), store.operand(1)]);
+            self.draft.evidence.omitted.push(store);
+        }
         let evidence = &self.draft.evidence;
         let omitted: HashSet<Instr> = evidence.omitted.iter().chain(evidence.jumps.iter().map(|(it, _)| it)).copied().collect();
         let lazy = self.values.iter().map(|&(value, _)| value).chain(schedule.riders.iter().map(|&it| *mapping.instr(it)));
@@ -176,7 +181,7 @@ impl Forcer<'_> {
     }
 
     /// The closure is built here, and so only on the paths where it leaves the function.
-    fn pass(&self, call: Instr, index: usize) {
+    fn pass(&mut self, call: Instr, index: usize) {
         let Promise { record, memo, work, closure_code } = &self.promise;
         let captures = work.as_ref().map_or(&[][..], |(_, captures)| captures);
         if let Some(code) = closure_code {
@@ -188,9 +193,8 @@ impl Forcer<'_> {
         let thunk = if self.plan.thunk == ThunkForm::Closure { std::slice::from_ref(memo) } else { captures };
         let has_own_way = call.may_unwind() || call.opcode() == Opcode::Invoke;
         let call = call_clone(self.editor, call, self.clones[index], self.plan, index, thunk);
-        if !has_own_way {
-            self.unwind_as_making(call);
-        }
+        let call = if has_own_way { call } else { self.unwind_as_making(call) };
+        self.draft.evidence.passes.push(call);
     }
 
     /// Makes sure that the work has run by `point`.

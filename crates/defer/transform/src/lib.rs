@@ -66,7 +66,7 @@ impl<'a> Transformer<'a> {
             }
             Plan::Probe(probe) => self.probe(function, probe),
             Plan::Expose(Exposure::Inline(call)) => _ = self.editor.inline(*call),
-            Plan::Expose(Exposure::Promote(call, target)) => self.editor.promote(*call, *target),
+            Plan::Expose(Exposure::Promote(call, targets)) => targets.iter().for_each(|&it| self.editor.promote(*call, it)),
         }
         &self.draft.evidence
     }

@@ -146,7 +146,11 @@ pub fn return_all(editor: &Editor, block: Block, values: impl Iterator<Item = Va
 fn copy_work(editor: &Editor, slice: &Slice, work: Function, entry: Block) -> (Mapping, Vec<(Value, Value)>) {
     let builder = editor.before(entry.terminator());
     let mut inputs: Vec<(Value, Value)> = slice.captures.iter().map(|it| it.value).zip(work.parameters()).collect();
-    inputs.extend(slice.locals.iter().map(|&slot| (*slot, *builder.copy(slot, &[slot.operand(0)]))));
+    for &slot in &slice.locals {
+        let local = builder.copy(slot, &[slot.operand(0)]);
+        editor.drop_metadata(local, "DIAssignID");
+        inputs.push((*slot, *local));
+    }
     for &address in &slice.addresses {
         let (base, bytes) = editor.module.strip_offsets(address);
         let &(_, base) = inputs.iter().find(|(input, _)| *input == base).expect("its base is a capture or a local");

@@ -5,15 +5,17 @@
 //! | a change, free or release of what it reads | it would compute another value |
 //! | a write to memory of its own, or a later part of itself | the two would run in the wrong order |
 //! | the taking of a lock, if it allocates | the program's allocator may take that lock too |
+//! | a read of what an allocator may write, if it allocates | the allocator may count, and the program look |
 //! | whatever may need a cleanup, if it may unwind | the force [unwinds](super::unwinding) as the making would have |
 //! | a growth of the stack | the two needs of stack would add up |
 
-use needful_llvm::{Block, Function, Instr, Opcode};
+use needful_llvm::{Block, Function, Instr, Opcode, Operation};
 use needful_settings::Rule;
 
 use super::unwinding::Handlers;
-use crate::effects::{Aliases, Place, critical_section, effects_of, is_hint, may_clobber};
+use crate::effects::{Aliases, Base, Place, critical_section, effects_of, is_hint, may_clobber};
 use crate::obstacle::Cause;
+use crate::program::Callee;
 use crate::stack::{goes_deep, is_crowded};
 use crate::{Map, Obstacle, Program, Set};
 
@@ -30,6 +32,8 @@ pub struct Barriers<'a> {
     pub handlers: Option<Handlers<'a>>,
     /// The instructions of its own function that the search has found it cannot wait past.
     pub known: Map<Instr, Cause>,
+    /// Those that are known to write nothing among the `reads`.
+    pub private_writers: Set<Instr>,
     /// Those that do not run while it waits.
     pub skipped: Set<Instr>,
     /// Where control goes meanwhile from the terminators among them.
@@ -45,6 +49,8 @@ pub struct Site<'a> {
     pub calls: Option<&'a [Instr]>,
     /// Whether a place in the instruction's function needs the work.
     pub is_need: &'a dyn Fn(Instr) -> bool,
+    /// Whether an instruction there helps to decide that.
+    pub decides: &'a dyn Fn(Instr) -> bool,
 }
 
 impl Site<'_> {
@@ -59,7 +65,7 @@ impl Barriers<'_> {
             return self.known.get(&instr).map(|cause| cause.at(instr));
         }
         if !(instr.writes_memory() || instr.is_call() || instr.opcode() == Opcode::Alloca) || is_hint(instr) {
-            return None;
+            return self.may_miss_allocation(program, instr, site).then(|| Cause::AllocationIsSeen.at(instr));
         }
         let cause = if !self.readers_hurt_by(program, instr, site).is_empty() {
             Cause::InputMayChange
@@ -67,6 +73,8 @@ impl Barriers<'_> {
             Cause::NeedKnownLate
         } else if self.may_allocate_under(program, instr, site) {
             Cause::AllocatesUnderLock
+        } else if self.may_miss_allocation(program, instr, site) {
+            Cause::AllocationIsSeen
         } else if self.deepens_stack(program, instr) {
             Cause::DeepensRecursion
         } else {
@@ -78,6 +86,9 @@ impl Barriers<'_> {
     /// The work's instructions that may read what this one changes.
     pub fn readers_hurt_by(&self, program: &Program, instr: Instr, site: Site) -> Vec<Instr> {
         let Some(calls) = site.calls.filter(|_| instr.writes_memory() || instr.is_call()) else { return Vec::new() };
+        if calls.is_empty() && self.private_writers.contains(&instr) {
+            return Vec::new();
+        }
         let rule = if calls.is_empty() { Rule::StableUntilNeed } else { Rule::StableInCallee };
         let aliases = self.aliases(program, site.home);
         let is_hurt = |place: Place| program.obeys(rule) && may_clobber(aliases, instr, calls, &[place]);
@@ -110,6 +121,23 @@ impl Barriers<'_> {
             && !critical_section(program, instr).is_some_and(|section| section.into_iter().all(never_forces))
     }
 
+    /// Whether the instruction may read an allocator's counts, other than to decide on the need or to add to them.
+    fn may_miss_allocation(&self, program: &Program, instr: Instr, site: Site) -> bool {
+        let may_read_counts = || {
+            let (effects, aliases) = (effects_of(program, instr), Aliases::of(program, instr.function()));
+            let is_shared = |&read: &Place| aliases.may_overlap(Base::Allocator.into(), read);
+            let is_printing = || matches!(program.callee(instr), Callee::Library(..));
+            effects.reads.iter().any(is_shared) || (effects.barrier.is_some() && instr.is_call() && !is_printing())
+        };
+        self.allocates
+            && instr.reads_memory()
+            && program.may_own_allocator()
+            && program.obeys(Rule::AllocationsComeFirst)
+            && may_read_counts()
+            && !only_counts(instr)
+            && !(site.decides)(instr)
+    }
+
     fn deepens_stack(&self, program: &Program, instr: Instr) -> bool {
         match instr.opcode() {
             Opcode::Alloca => instr.slot_type().is_none() && goes_deep(program, &self.work),
@@ -117,4 +145,12 @@ impl Barriers<'_> {
             _ => instr.is_call() && is_crowded(program, instr.function(), self.captures),
         }
     }
+}
+
+/// Whether it is the load of `*p += n`, whose value goes nowhere else.
+fn only_counts(load: Instr) -> bool {
+    let only_user = |instr: Instr| Some(instr.uses().next()?.user).filter(|_| instr.uses().nth(1).is_none());
+    let sum = only_user(load).filter(|sum| matches!(sum.operation(), Some(Operation::Add | Operation::Sub)));
+    let store = sum.and_then(only_user).filter(|store| store.opcode() == Opcode::Store);
+    load.opcode() == Opcode::Load && store.is_some_and(|store| store.operand(1) == load.operand(0))
 }

@@ -25,8 +25,9 @@ pub use copyable::{can_copy, copy_obstacle};
 pub use making::{Making, is_fixed_address};
 use needful_llvm::{Instr, SourceLocation};
 use needful_settings::Strategy;
-pub use schedule::{Placement, Scheduler, can_take_thunk};
+pub use schedule::{Placement, Scheduler, can_take_thunk, chance_of_use};
 pub use span::Frame;
+use tracing::debug;
 pub use unwinding::{Handlers, is_fatal, unwind_target};
 
 use crate::cost::{self, Estimate};
@@ -115,6 +116,7 @@ pub fn plan(program: &Program, body: &Body, work: Work, site: impl Fn(&Schedule)
         let site = site(&schedule);
         let is_allowed = program.settings.strategies.allows(strategy);
         let verdict = if is_allowed { estimate.judge(program, body.function, site) } else { Err(Cause::StrategyOff) };
+        debug!("  by {strategy}: {estimate:.2?}: {verdict:?}");
         verdict.map_err(|cause| {
             let is_secondary = matches!(cause, Cause::UsuallyNeeded | Cause::StrategyOff);
             scheduler.obstacle.filter(|_| is_secondary).or(Some(cause.into()))

@@ -6,8 +6,9 @@
 
 use std::rc::Rc;
 
-use needful_llvm::{Block, Cycle, Instr, Opcode, Use, Value};
+use needful_llvm::{Block, Cycle, Function, Instr, Opcode, Use, Value};
 use needful_settings::{Rule, Strategy};
+use tracing::debug;
 
 use super::barriers::Barriers;
 use super::chance::chance_of_running;
@@ -78,18 +79,22 @@ impl Decision {
 /// Whether a copy of the callee could finish without this argument, or what it points to, if nothing were in the way.
 pub fn can_take_thunk(program: &Program, at: Use) -> bool {
     let Callee::Body(callee) = program.callee(at.user) else { return false };
-    let is_optional = || {
-        let (barriers, body) = (Barriers::default(), program.body(callee));
-        let frame = Frame { calls: None, outputs: Some(vec![0]), ..Frame::root(&body, callee.entry().first()) };
-        let uses = frame.uses_of(&[callee.parameter(at.index)]);
-        let placement = Scheduler::new(program, &barriers, Vec::new()).place(&frame, uses);
-        placement.is_some_and(|placement| placement.is_notable || !cost::rules_out(program, callee, placement.chance))
-    };
     program.settings.strategies.allows(Strategy::Thunk)
         && at.index < callee.parameter_count()
         && is_plain_argument(at, Absent::Rewritten)
-        && !always_needs(program, callee, &[at.index])
-        && program.thunk_takers.get_or(callee, Rc::default).get_or(at.index, is_optional)
+        && chance_of_use(program, callee, at.index).is_some_and(|chance| !cost::rules_out(program, callee, chance))
+}
+
+/// That such a copy would force the parameter. Nothing if it always would.
+pub fn chance_of_use(program: &Program, callee: Function, index: usize) -> Option<f64> {
+    let find = || {
+        (!always_needs(program, callee, &[index])).then_some(())?;
+        let (barriers, body) = (Barriers::default(), program.body(callee));
+        let frame = Frame { calls: None, outputs: Some(vec![0]), ..Frame::root(&body, callee.entry().first()) };
+        let uses = frame.uses_of(&[callee.parameter(index)]);
+        Some(Scheduler::new(program, &barriers, Vec::new()).place(&frame, uses)?.chance)
+    };
+    program.chances_of_use.get_or(callee, Rc::default).get_or(index, find)
 }
 
 impl<'a> Scheduler<'a> {
@@ -214,6 +219,7 @@ impl<'a> Scheduler<'a> {
 
     fn is_barrier(&mut self, instr: Instr, span: &Span) -> bool {
         let Some(obstacle) = span.with_site(|site| self.barriers.at(self.program, instr, site)) else { return false };
+        debug!("  it cannot wait past {}: {obstacle}", *instr);
         self.obstacle.get_or_insert(obstacle);
         self.clobbered.extend(span.with_site(|site| self.barriers.readers_hurt_by(self.program, instr, site)));
         true
@@ -285,5 +291,5 @@ fn assemble(program: &Program, span: Span, mut decisions: Map<Need, Decision>) -
             steps.push(Step { need, state, action: decision.action });
         }
     }
-    (Schedule { steps, riders: span.uses.riders, hints: span.uses.hints }, overhead)
+    (Schedule { steps, riders: span.uses.riders, hints: span.uses.hints, spills: span.uses.spills }, overhead)
 }

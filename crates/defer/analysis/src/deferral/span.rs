@@ -1,10 +1,12 @@
 //! The part of a function in which work waits: from its end to its last need.
 
+use std::cell::OnceCell;
+
 use needful_llvm::{Block, Function, Instr, Value};
 
 use super::barriers::{Barriers, Site};
 use crate::flow::Body;
-use crate::need::{Absent, Need, Uses};
+use crate::need::{Absent, Need, Uses, deciding};
 use crate::{Map, Set};
 
 /// A function in which values wait.
@@ -32,7 +34,7 @@ impl<'a> Frame<'a> {
     pub fn uses_of(&self, values: &[Value]) -> Uses {
         let body = self.body;
         let waits = |at: needful_llvm::Use| body.is_reachable(at.user.block()) && body.precedes_use(self.start, at);
-        let mut uses = Uses::of(values, Absent::Rewritten, waits);
+        let mut uses = Uses::of(body, values, Absent::Rewritten, waits);
         uses.needs.retain(|need| body.is_reachable(need.instr().block()));
         uses
     }
@@ -46,6 +48,7 @@ pub struct Span<'a> {
     pub blocks: Set<Block>,
     /// The needs that are not on edges.
     pub at: Map<Instr, Need>,
+    deciding: OnceCell<Set<Instr>>,
 }
 
 impl<'a> Span<'a> {
@@ -54,7 +57,7 @@ impl<'a> Span<'a> {
         let blocks = frame.body.between(first, uses.needs.iter().map(|need| need.instr().block()).chain([first]));
         let on_instrs = uses.needs.iter().filter(|need| !matches!(need, Need::Edge(..)));
         let at = on_instrs.map(|&need| (need.instr(), need)).collect();
-        Self { frame, barriers, uses, blocks, at }
+        Self { frame, barriers, uses, blocks, at, deciding: OnceCell::new() }
     }
 
     pub fn instrs(&self, block: Block) -> impl Iterator<Item = Instr> + use<> {
@@ -87,6 +90,8 @@ impl<'a> Span<'a> {
 
     pub fn with_site<T>(&self, ask: impl FnOnce(Site) -> T) -> T {
         let is_need = |instr: Instr| self.uses.needs.iter().any(|need| need.instr() == instr);
-        ask(Site { home: self.frame.home, calls: self.frame.calls.as_deref(), is_need: &is_need })
+        let find = || deciding(self.frame.body, self.frame.start.block(), &self.uses.needs);
+        let decides = |instr: Instr| self.deciding.get_or_init(find).contains(&instr);
+        ask(Site { decides: &decides, home: self.frame.home, calls: self.frame.calls.as_deref(), is_need: &is_need })
     }
 }

@@ -116,7 +116,7 @@ impl Place {
         pointer.underlying_object()
     }
 
-    pub(super) fn span(self) -> Option<std::ops::Range<i64>> {
+    pub fn span(self) -> Option<std::ops::Range<i64>> {
         let start = self.offset?;
         Some(start..start.checked_add_unsigned(self.size?)?)
     }

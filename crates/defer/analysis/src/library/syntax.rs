@@ -19,6 +19,8 @@
 //! | `fails`, `checks` | throw or panic: on the program's behalf, or because the library found it at fault |
 //! | `never` | not be called at all |
 //! | `catches`, `terminates` | handle a failure that is under way: by going on, or by ending the program |
+//! | `scans P` | read that argument only up to its first zero byte, and keep no pointer to it |
+//! | `spells` | write its first argument only as a text with a zero byte at its end, if at all |
 //! | `locks`, `unlocks` | take or release the lock that is its first argument |
 //! | `io` | do anything at all, though it never ends by jumping into the program |
 //! | `format N` | do more than this says, unless argument `N` is a constant `printf` format of the plain kind |
@@ -85,6 +87,8 @@ pub enum Fact {
     Hooks,
     Fails(Failure),
     Io,
+    Scans(Root),
+    Spells,
     Locks,
     Unlocks,
     Catches,
@@ -209,6 +213,8 @@ fn parse_fact(text: &str) -> Option<Fact> {
         ["never"] => Fact::Fails(Failure::Impossible),
         ["checks"] => Fact::Fails(Failure::Check),
         ["fails"] => Fact::Fails(Failure::Raised),
+        ["scans", path] => Fact::Scans(parse_path(path)?.root),
+        ["spells"] => Fact::Spells,
         ["locks"] => Fact::Locks,
         ["unlocks"] => Fact::Unlocks,
         ["io"] => Fact::Io,

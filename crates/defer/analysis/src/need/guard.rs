@@ -121,7 +121,7 @@ fn lift_test(program: &Program, function: Function, input: Input, depth: usize) 
         input.parameter.is_none()
             && matches!(name, Some("llvm.va_start" | "llvm.va_end" | "llvm.lifetime.start" | "llvm.lifetime.end"))
     };
-    let uses = Uses::of(&values, absent, |at| body.is_reachable(at.user.block()) && !is_bookkeeping(at.user));
+    let uses = Uses::of(&body, &values, absent, |at| body.is_reachable(at.user.block()) && !is_bookkeeping(at.user));
     let leading = body.between(function.entry(), uses.needs.iter().map(|need| need.instr().block()));
     let course = CalleeCourse {
         program,

@@ -1,16 +1,20 @@
 //! Where, and under what condition, a value is needed.
 
 mod condition;
+mod deciding;
 mod guard;
 mod lift;
 mod monotone;
+mod spill;
 mod strictness;
 mod uses;
 
 pub use condition::{Condition, Term};
+pub(crate) use deciding::deciding;
 pub use guard::{Guard, StandIn};
 pub(crate) use guard::{Input, Test, guard_for};
 pub(crate) use lift::{Course, Lifter};
+pub(crate) use spill::point_of_need;
 pub(crate) use strictness::{Strictness, always_needs};
 pub use uses::Need;
 pub(crate) use uses::{Absent, Uses, is_plain_argument};

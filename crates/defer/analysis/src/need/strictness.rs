@@ -6,9 +6,10 @@
 
 use std::rc::Rc;
 
-use needful_llvm::{Block, Function, Instr, Opcode, Value, ValueKind};
+use needful_llvm::{Block, Function, Instr, Opcode, Use, Value, ValueKind};
 
 use super::monotone::Monotone;
+use super::spill::point_of_need;
 use crate::effects::is_hint;
 use crate::flow::Summary;
 use crate::program::Callee;
@@ -65,7 +66,8 @@ impl State<'_> {
                 predecessors.iter().filter_map(|from| self.after.get(from)).fold(start, |sum, path| sum.or(path));
             for instr in block.instrs().filter(|&instr| !is_hint(instr)) {
                 let needs = self.needs(instr);
-                if instr.is_terminator() || instr.writes_memory() || instr.callee().is_some_and(Function::has_body) {
+                let is_spill = || instr.operand_count() > 0 && point_of_need(&body, Use { user: instr, index: 0 }).is_some();
+                if instr.is_terminator() || (instr.writes_memory() && !is_spill()) || instr.callee().is_some_and(Function::has_body) {
                     here = here.and(&needs);
                 }
                 changed |= raise(self.values.entry(instr).or_default(), &needs);

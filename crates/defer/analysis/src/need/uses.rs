@@ -2,8 +2,10 @@
 
 use needful_llvm::{Block, Instr, Opcode, Slot, Use, Value};
 
+use super::spill::point_of_need;
 use crate::Set;
 use crate::effects::is_hint;
+use crate::flow::Body;
 
 /// LLVM hoists cheap operations above the tests that guard them. This many are looked through.
 const MOST_RIDERS: usize = 12;
@@ -37,6 +39,8 @@ pub struct Uses {
     pub lazy: Set<Value>,
     pub riders: Vec<Instr>,
     pub hints: Vec<Instr>,
+    /// The [stores](super::spill) of the values that can wait too, each with the point to which it moves.
+    pub spills: Vec<(Instr, Instr)>,
     pub needs: Set<Need>,
     /// The arguments that point to memory which the work fills.
     pub unwritten: Set<Use>,
@@ -73,7 +77,7 @@ impl Need {
 
 impl Uses {
     /// Looks at the uses that `counts` accepts.
-    pub fn of(values: &[Value], absent: Absent, counts: impl Fn(Use) -> bool) -> Self {
+    pub fn of(body: &Body, values: &[Value], absent: Absent, counts: impl Fn(Use) -> bool) -> Self {
         let mut uses = Self { lazy: values.iter().copied().collect(), ..Self::default() };
         let mut others = Vec::new();
         let mut next = 0;
@@ -91,6 +95,9 @@ impl Uses {
         for at in others {
             if absent == Absent::Rewritten && is_hint(at.user) {
                 uses.hints.push(at.user);
+            } else if let Some(point) = point_of_need(body, at).filter(|_| absent != Absent::Unwritten) {
+                uses.spills.push((at.user, point));
+                uses.needs.insert(Need::At(point));
             } else {
                 uses.needs.insert(uses.need_at(at, absent));
             }

@@ -193,7 +193,7 @@ pub fn may_hide_need(program: &Program, instr: Instr) -> bool {
 
 /// The arguments of these calls that are a stack object, or fresh memory, that some call has filled by then.
 pub fn made_arguments(program: &Program, body: &Body, calls: &[Instr]) -> Vec<Use> {
-    let slots = Slots::new(body);
+    let slots = Slots::new(program, body);
     let is_maker = |instr: Instr| {
         instr.is_call()
             && instr.intrinsic().is_none()

@@ -3,8 +3,11 @@
 //! The making goes on for as long as it can: up to the needs, or to the first thing that it could not wait past. If
 //! some of it lies beyond that, an [early test](crate::deferral) must decide whether it runs.
 
+use std::cell::LazyCell;
+
 use needful_llvm::{Block, Instr, Value};
 use needful_settings::Rule;
+use tracing::debug;
 
 use super::cleanup::cleanup_of;
 use super::dead::{Dead, is_harmless};
@@ -12,7 +15,7 @@ use super::failure::{Failure, failure_of, throwers};
 use super::footprint::{Footprint, marked_slot};
 use crate::deferral::{Barriers, Handlers, Making, Site, Work, unwind_target};
 use crate::flow::reach;
-use crate::need::{Absent, Uses};
+use crate::need::{Absent, Uses, deciding};
 use crate::obstacle::Cause;
 use crate::ownership::{Kind, ObjectId};
 use crate::{Cleanup, Obstacle, Set, Slice, Unwinding};
@@ -23,10 +26,20 @@ pub enum Undivided {
     Blocked(Obstacle),
 }
 
+/// What becomes of a part of the making that may unwind.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum OnFailure {
+    /// It is outlined with its cleanups, which the sweep must have taken in.
+    Unwind,
+    /// It is not outlined.
+    StayInPlace,
+    /// It is outlined, and ends the program. It then matters not where a force is.
+    Abort,
+}
+
 pub struct Divider<'a> {
     pub dead: &'a Dead<'a>,
-    /// Whether a failure of the work may end the program, so that it matters not where a force is.
-    pub aborts: bool,
+    pub on_failure: OnFailure,
     pub scratch: &'a dyn Fn(Instr) -> bool,
 }
 
@@ -42,6 +55,7 @@ impl<'a> Divider<'a> {
         let (dead, region) = (self.dead, self.dead.sweep.region);
         let needs = Vec::from_iter(dead.needs.iter().map(|need| need.instr()));
         if !needs.iter().all(|&need| region.body.precedes(region.start, need)) {
+            debug!("  a need can be reached without its making");
             return Err(Undivided::Blocked(Cause::TooComplex.into()));
         }
         let point_before = |points: &[Instr]| region.body.common_point(points, region.start.block());
@@ -49,7 +63,10 @@ impl<'a> Divider<'a> {
         let progress = loop {
             match self.follow(&making)? {
                 Ok(progress) => break progress,
-                Err(barrier) => making = self.making(point_before(&[barrier, making.end])),
+                Err(barrier) => {
+                    debug!("  its making must end before {}", *barrier);
+                    making = self.making(point_before(&[barrier, making.end]));
+                }
             }
         };
         self.finish(&making, progress, cost)
@@ -71,16 +88,22 @@ impl<'a> Divider<'a> {
         let all: Set<Instr> = making.instrs.iter().copied().filter(|&instr| dead.contains(instr)).collect();
         let in_loops = making.in_eager_loops(&all, |instr| sweep.is_live(instr));
         let is_need = |instr: Instr| dead.needs.iter().any(|need| need.instr() == instr);
-        let site = Site { home: region.body.function, calls: Some(&[]), is_need: &is_need };
+        let deciding = LazyCell::new(|| deciding(region.body, making.start.block(), &dead.needs));
+        let decides = |instr: Instr| deciding.contains(&instr);
+        let site = Site { home: region.body.function, calls: Some(&[]), is_need: &is_need, decides: &decides };
 
-        let barriers = Barriers { makes_object: true, ..Barriers::default() };
-        let mut progress = Progress { footprint: Footprint::new(dead), barriers, unwinding: Unwinding::Never };
+        let footprint = Footprint::new(dead);
+        let barriers = Barriers { makes_object: true, private_writers: footprint.private_writers(), ..Barriers::default() };
+        let mut progress = Progress { footprint, barriers, unwinding: Unwinding::Never };
         let mut strays = Vec::new();
         for &instr in &making.instrs {
             let stuck = if dead.contains(instr) {
                 progress.footprint.add(instr, making.end, &mut progress.barriers);
-                let fits = !in_loops.contains(&instr) && self.note_failures(instr, &mut progress);
-                if fits { continue } else { vec![instr] }
+                match in_loops.contains(&instr) {
+                    false if self.note_failures(instr, &mut progress) => continue,
+                    false => Vec::new(),
+                    true => vec![instr],
+                }
             } else if marked_slot(instr, "llvm.lifetime.end").is_some_and(|slot| region.owns(slot)) {
                 continue;
             } else {
@@ -104,9 +127,9 @@ impl<'a> Divider<'a> {
     fn note_failures(&self, instr: Instr, progress: &mut Progress<'a>) -> bool {
         let (dead, region) = (self.dead, self.dead.sweep.region);
         throwers(dead, instr).into_iter().all(|call| {
-            if self.aborts {
+            if self.on_failure != OnFailure::Unwind {
                 progress.unwinding = Unwinding::Aborts;
-                return true;
+                return self.on_failure == OnFailure::Abort;
             }
             let pad = unwind_target(call);
             let handlers = Handlers::new(region.program, pad, region.start.block(), |it| dead.contains(it), self.scratch);
@@ -185,7 +208,7 @@ impl<'a> Divider<'a> {
         let captured = || slice.captures.iter().map(|capture| capture.value);
         let is_own = |slot: Instr| {
             let is_own_user = |&user: &Instr| {
-                !is_later(user) && (self.dead.contains(user) || (slice.work.contains(&user) && !sweep.contains(user)))
+                !is_later(user) && !sweep.is_live(user) && (sweep.contains(user) || region.body.precedes(slice.start, user))
             };
             region.owns(slot)
                 && region.slots.get(slot).users.iter().all(is_own_user)
@@ -247,6 +270,7 @@ impl<'a> Divider<'a> {
             lazy: dead.instrs.iter().map(|instr| **instr).collect(),
             riders,
             hints: dead.unfounded_assumptions(),
+            spills: Vec::new(),
             needs: dead.needs.clone(),
             unwritten: unwritten.map(|(&at, _)| at).collect(),
         }

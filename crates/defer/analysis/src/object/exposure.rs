@@ -49,7 +49,7 @@ fn can_inline(program: &Program, caller: Function, callee: Function) -> bool {
 }
 
 /// Whether the function does something with what the parameter holds, and can also return without doing so.
-fn may_go_unused(program: &Program, body: &Body, parameter: Value) -> bool {
+pub fn may_go_unused(program: &Program, body: &Body, parameter: Value) -> bool {
     let mut derived: Set<Value> = [parameter].into_iter().collect();
     let (mut needing, mut is_handed_on) = (Set::<Block>::default(), false);
     let mut next = 0;

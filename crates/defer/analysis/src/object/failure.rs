@@ -13,6 +13,7 @@
 //! left to the landing pad of the force.
 
 use needful_llvm::{Block, Instr, Opcode, Value};
+use tracing::debug;
 
 use super::dead::{Dead, is_harmless};
 use super::sweep::raising_blocks;
@@ -56,7 +57,10 @@ pub fn failure_of(dead: &Dead, making: &Making, unwinding: Unwinding) -> Option<
         let paths = FailurePaths { blocks: Vec::from_iter(raising), unwinding, ..FailurePaths::default() };
         return Some(Failure { paths, work, jumps: Vec::new() });
     }
-    can_unwind_from_force(dead, making, &pads, &raising, unwinding).then_some(())?;
+    if !can_unwind_from_force(dead, making, &pads, &raising, unwinding) {
+        debug!("  its landing pads lead to a need, or use what a force would lack");
+        return None;
+    }
 
     let normal = |block: Block| block.successors().filter(|to| !to.is_landing_pad());
     let mut fatal_pads = Set::default();
@@ -115,7 +119,9 @@ fn own_cleanup(dead: &Dead, paths: &Paths, blocks: &Set<Block>, fatal: &Set<Bloc
     let may_be_copied = |&instr: &Instr| {
         is_root(instr) || (is_harmless(instr) && !instr.is_call()) || matches!(instr.opcode(), Opcode::Branch | Opcode::Switch)
     };
-    Some(instrs().filter(|&instr| kept.contains(instr)).collect::<Set<_>>()).filter(|it| it.iter().all(may_be_copied))
+    let kept: Set<Instr> = instrs().filter(|&instr| kept.contains(instr)).collect();
+    let foreign = kept.iter().find(|instr| !may_be_copied(instr));
+    foreign.inspect(|&&instr| debug!("  its cleanup after a failure depends on {}", *instr)).is_none().then_some(kept)
 }
 
 /// Whether what follows the landing pads has all that it uses, wherever after the making's end they are entered from.

@@ -82,6 +82,19 @@ impl<'a> Footprint<'a> {
         found
     }
 
+    /// The live instructions that change only stack slots whose every access the search knows of.
+    pub fn private_writers(&self) -> Set<Instr> {
+        let (sweep, solver) = (self.dead.sweep, &self.dead.sweep.heap.solver);
+        let is_private = |object: ObjectId| matches!(solver.kind(object), Kind::Stack(_)) && !solver.has_escaped(object);
+        let writes_privately = |instr: Instr| {
+            let is_plain = !solver.has_notes(instr) && !effects_of(sweep.region.program, instr).runs_allocator;
+            is_plain && sweep.writes_of(instr).iter().all(|write| is_private(write.object))
+        };
+        let begins_own = |instr: Instr| marked_slot(instr, "llvm.lifetime.start").is_some_and(|slot| sweep.region.owns(slot));
+        let is_writer = |instr: &Instr| sweep.is_live(*instr) && sweep.writes.contains_key(instr);
+        sweep.instrs().filter(|&instr| begins_own(instr) || (is_writer(&instr) && writes_privately(instr))).collect()
+    }
+
     /// The stack slots that it touches, of those that are empty where it starts.
     pub fn slots(&self) -> Set<Instr> {
         let kinds = self.accesses.keys().map(|&object| self.dead.sweep.heap.solver.kind(object));

@@ -15,19 +15,22 @@ mod exposure;
 mod marker;
 mod outlook;
 mod region;
+mod reuse;
 mod slots;
 mod start;
 mod sweep;
+mod text;
 mod watch;
 
 pub(crate) use anchors::{is_foreign, made_arguments};
 use needful_llvm::{Instr, SourceLocation};
-pub(crate) use outlook::may_ignore;
+pub(crate) use outlook::{may_be_ignored_by, may_ignore};
+use tracing::debug;
 
 use self::anchors::Anchors;
 use self::cuts::{Cuts, Live, Search};
 use self::dead::Dead;
-use self::divide::{Divider, Undivided};
+use self::divide::{Divider, OnFailure, Undivided};
 use self::region::{Region, Unfit};
 use self::slots::Slots;
 use self::sweep::{Rules, Sweep};
@@ -72,7 +75,7 @@ struct Findings<'a> {
 
 /// The next object worth deferring, or call that hides the fate of one.
 pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
-    let slots = Slots::new(body);
+    let slots = Slots::new(program, body);
     let anchors = Vec::from_iter(Anchors::new(program, body, &slots).all(lap.refusals.is_some()).take(lap.tried_from));
     plan_among(program, &slots, &anchors, lap)
 }
@@ -80,7 +83,7 @@ pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
 /// The same, for only the anchors around the one that a call was just exposed for.
 pub fn plan_exposed(program: &Program, body: &Body, lap: &Lap) -> Option<Plan> {
     let position = lap.position;
-    let slots = Slots::new(body);
+    let slots = Slots::new(program, body);
     let anchors =
         Vec::from_iter(Anchors::new(program, body, &slots).all(lap.refusals.is_some()).take(position + NEARBY));
     plan_among(program, &slots, &anchors, &mut Lap { position: position.saturating_sub(NEARBY), ..Lap::new(false) })
@@ -94,7 +97,15 @@ fn plan_among(program: &Program, slots: &Slots, anchors: &[Instr], lap: &mut Lap
             continue;
         }
         let mut findings = Findings { settled: &mut settled, watch: None };
+        debug!("object from {}", *anchor);
         let outcome = plan_anchor(program, slots, anchor, &mut findings);
+        match &outcome {
+            Ok(_) => {}
+            Err(Failure::Needed) => debug!("  it is no waste"),
+            Err(Failure::Outlives) => debug!("  it is still in use where the search ends"),
+            Err(Failure::Hidden(call)) => debug!("  only the inside of this call could tell: {}", **call),
+            Err(Failure::Blocked(obstacle, _)) => debug!("  it stays eager: {obstacle}"),
+        }
         let plan = match (outcome, findings.watch) {
             (Ok(proposal), Some(watch)) => Plan::Probe(watch.into_probe(program, Ok(proposal.deferral.strategy)).into()),
             (Ok(proposal), None) => Plan::Defer(proposal.accept(program).into()),
@@ -145,11 +156,12 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
     // What to say if keeping those turns out to keep the work.
     let mut blocked_by_kept = None;
     for _ in 0..MOST_ROUNDS {
-        let hopeful = Rules { kept: &kept, useful: None };
+        let hopeful = Rules { kept: &kept, useful: None, with_cleanups: false };
         let too_complex = Failure::Blocked(Cause::TooComplex.into(), site::locate([region.anchor, region.start], None));
         let whole = Sweep::run(region, &Cuts::default(), hopeful).ok_or(too_complex)?;
         let cuts =
             Search::new(region, &whole, hopeful).run().map_err(|Live { chain, outlives_region, unavoidable }| {
+                debug!("  no cut breaks this chain:{}", listed(&chain));
                 let consumer = chain.iter().copied().skip(1).find(|&link| exposure::may_show_waste(&whole, link));
                 if consumer.is_none() && !(outlives_region && region.is_cut_short) {
                     findings.settled.extend(unavoidable.into_iter().chain(whole.fellow_writers(&chain)));
@@ -166,14 +178,16 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
 
         let strict = Rules { useful: Some(&whole), ..hopeful };
         let sweep = Sweep::run(region, &cuts, strict).ok_or(blocked(Cause::TooComplex.into()))?;
+        debug!("  from {}, it is needed at:{}", *region.start, listed(&Vec::from_iter(cuts.needs().iter().map(|it| it.instr()))));
         if sweep.is_live(region.anchor) {
+            debug!("  but it is kept by this chain:{}", listed(&sweep.chain(region.anchor)));
             return Err(sweep.obstacle_for(region.anchor).map(blocked).or(blocked_by_kept).unwrap_or(Failure::Outlives));
         }
         let checks = checks::must_stay(&sweep, &whole);
         blocked_by_kept = blocked_by_kept.or(checks.iter().find_map(|check| check.obstacle).map(blocked));
         let mut strays = Vec::from_iter(checks.iter().map(|check| check.branch));
         if strays.is_empty() {
-            match propose(&Dead::new(&sweep, &cuts), &whole, site) {
+            match propose(&Dead::new(&sweep, &cuts), &whole, strict, site) {
                 Ok(proposal) => return Ok(proposal),
                 Err(Some(Undivided::Strays(found))) => strays = found,
                 Err(refusal) => {
@@ -183,6 +197,7 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
             }
             blocked_by_kept = blocked_by_kept.or(Some(blocked(Cause::InputMayChange.at(strays[0]))));
         }
+        debug!("  trying again with these left eager:{}", listed(&strays));
         drop((sweep, whole));
         kept.extend(strays);
     }
@@ -190,24 +205,41 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
 }
 
 /// Fails without a reason if there is nothing worth a remark.
-fn propose(dead: &Dead, whole: &Sweep, site: Option<SourceLocation>) -> Result<Proposal, Option<Undivided>> {
+fn propose(dead: &Dead, whole: &Sweep, rules: Rules, site: Option<SourceLocation>) -> Result<Proposal, Option<Undivided>> {
     let region = dead.sweep.region;
     let (program, cost) = (region.program, dead.cost(whole));
     let scratch = |slot: Instr| region.owns(slot);
-    let attempt = |aborts: bool| {
-        let work = Divider { dead, aborts, scratch: &scratch }.divide(cost)?;
+    let attempt = |dead: &Dead, on_failure: OnFailure| {
+        debug!("  if its making fails: {on_failure:?}");
+        let work = Divider { dead, on_failure, scratch: &scratch }.divide(cost)?;
         deferral::plan(program, region.body, work, |_| site).outcome.map_err(|obstacle| obstacle.map(Undivided::Blocked))
     };
-    let exact = attempt(false);
+    let unwinding = || {
+        let sweep = Sweep::run(region, dead.cuts, Rules { with_cleanups: true, ..rules })?;
+        let keeps_no_more = dead.instrs.iter().all(|&instr| !sweep.is_live(instr));
+        keeps_no_more.then(|| attempt(&Dead::new(&sweep, dead.cuts), OnFailure::Unwind))
+    };
     // In Rust, running out of memory ends the program wherever it happens.
     let may_abort = || region.body.function.has_rust_name() && !checks::may_raise(dead.sweep, whole);
-    let best = match exact {
-        Ok(proposal) if !proposal.is_forced_early || !may_abort() => Ok(proposal),
-        Ok(proposal) => Ok(attempt(true).into_iter().fold(proposal, Proposal::or_better)),
-        Err(Some(Undivided::Strays(_))) => exact,
-        Err(_) if may_abort() => attempt(true),
-        Err(_) => exact,
-    };
+
+    let may_unwind = dead.instrs.iter().any(|&instr| !failure::throwers(dead, instr).is_empty());
+    let mut best = if may_unwind { unwinding().unwrap_or(Err(None)) } else { attempt(dead, OnFailure::Unwind) };
+    for on_failure in [OnFailure::StayInPlace, OnFailure::Abort].into_iter().filter(|_| may_unwind) {
+        let is_settled = best.as_ref().map_or_else(|it| matches!(it, Some(Undivided::Strays(_))), |it| !it.is_forced_early);
+        if is_settled || (on_failure == OnFailure::Abort && !may_abort()) {
+            break;
+        }
+        best = match (best, attempt(dead, on_failure)) {
+            (Ok(best), Ok(other)) => Ok(best.or_better(other)),
+            (Ok(only), Err(_)) | (Err(_), Ok(only)) => Ok(only),
+            (Err(Some(first @ Undivided::Blocked(_))), Err(None | Some(Undivided::Blocked(_)))) if on_failure != OnFailure::Abort => Err(Some(first)),
+            (Err(_), Err(later)) => Err(later),
+        };
+    }
     let is_notable = cost >= 2.0 * LEAST_WORK || program.is_naive();
     best.map_err(|refusal| refusal.filter(|refusal| is_notable || matches!(refusal, Undivided::Strays(_))))
+}
+
+fn listed(instrs: &[Instr]) -> String {
+    instrs.iter().map(|instr| format!("\n    {}", **instr)).collect()
 }

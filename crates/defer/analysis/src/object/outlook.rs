@@ -3,12 +3,12 @@
 //! The *products* at a point are the values and stack slots that come from the anchor on every path there. An anchor is
 //! plainly needed if every path that does not fail hands a product to an effect.
 
-use needful_llvm::{Block, Instr, Opcode, Use, Value};
+use needful_llvm::{Block, Function, Instr, Opcode, Use, Value};
 
 use super::anchors::{destination, is_foreign, is_plain_effect, may_hide_need};
-use super::exposure::may_only_clean_up;
+use super::exposure::{may_go_unused, may_only_clean_up};
 use super::slots::Slots;
-use crate::deferral::can_take_thunk;
+use crate::deferral::{can_take_thunk, chance_of_use};
 use crate::flow::{Body, reach};
 use crate::need::{Absent, guard_for};
 use crate::ownership::written_arguments;
@@ -77,6 +77,13 @@ pub fn may_ignore(program: &Program, at: Use, is_rare_enough: impl Fn(f64) -> bo
     guard.is_some_and(|guard| is_rare_enough(guard.condition.chance())) || can_take_thunk(program, at) || may_only_clean_up(program, at)
 }
 
+/// The same for a function that a call through a pointer may go to.
+pub fn may_be_ignored_by(program: &Program, callee: Function, index: usize, is_rare_enough: impl Fn(f64) -> bool) -> bool {
+    index >= callee.parameter_count()
+        || chance_of_use(program, callee, index).is_some_and(is_rare_enough)
+        || may_go_unused(program, &program.body(callee), callee.parameter(index))
+}
+
 fn written_by(program: &Program, instr: Instr) -> Vec<Value> {
     match destination(instr) {
         None if instr.is_call() => written_arguments(program, instr),
@@ -99,10 +106,10 @@ fn follow(program: &Program, instr: Instr, products: &mut Products) -> Option<Fa
     if !takes_product || instr.is_lifetime_marker() {
         return None;
     }
-    let may_go_unused = |index: usize| {
+    let may_be_unused = |index: usize| {
         holds(products, instr.operand(index)) && may_ignore(program, Use { user: instr, index }, |_| true)
     };
-    if may_hide_need(program, instr) && (0..instr.argument_count()).any(may_go_unused) {
+    if may_hide_need(program, instr) && (0..instr.argument_count()).any(may_be_unused) {
         return Some(Fate::InDoubt);
     }
     if instr.opcode() == Opcode::Return || is_plain_effect(program, instr) {

@@ -4,14 +4,16 @@ use std::rc::Rc;
 
 use needful_llvm::{Block, Instr, Opcode, Use};
 
+use super::reuse::LiveParts;
 use crate::flow::Body;
 use crate::program::Cache;
-use crate::{Map, Set};
+use crate::{Map, Program, Set};
 
 /// A slot that is in use over more blocks than this is taken to be always in use.
 const MOST_BLOCKS: usize = 600;
 
 pub struct Slots<'a> {
+    program: &'a Program<'a>,
     pub body: &'a Body,
     known: Cache<Instr, Rc<Slot>>,
 }
@@ -27,20 +29,25 @@ pub struct Slot {
     /// The blocks that may be entered after it was used, and before it is used, within one lifetime.
     used_before: Option<Set<Block>>,
     used_after: Option<Set<Block>>,
+    /// A closer look, for a slot that the turns of a loop share.
+    parts: Option<LiveParts>,
 }
 
 impl<'a> Slots<'a> {
-    pub fn new(body: &'a Body) -> Self {
-        Self { body, known: Cache::default() }
+    pub fn new(program: &'a Program, body: &'a Body) -> Self {
+        Self { program, body, known: Cache::default() }
     }
 
     pub fn get(&self, slot: Instr) -> Rc<Slot> {
-        self.known.get_or(slot, || Rc::new(Slot::of(self.body, slot)))
+        self.known.get_or(slot, || Rc::new(Slot::of(self.program, self.body, slot)))
     }
 
     /// Whether the slot holds nothing just before `point`, and nothing there knows its address.
     pub fn is_fresh_at(&self, slot: Instr, point: Instr) -> bool {
         let facts = self.get(slot);
+        if facts.parts.as_ref().is_some_and(|parts| !parts.is_live_before(point)) {
+            return true;
+        }
         let earlier = facts.events_in(point.block()).iter().take_while(|event| event.comes_before(point));
         let is_used = facts
             .is_use(earlier.last())
@@ -58,9 +65,9 @@ impl<'a> Slots<'a> {
 }
 
 impl Slot {
-    fn of(body: &Body, slot: Instr) -> Self {
+    fn of(program: &Program, body: &Body, slot: Instr) -> Self {
         let (users, markers, events, keepers) = Default::default();
-        let mut facts = Self { users, markers, events, keepers, used_before: None, used_after: None };
+        let mut facts = Self { users, markers, events, keepers, used_before: None, used_after: None, parts: None };
         let mut addresses = vec![slot];
         while let Some(address) = addresses.pop() {
             for Use { user, index } in address.uses().filter(|at| body.is_reachable(at.user.block())) {
@@ -94,7 +101,13 @@ impl Slot {
             left.into_iter().chain(with_users).filter(|&block| starts_used(block) != Some(false)).collect()
         };
         let used_after = used_after.map(entered_live);
-        Self { used_before, used_after, ..facts }
+        let is_reused = |user: &Instr| {
+            let cycle = body.cycles(user.block()).next().filter(|_| user.writes_memory());
+            cycle.is_some_and(|cycle| !facts.markers.iter().any(|marker| cycle.contains(marker.block())))
+        };
+        let is_shared = slot.slot_type().is_some() && facts.users.iter().any(is_reused);
+        let parts = is_shared.then(|| LiveParts::of(program, body, slot, &facts.users, &facts.markers)).flatten();
+        Self { used_before, used_after, parts, ..facts }
     }
 
     /// Whether it is a variable that several others point to.
@@ -109,7 +122,10 @@ impl Slot {
 
     /// Whether what it holds on entering the block may still be used.
     pub fn is_live_into(&self, block: Block) -> bool {
-        self.used_after.as_ref().is_none_or(|used| used.contains(&block))
+        match &self.parts {
+            Some(parts) => parts.is_live_before(block.first()),
+            None => self.used_after.as_ref().is_none_or(|used| used.contains(&block)),
+        }
     }
 
     pub fn users_in(&self, block: Block) -> impl Iterator<Item = Instr> {

@@ -26,13 +26,14 @@ pub struct Rules<'a> {
     /// The sweep without cuts, which tells whether an instruction helps to compute some value. Without it the rules
     /// are hopeful: they find where the needs are, and prove nothing.
     pub useful: Option<&'a Sweep<'a>>,
+    /// Whether to take in the cleanups that would run if the work failed. No edge of the paths leads to those.
+    pub with_cleanups: bool,
 }
 
 pub struct Sweep<'a> {
     pub region: &'a Region<'a>,
     pub heap: Lowering<'a>,
     pub writes: Map<Instr, Vec<Write>>,
-    /// For a proof, these take in the cleanups that would run if the work failed. No edge leads to those.
     pub paths: Paths,
     /// Each live instruction, with the one that first depended on it.
     live: Map<Instr, Option<Instr>>,
@@ -101,9 +102,9 @@ impl<'a> Sweep<'a> {
             heap.solver.solve().then_some(())?;
             let is_there = |from: Block, to: Block| !cuts.severs(from, to) && is_edge(region, &may_fail, from, to);
             let edges = |block: Block| block.successors().filter(|&to| is_there(block, to)).collect();
-            let (blocks, beyond) = match rules.useful {
-                Some(_) => with_cleanups(region, cuts, is_there),
-                None => (reachable(region, is_there), Set::default()),
+            let (blocks, beyond) = match rules.with_cleanups {
+                true => with_cleanups(region, cuts, is_there),
+                false => (reachable(region, is_there), Set::default()),
             };
             let paths = Paths::new(blocks, edges);
             let writes = heap.solver.writes();

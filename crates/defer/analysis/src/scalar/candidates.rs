@@ -131,7 +131,7 @@ impl<'a> Finder<'a> {
     /// Nothing if the value is needed as soon as it is made.
     pub fn candidate(&self, value: Instr) -> Option<Candidate> {
         let end = self.end_of(value)?;
-        let uses = Uses::of(&[*value], Absent::Rewritten, |at| self.body.precedes_use(end, at));
+        let uses = Uses::of(self.body, &[*value], Absent::Rewritten, |at| self.body.precedes_use(end, at));
         self.program.effort.spend(CLOSE_LOOK * uses.needs.len());
         let is_at_once = |need: &Need| matches!(need, Need::At(instr) if instr.block() == end.block());
         if uses.needs.is_empty() || uses.needs.iter().any(is_at_once) {

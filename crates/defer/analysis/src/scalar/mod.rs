@@ -6,6 +6,7 @@ mod probe;
 mod slice;
 
 use needful_llvm::{Instr, Use, Value};
+use tracing::debug;
 
 use self::candidates::{Candidate, Finder};
 use self::slice::Region;
@@ -24,7 +25,11 @@ pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
     for (index, value) in untried.take_while(|_| program.effort.remains()) {
         lap.position = index;
         let Some(candidate) = finder.candidate(value) else { continue };
+        debug!("scalar {}", *value);
         let outcome = plan_candidate(&finder, &candidate);
+        if let Err(obstacle) = &outcome {
+            debug!("  {}", obstacle.map_or("it is no waste".into(), |obstacle| format!("it stays eager: {obstacle}")));
+        }
         if program.settings.instrument {
             let Some(probe) = probe::plan(&finder, &candidate, outcome) else { continue };
             return Some(Plan::Probe(probe.into()));

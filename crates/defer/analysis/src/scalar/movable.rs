@@ -7,6 +7,7 @@ use needful_llvm::{Block, Cycle, Instr, Opcode, Use};
 
 use crate::effects::{effects_of, is_hint, movement_obstacle};
 use crate::flow::Body;
+use crate::need::point_of_need;
 use crate::{DEFERRED_MARK, Need, Program, Set, set_for};
 
 pub fn movable(program: &Program, body: &Body) -> Set<Instr> {
@@ -44,6 +45,7 @@ fn sure_inputs(body: &Body, user: Instr) -> impl Iterator<Item = Instr> {
     let operands = user.operands().enumerate().filter(move |_| is_strict);
     operands
         .filter(move |&(index, _)| Need::on_arm(Use { user, index }).is_none())
+        .filter(move |&(index, _)| point_of_need(body, Use { user, index }).is_none())
         .filter_map(|(_, operand)| operand.as_instr())
         .filter(move |input| always_follows(body, user.block(), input.block()))
 }

@@ -1,0 +1,164 @@
+//! Whether a buffer is only ever used as a C string, so that what lies beyond its first zero byte cannot matter.
+
+use needful_llvm::{Block, Function, Instr, Opcode, Operation, Slot, Use, Value};
+
+use crate::flow::{Body, reach};
+use crate::library::{Entry, Fact, Root};
+use crate::program::Callee;
+use crate::{Program, Set};
+
+const DEEPEST_CALLS: usize = 4;
+/// In steps from a position back to the start of the text, or to a loop's variable.
+const LONGEST_PROOF: usize = 8;
+
+/// A place in the text: what a phi holds, be that a pointer or an index, plus some bytes.
+type Position = (Option<Instr>, i64);
+
+pub struct Text<'a> {
+    program: &'a Program<'a>,
+    body: &'a Body,
+    start: Value,
+    depth: usize,
+}
+
+/// What one use of a pointer into the text does.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Access {
+    /// It reads no further than the terminator, and leaves one if it writes.
+    Scans,
+    /// It puts a whole new text there.
+    Replaces,
+}
+
+impl<'a> Text<'a> {
+    pub fn new(program: &'a Program, body: &'a Body, start: Value) -> Self {
+        Self { program, body, start, depth: 0 }
+    }
+
+    /// Nothing if any use may see past the terminator, overwrite it, or keep the pointer.
+    pub fn accesses(&self) -> Option<Vec<(Instr, Access)>> {
+        let derives = |user: &Instr| matches!(user.opcode(), Opcode::GetElementPtr | Opcode::Phi);
+        let pointers = reach([self.start], |pointer| pointer.uses().map(|at| at.user).filter(derives).map(|it| *it));
+        let is_access = |at: &Use| !derives(&at.user) && at.user.opcode() != Opcode::Compare && !at.user.is_lifetime_marker();
+        let uses = pointers.iter().flat_map(|pointer| pointer.uses()).filter(is_access);
+        uses.map(|at| Some((at.user, self.access(at)?))).collect()
+    }
+
+    fn access(&self, at: Use) -> Option<Access> {
+        let (user, position) = (at.user, self.position(at.value()));
+        let is_inside = || position.is_some_and(|it| self.is_inside(it, user.block(), None, &mut Set::default()));
+        let terminates = || if position == Some((None, 0)) { Access::Replaces } else { Access::Scans };
+        let is_zero = |value: Value| value.as_integer() == Some(0);
+        match user.opcode() {
+            _ if user.is_volatile_or_atomic() => None,
+            Opcode::Load => (user.ty().bits() == Some(8) && is_inside()).then_some(Access::Scans),
+            Opcode::Store => (at.index == 1 && is_zero(user.operand(0))).then(terminates),
+            _ if user.intrinsic() == Some("llvm.memset") => {
+                (is_zero(user.operand(1)) && user.operand(2).as_integer() > Some(0)).then(terminates)
+            }
+            Opcode::Call | Opcode::Invoke => match self.program.callee(user) {
+                Callee::Library(..) if returns_pointer(user) => None,
+                Callee::Library(_, entry) if scans(entry, at.index) => is_inside().then_some(Access::Scans),
+                Callee::Library(_, entry) if at.index == 0 && entry.has(&Fact::Spells) => {
+                    // A size of zero would leave the old text.
+                    let has_room = user.operand(1).ty().is_pointer() || user.operand(1).as_integer() > Some(0);
+                    Some(if has_room { terminates() } else { Access::Scans })
+                }
+                Callee::Body(callee) if is_inside() => self.access_by(callee, at).map(|it| if position == Some((None, 0)) { it } else { Access::Scans }),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    fn access_by(&self, callee: Function, at: Use) -> Option<Access> {
+        let (program, body) = (self.program, self.program.body(callee));
+        (self.depth < DEEPEST_CALLS).then_some(())?;
+        program.effort.spend(body.size);
+        if at.index >= callee.parameter_count() {
+            return only_prints_arguments(program, callee).then_some(Access::Scans);
+        }
+        let accesses = Text { program, body: &body, start: callee.parameter(at.index), depth: self.depth + 1 }.accesses()?;
+        let ends = || body.blocks().map(Block::terminator).filter(|last| last.opcode() == Opcode::Return);
+        let comes_first = |first: Instr| accesses.iter().map(|&(it, _)| it).chain(ends()).all(|it| body.precedes(first, it));
+        let replaces = accesses.iter().any(|&(instr, access)| access == Access::Replaces && comes_first(instr));
+        let is_only_argument = at.user.arguments().filter(|it| it.underlying_object() == at.value().underlying_object()).count() == 1;
+        Some(if replaces && is_only_argument && at.user.opcode() == Opcode::Call { Access::Replaces } else { Access::Scans })
+    }
+
+    fn position(&self, pointer: Value) -> Option<Position> {
+        let (base, bytes) = self.body.function.module().strip_offsets(pointer);
+        let Some(instr) = base.as_instr().filter(|_| base != self.start) else { return (base == self.start).then_some((None, bytes)) };
+        if instr.is_phi() {
+            return Some((Some(instr), bytes));
+        }
+        let (offset, terms) = (instr.opcode() == Opcode::GetElementPtr && instr.operand(0) == self.start).then(|| instr.address_terms())?;
+        let [(index, 1)] = terms[..] else { return None };
+        let (phi, more) = index_position(index)?;
+        Some((phi, bytes + offset + more))
+    }
+
+    /// What the phi is given on each way in.
+    fn inputs(&self, phi: Instr) -> impl Iterator<Item = (Option<Position>, Block)> {
+        phi.incoming().map(|(it, from)| (if it.ty().is_pointer() { self.position(it) } else { index_position(it) }, from))
+    }
+
+    /// Whether no zero byte lies before the position, in the block or on its edge `to` another.
+    fn is_inside(&self, position: Position, block: Block, to: Option<Block>, assumed: &mut Set<Instr>) -> bool {
+        match position {
+            (None, 0) => true,
+            (Some(phi), 0) => {
+                !assumed.insert(phi)
+                    || self.inputs(phi).all(|(it, from)| it.is_some_and(|it| self.is_inside(it, from, Some(phi.block()), assumed)))
+            }
+            // Every load is shown to be inside, so the one that found a byte there was.
+            (phi, bytes) => bytes > 0 && self.is_nonzero((phi, bytes - 1), block, to, LONGEST_PROOF),
+        }
+    }
+
+    fn is_nonzero(&self, position: Position, block: Block, to: Option<Block>, depth: usize) -> bool {
+        let shows = |from: Block, to: Block| {
+            let test = from.terminator().condition().and_then(Value::as_instr).filter(|it| it.tests_equality());
+            let byte = test.filter(|it| it.operand(1).as_integer() == Some(0)).map(|it| it.operand(0));
+            from.terminator().opcode() == Opcode::Branch
+                && from.successors().nth(1) == Some(to)
+                && from.successors().next() != Some(to)
+                && byte.and_then(|it| it.made_by(Opcode::Load)).is_some_and(|it| self.position(it.operand(0)) == Some(position))
+        };
+        let is_shown_above = |above: Block| matches!(self.body.predecessors(above), &[from] if shows(from, above));
+        let on_every_way_in = |phi: Instr| {
+            self.inputs(phi).all(|(it, from)| it.is_some_and(|(base, bytes)| self.is_nonzero((base, bytes + position.1), from, Some(phi.block()), depth - 1)))
+        };
+        to.is_some_and(|to| shows(block, to))
+            || self.body.dominators(block).take(LONGEST_PROOF).any(is_shown_above)
+            || (depth > 0 && position.0.is_some_and(on_every_way_in))
+    }
+
+}
+
+fn index_position(index: Value) -> Option<Position> {
+    let Some(instr) = index.as_instr() else { return Some((None, index.as_integer()?)) };
+    if instr.is_phi() {
+        return Some((Some(instr), 0));
+    }
+    let (phi, bytes) = index_position(Some(instr).filter(|it| it.operation() == Some(Operation::Add))?.operand(0))?;
+    Some((phi, bytes.checked_add(instr.operand(1).as_integer()?)?))
+}
+
+fn returns_pointer(call: Instr) -> bool {
+    call.ty().is_pointer() && call.is_used() && !call.has_attribute(Slot::Result, "noalias")
+}
+
+fn scans(entry: &Entry, index: usize) -> bool {
+    entry.has(&Fact::Scans(Root::Argument(index))) || (0..=index).any(|first| entry.has(&Fact::Scans(Root::ArgumentsFrom(first))))
+}
+
+/// Whether a variadic function does nothing with its arguments but hand them to the C library's formatting.
+fn only_prints_arguments(program: &Program, function: Function) -> bool {
+    let lists = function.instrs().filter(|instr| instr.intrinsic() == Some("llvm.va_start")).map(|it| it.operand(0));
+    lists.flat_map(|list| list.uses().map(move |at| (list, at))).all(|(list, at)| {
+        let is_printer = || matches!(program.callee(at.user), Callee::Library(_, entry) if scans(entry, at.index));
+        let is_bookkeeping = at.user.is_lifetime_marker() || matches!(at.user.intrinsic(), Some("llvm.va_start" | "llvm.va_end"));
+        list.made_by(Opcode::Alloca).is_some() && at.user.is_call() && (is_bookkeeping || is_printer())
+    })
+}
