@@ -97,6 +97,11 @@ bool needful_may_call(CallBase *Call, Function *Target) {
          !Call->isMustTailCall() && isLegalToPromote(*Call, Target);
 }
 Type *needful_result_slot_type(CallBase *Call) { return Call->arg_empty() ? nullptr : Call->getParamStructRetType(0); }
+Text needful_owner_of_field(MDNode *Tag) {
+  auto *Owner = Tag->getNumOperands() > 0 ? dyn_cast_or_null<MDNode>(Tag->getOperand(0)) : nullptr;
+  auto *Name = Owner && Owner->getNumOperands() > 0 ? dyn_cast_or_null<MDString>(Owner->getOperand(0)) : nullptr;
+  return Text::of(Name ? Name->getString() : "");
+}
 bool needful_has_bundles(CallBase *Call) { return Call->hasOperandBundles(); }
 bool needful_is_must_tail(CallInst *Call) { return Call->isMustTailCall(); }
 bool needful_is_static_alloca(AllocaInst *Slot) { return Slot->isStaticAlloca(); }

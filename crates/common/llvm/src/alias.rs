@@ -1,6 +1,6 @@
 //! Alias analysis, and the other facts that LLVM keeps in its pass manager.
 
-use crate::ffi::handle;
+use crate::ffi::{Text, handle};
 use crate::{Function, Host, Instr, RawHost, Value};
 
 handle! {
@@ -24,6 +24,7 @@ unsafe extern "C" {
     safe fn needful_is_invariant(host: RawHost, function: Function, at: Location) -> bool;
     safe fn needful_types_may_alias(host: RawHost, function: Function, first: TypeTag, second: TypeTag) -> bool;
     fn needful_possible_objects(pointer: Value, out: *mut Option<Value>, room: usize) -> usize;
+    safe fn needful_owner_of_field<'a>(tag: TypeTag) -> Text<'a>;
     safe fn needful_may_capture(call: Instr, index: u32) -> bool;
     safe fn needful_is_only_named(variable: Value) -> bool;
     safe fn needful_may_be_captured(pointer: Value) -> bool;
@@ -66,6 +67,13 @@ impl Host {
     /// The target's estimate, with a simple addition as one.
     pub fn instruction_cost(&self, instr: Instr) -> f64 {
         needful_instruction_cost(self.raw, instr) as f64
+    }
+}
+
+impl TypeTag {
+    /// The mangled name of the class whose member is accessed, or else the name of the access's own type.
+    pub fn owner(&self) -> &str {
+        needful_owner_of_field(*self).as_str()
     }
 }
 

@@ -100,6 +100,8 @@ pub struct Slice {
     pub filled: Vec<Value>,
     /// The instructions to replay, with the branches among them.
     pub work: Vec<Instr>,
+    /// Later loads from what it fills, which it makes at its end.
+    pub hoisted: Vec<Instr>,
     /// What the work uses that is computed anyway.
     pub captures: Vec<Capture>,
     /// The stack slots that only the work uses, which go with it.
@@ -224,6 +226,8 @@ pub struct LazyClone {
 pub enum ThunkForm {
     /// The captures are extra arguments, and the work stands in the clone.
     Registers,
+    /// The same, with the address of the caller's memo, which the clone fills.
+    SharedMemo,
     /// The captures, the memo and a pointer to the work are in a record on the caller's stack.
     Closure,
 }

@@ -92,6 +92,10 @@ impl Holes {
         Self(slots.filter(|&slot| is_blank(code, slot, instr)).map(|slot| (slot, WHOLE)).collect())
     }
 
+    pub fn of(Bytes { slot, range }: Bytes) -> Self {
+        Self(vec![(slot, range.unwrap_or(WHOLE))])
+    }
+
     pub fn whole(slot: Instr) -> Self {
         Self(vec![(slot, WHOLE)])
     }

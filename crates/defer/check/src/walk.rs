@@ -190,6 +190,13 @@ impl<'a> Walk<'a> {
             _ if self.code.omits(instr) => {
                 state.holes.add(self.holes.entry(instr).or_insert_with(|| Holes::left_by(self.code, instr)));
             }
+            // A slot may be given what is missing, so long as nothing then looks there.
+            _ if instr.opcode() == Opcode::Store
+                && self.lacks(Use { user: instr, index: 0 }, state)
+                && let Some(bytes) = Bytes::written_by(instr) =>
+            {
+                state.holes.add(&Holes::of(bytes));
+            }
             _ => {
                 let is_missing = self.gives_missing_value(instr, state)?;
                 state.set_missing(*instr, is_missing);

@@ -10,7 +10,7 @@
 use std::collections::{HashMap, HashSet};
 
 use needful_analysis::{Deferral, LazyClone, ThunkForm};
-use needful_llvm::{Cloned, Editor, Function, Instr, Slot, Type, Value};
+use needful_llvm::{Cloned, Editor, Function, Instr, Slot, Value};
 
 use crate::Transformer;
 use crate::force::{Forcer, Promise, Record};
@@ -35,6 +35,7 @@ struct Recipe {
     record: Record,
     /// Clones that take a closure serve any work.
     work: Option<Function>,
+    form: ThunkForm,
     may_unwind: bool,
 }
 
@@ -53,18 +54,15 @@ impl Transformer<'_> {
         let Some(first) = plan.clones.first().map(|clone| clone.original) else { return Vec::new() };
         let editor = self.editor;
         let record = Record::new(editor, &plan.slice.outputs, &[]);
-        let own_work = (plan.thunk == ThunkForm::Registers).then_some(work);
-        let recipe = Recipe { plans: plan.clones.clone(), record, work: own_work, may_unwind: plan.may_unwind() };
+        let own_work = (plan.thunk != ThunkForm::Closure).then_some(work);
+        let recipe = Recipe { plans: plan.clones.clone(), record, work: own_work, form: plan.thunk, may_unwind: plan.may_unwind() };
         if let Some((_, functions)) =
             self.clones.made.get(&first).into_iter().flatten().find(|(known, _)| *known == recipe)
         {
             return functions.clone();
         }
 
-        let thunk: Vec<Type> = match plan.thunk {
-            ThunkForm::Registers => work.parameters().map(Value::ty).collect(),
-            ThunkForm::Closure => vec![editor.module.pointer_type()],
-        };
+        let thunk = thunk_arguments(plan.thunk, editor.module.pointer_type(), work.parameters().map(Value::ty));
         // They may call each other, so all must exist before any is filled in.
         let copy = |clone: &LazyClone| {
             editor.clone_function(clone.original, &format!("{}.lazy", clone.original.name()), &dropped(clone), &thunk)
@@ -76,13 +74,11 @@ impl Transformer<'_> {
         for (clone, Cloned { function, mapping }) in plan.clones.iter().zip(&copies) {
             weaken_attributes(editor, plan, clone, *function);
             let given: Vec<Value> = function.parameters().skip(function.parameter_count() - thunk.len()).collect();
-            let promise = match recipe.work {
-                Some(work) => {
-                    let memo = record.allocate(editor, function.entry().first());
-                    Promise { record, memo, work: Some((work, given)), closure_code: None }
-                }
-                None => Promise { record, memo: given[0], work: None, closure_code: None },
+            let (memo, captures) = match plan.thunk {
+                ThunkForm::Registers => (record.allocate(editor, function.entry().first()), given),
+                ThunkForm::SharedMemo | ThunkForm::Closure => (given[0], given[1..].to_vec()),
             };
+            let promise = Promise { record, memo, work: recipe.work.map(|work| (work, captures)), closure_code: None };
             let placeholder = |index: usize| mapping.value(clone.original.parameter(index));
             let values: Vec<_> = clone.parameters.iter().map(|&(index, output)| (placeholder(index), output)).collect();
             let (schedule, draft) = (&clone.schedule, &mut self.draft);
@@ -97,6 +93,12 @@ impl Transformer<'_> {
     }
 }
 
+/// What a clone takes after its own parameters.
+pub fn thunk_arguments<T>(form: ThunkForm, memo: T, captures: impl Iterator<Item = T>) -> Vec<T> {
+    let memo = Some(memo).filter(|_| form != ThunkForm::Registers);
+    memo.into_iter().chain(captures.filter(|_| form != ThunkForm::Closure)).collect()
+}
+
 /// Replaces the call by one of `function`, which is the plan's clone of this index.
 pub fn call_clone(editor: &Editor, call: Instr, function: Function, plan: &Deferral, index: usize, thunk: &[Value]) -> Instr {
     let clone = &plan.clones[index];
@@ -108,7 +110,7 @@ pub fn call_clone(editor: &Editor, call: Instr, function: Function, plan: &Defer
 
 fn weaken_attributes(editor: &Editor, plan: &Deferral, clone: &LazyClone, function: Function) {
     lost_attributes(plan, clone).for_each(|(slot, name)| editor.remove_attribute(function, slot, name));
-    if plan.thunk == ThunkForm::Closure || plan.slice.writes_memory {
+    if plan.thunk != ThunkForm::Registers || plan.slice.writes_memory {
         editor.remove_attribute(function, Slot::Function, "memory");
     } else if plan.slice.reads_memory {
         editor.allow_reads(function);

@@ -15,7 +15,7 @@ use needful_check::{Bypass, Gate, Memo};
 use needful_llvm::{Block, Editor, Function, Instr, Mapping, Opcode, Type, Use, Value};
 
 use crate::Draft;
-use crate::clone::call_clone;
+use crate::clone::{call_clone, thunk_arguments};
 use crate::guard::stand_in;
 use crate::ways::Ways;
 
@@ -190,9 +190,9 @@ impl Forcer<'_> {
                 record.set(self.editor, call, *memo, OUTPUTS + record.outputs + index, capture);
             }
         }
-        let thunk = if self.plan.thunk == ThunkForm::Closure { std::slice::from_ref(memo) } else { captures };
+        let thunk = thunk_arguments(self.plan.thunk, *memo, captures.iter().copied());
         let has_own_way = call.may_unwind() || call.opcode() == Opcode::Invoke;
-        let call = call_clone(self.editor, call, self.clones[index], self.plan, index, thunk);
+        let call = call_clone(self.editor, call, self.clones[index], self.plan, index, &thunk);
         let call = if has_own_way { call } else { self.unwind_as_making(call) };
         self.draft.evidence.passes.push(call);
     }
@@ -206,8 +206,8 @@ impl Forcer<'_> {
 
     /// A point just before this one that is reached only if the work has not run.
     fn unless_done(&self, point: Instr, state: State) -> Instr {
-        // Whoever handed over a closure may have forced it already.
-        if state == State::Pending && self.promise.work.is_some() {
+        // Whoever handed over a memo may have filled it already.
+        if state == State::Pending && (self.is_home || self.plan.thunk == ThunkForm::Registers) {
             return point;
         }
         Ways::by_test(self.editor, point, self.promise.flag(self.editor, point), false).needed.terminator()

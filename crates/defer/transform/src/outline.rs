@@ -77,8 +77,13 @@ impl Transformer<'_> {
         editor.copy_personality(work, home);
         let entry = editor.new_block(work);
         let (mapping, inputs) = copy_work(editor, slice, work, entry);
+        let last = mapping.block(slice.end.block());
         let input = |value: Value| inputs.iter().find(|(input, _)| *input == value).map(|&(_, copy)| copy);
-        return_all(editor, mapping.block(slice.end.block()), slice.outputs.iter().map(|&output| input(output).unwrap_or(mapping.value(output))));
+        let output = |&value: &Value| match value.as_instr().filter(|load| slice.hoisted.contains(load)) {
+            Some(load) => *editor.before(last.terminator()).copy(load, &Vec::from_iter(input(load.operand(0)))),
+            None => input(value).unwrap_or(mapping.value(value)),
+        };
+        return_all(editor, last, Vec::from_iter(slice.outputs.iter().map(output)).into_iter());
         remove_the_rest(editor, slice, &mapping);
         editor.end_with_jump(entry, mapping.block(slice.blocks[0]));
         editor.remove_unreachable_blocks(work);

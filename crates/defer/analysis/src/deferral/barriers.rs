@@ -36,7 +36,7 @@ pub struct Barriers<'a> {
     pub private_writers: Set<Instr>,
     /// Those that do not run while it waits.
     pub skipped: Set<Instr>,
-    /// Where control goes meanwhile from the terminators among them.
+    /// Where control goes meanwhile from the terminators among them, unless it matters to a need.
     pub shortcuts: Map<Instr, Block>,
 }
 
@@ -131,6 +131,7 @@ impl Barriers<'_> {
         };
         self.allocates
             && instr.reads_memory()
+            && !instr.is_lifetime_marker()
             && program.may_own_allocator()
             && program.obeys(Rule::AllocationsComeFirst)
             && may_read_counts()

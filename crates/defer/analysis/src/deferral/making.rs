@@ -67,6 +67,7 @@ impl<'a> Making<'a> {
             end: self.end,
             outputs,
             filled: Vec::new(),
+            hoisted: Vec::new(),
             captures: Vec::new(),
             locals: Vec::new(),
             addresses: Vec::new(),
@@ -94,9 +95,12 @@ impl<'a> Making<'a> {
 
 /// Whether it is a constant offset from a stack slot or a parameter, and so can be had anywhere in the function.
 pub fn is_fixed_address(value: Value) -> bool {
-    let Some(instr) = value.as_instr().filter(|_| value.ty().is_pointer()) else { return false };
-    let (base, _) = instr.function().module().strip_offsets(value);
-    base.ty() == value.ty()
+    let inner = |address: &Value| {
+        let offset = address.made_by(Opcode::GetElementPtr).filter(|it| it.ty().is_pointer())?;
+        offset.operands().skip(1).all(|index| index.as_integer().is_some()).then(|| offset.operand(0))
+    };
+    let base = std::iter::successors(Some(value), inner).last().unwrap_or(value);
+    value.as_instr().is_some()
         && (matches!(base.kind(), ValueKind::Parameter(_)) || base.as_instr().is_some_and(|it| it.slot_type().is_some()))
 }
 

@@ -22,7 +22,7 @@ mod unwinding;
 
 pub use barriers::{Barriers, Site};
 pub use copyable::{can_copy, copy_obstacle};
-pub use making::{Making, is_fixed_address};
+pub use making::{Making, add_address, is_fixed_address};
 use needful_llvm::{Instr, SourceLocation};
 use needful_settings::Strategy;
 pub use schedule::{Placement, Scheduler, can_take_thunk, chance_of_use};
@@ -100,7 +100,7 @@ pub fn plan(program: &Program, body: &Body, work: Work, site: impl Fn(&Schedule)
         let size = slice.work.len();
         let inlines_work = forces <= 1 || size <= SMALL_WORK;
         let passing = match (strategy, thunk) {
-            (Strategy::Thunk, ThunkForm::Registers) => slice.captures.len() as f64,
+            (Strategy::Thunk, ThunkForm::Registers | ThunkForm::SharedMemo) => slice.captures.len() as f64,
             (Strategy::Thunk, ThunkForm::Closure) => 2.0 * (cost::CALL + slice.captures.len() as f64),
             _ => 0.0,
         };

@@ -116,7 +116,7 @@ impl<'a> Scheduler<'a> {
         let mut is_forced_early = decisions.values().any(|decision| decision.is_barrier);
         if let Some((early, is_exact)) = decide_early(program, &span, &decisions) {
             let early_chance = chance_of_running(&span, &early);
-            if !can_escape || early_chance + LEAST_EARLY_GAIN < chance {
+            if !can_escape || early_chance + LEAST_EARLY_GAIN < chance || (is_exact && !is_forced_early) {
                 (decisions, chance, can_escape, is_forced_early) = (early, early_chance, true, !is_exact);
             }
         }

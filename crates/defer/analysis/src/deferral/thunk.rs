@@ -17,6 +17,8 @@ use crate::stack::{awaits_tail_calls, goes_deep, is_crowded, is_deep, is_in_tail
 use crate::{Action, LazyClone, Obstacle, Schedule, State, Step, ThunkForm};
 
 const DEEPEST_CHAIN: usize = 8;
+/// More would be passed on the stack, at each call of a chain.
+const MOST_PASSED_CAPTURES: usize = 5;
 const MOST_CLONES: usize = 16;
 /// A callee with more instructions is not copied for each of its call sites.
 const SMALL_CALLEE: usize = 80;
@@ -122,8 +124,8 @@ impl Scheduler<'_> {
             .collect()
     }
 
-    /// A closure is needed to share a memo between frames, and lets all call sites share a large clone. Fails if one
-    /// is needed that `home` cannot have in its frame.
+    /// A closure lets all call sites share a large clone. Fails if frames must share a memo, and `home` cannot have
+    /// one in its own.
     pub fn thunk_form(&self, home: Function, root: &Schedule, has_cleanup: bool) -> Result<ThunkForm, Cause> {
         let shares_memo = |schedule: &Schedule| {
             let is_pass = |step: &Step| matches!(step.action, Action::Pass(_));
@@ -134,11 +136,15 @@ impl Scheduler<'_> {
                 && (clone.original.uses().nth(2).is_some()
                     || self.program.shared_clones.borrow().contains(&clone.original))
         };
-        let needs_closure = (has_cleanup && !self.clones.is_empty()) || shares_memo(root) || self.clones.iter().any(|clone| shares_memo(&clone.schedule));
-        if (needs_closure || self.clones.iter().any(is_worth_sharing)) && !awaits_tail_calls(self.program, home) {
-            return Ok(ThunkForm::Closure);
+        let needs_memo = (has_cleanup && !self.clones.is_empty()) || shares_memo(root) || self.clones.iter().any(|clone| shares_memo(&clone.schedule));
+        let is_shared = self.clones.iter().any(is_worth_sharing);
+        let is_crowded = needs_memo && self.barriers.captures > MOST_PASSED_CAPTURES;
+        match (needs_memo || is_shared) && !awaits_tail_calls(self.program, home) {
+            true if is_shared || is_crowded => Ok(ThunkForm::Closure),
+            true => Ok(ThunkForm::SharedMemo),
+            false if needs_memo => Err(Cause::TailCall),
+            false => Ok(ThunkForm::Registers),
         }
-        if needs_closure { Err(Cause::TailCall) } else { Ok(ThunkForm::Registers) }
     }
 
     /// How many instructions the clones add.

@@ -87,7 +87,8 @@ impl<'a> Handlers<'a> {
             return true;
         }
         if instr.is_lifetime_marker() {
-            return !instr.arguments().filter_map(Value::stack_slot).any(|slot| self.objects.contains(&*slot));
+            let is_used = |slot: Instr| self.objects.contains(&*slot);
+            return instr.intrinsic() != Some("llvm.lifetime.end") || !instr.arguments().filter_map(Value::stack_slot).any(is_used);
         }
         let effects = effects_of(self.program, instr);
         let is_scratch = |place: &Place| match place.base {

@@ -47,6 +47,7 @@ impl<'a> Aliases<'a> {
             (Base::Allocator, Base::Pointer(_) | Base::Unknown | Base::Loaded) => !self.is_out_of_reach(read),
             (Base::Allocator, _) => false,
             (Base::Pointer(_), Base::Loaded) if write.object().is_some_and(|it| self.is_in_no_memory(it)) => false,
+            (Base::Pointer(_), Base::Loaded | Base::Unknown) if write.is_lock => false,
             (Base::Errno, _) => read.may_be_errno(),
             (_, Base::Errno) => write.may_be_errno(),
             (Base::Pointer(first), Base::Pointer(second)) if first == second => {

@@ -29,11 +29,13 @@ pub struct Place {
     pub(super) tag: Option<TypeTag>,
     /// Whether a store puts back a value of the type that it has just found there.
     pub(super) is_update: bool,
+    /// Whether it is the word by which a lock is taken.
+    pub(super) is_lock: bool,
 }
 
 impl From<Base> for Place {
     fn from(base: Base) -> Self {
-        Self { base, offset: None, size: None, tag: None, is_update: false }
+        Self { base, offset: None, size: None, tag: None, is_update: false, is_lock: false }
     }
 }
 
@@ -58,6 +60,10 @@ impl Place {
     pub fn within(user: Instr, pointer: Value, bytes: Option<std::ops::Range<i64>>) -> Self {
         let (offset, size) = bytes.map_or((0, None), |bytes| (bytes.start, Some(bytes.start.abs_diff(bytes.end))));
         Self::at(user, pointer, offset, size)
+    }
+
+    pub(super) fn as_lock(self, is_lock: bool) -> Self {
+        Self { is_lock, ..self }
     }
 
     /// With the type of the access, if that is a load.

@@ -86,12 +86,14 @@ pub fn effects_of(program: &Program, instr: Instr) -> Effects {
 fn effects_of_atomic(instr: Instr) -> Effects {
     let obstacle = Some(Cause::Synchronises.at(instr));
     let is_fence = instr.operand_count() == 0;
+    // From free to taken, and for one thread only.
+    let is_lock = instr.acquires() && instr.operand_count() == 3 && instr.operands().skip(1).map(Value::as_integer).eq([Some(0), Some(1)]);
     let written = || match instr.opcode() {
         Opcode::Store => Place::of_access(instr),
         _ => Place::at(instr, instr.operand(0), 0, instr.function().module().size_of(instr.operand(1).ty())),
     };
     Effects {
-        writes: Vec::from_iter((!is_fence).then(written)),
+        writes: Vec::from_iter((!is_fence).then(|| written().as_lock(is_lock))),
         observes: obstacle,
         releases: obstacle.filter(|_| instr.releases()),
         // An update whose result no one looks at only counts.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use needful_llvm::{Module, Type, TypeKind};
+use needful_llvm::{Instr, Module, Opcode, Operation, Type, TypeKind, Value};
 
 const STRING: &str = "class.std::__cxx11::basic_string";
 const SMALL_BUFFER: Range<i64> = 16..32;
@@ -29,6 +29,29 @@ fn find_buffers(module: Module, ty: Type, start: i64, buffers: &mut Vec<Range<i6
     let is_union = name.starts_with("union.") && !name.starts_with("union.std::_Optional_payload_base");
     (!is_union && ty.kind() != TypeKind::Array && ty.member_count() <= MOST_MEMBERS).then_some(())?;
     members(module, ty).try_for_each(|(offset, member)| find_buffers(module, member, start + offset as i64, buffers))
+}
+
+/// The classes that are never copied as bytes, so that no text is written over their members.
+const CLASSES_OF_POINTERS: [&str; 6] = [
+    STRING_TAG,
+    "_ZTSNSt12_Vector_base",
+    "_ZTSSt18_Rb_tree_node_base",
+    "_ZTSSt15_Rb_tree_header",
+    "_ZTSNSt8__detail15_Hash_node_base",
+    "_ZTSSt10_Hashtable",
+];
+const STRING_TAG: &str = "_ZTSNSt7__cxx1112basic_string";
+
+/// Whether it loads a member of one of the library's strings or containers.
+pub fn loads_member(load: Instr) -> bool {
+    load.type_tag().is_some_and(|tag| CLASSES_OF_POINTERS.iter().any(|class| tag.owner().starts_with(class)))
+}
+
+/// Whether a number of bytes is a string's length, with its terminator or without.
+pub fn is_string_length(size: Value) -> bool {
+    let with_terminator = size.as_instr().filter(|it| it.operation() == Some(Operation::Add) && it.operand(1).as_integer() == Some(1));
+    let load = with_terminator.map_or(size, |sum| sum.operand(0)).made_by(Opcode::Load);
+    load.and_then(Instr::type_tag).is_some_and(|tag| tag.owner().starts_with(STRING_TAG))
 }
 
 /// Whether each pointer in an object of the type is to memory that it frees itself.

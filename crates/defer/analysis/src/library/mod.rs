@@ -21,7 +21,7 @@ use std::sync::LazyLock;
 
 pub use destructors::with_plain_scopes;
 pub use format::has_plain_format;
-pub use layout::{owns_its_pointers, small_buffers};
+pub use layout::{is_string_length, loads_member, owns_its_pointers, small_buffers};
 use needful_llvm::{Function, Instr, Linkage, Module};
 pub use syntax::{Entry, Fact, Failure, Path, Root, Turn};
 

@@ -49,7 +49,10 @@ impl PartialEq for Term {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Known(first), Self::Known(second)) => first == second,
-            (Self::Like(first), Self::Like(second)) => first.model == second.model && first.operands == second.operands,
+            (Self::Like(first), Self::Like(second)) => {
+                let is_same = first.model == second.model || (first.reads.is_none() && first.model.is_same_operation(second.model));
+                is_same && first.operands == second.operands
+            }
             (Self::Equals(first, a), Self::Equals(second, b)) => first == second && a == b,
             _ => false,
         }
@@ -77,6 +80,18 @@ impl Condition {
             (Self::Never, only) | (only, Self::Never) => only,
             (first, second) if first == second => first,
             (first, second) => Self::Either(Rc::new([first, second])),
+        }
+    }
+
+    /// Whether its form shows that the other holds whenever it does.
+    pub(crate) fn implies(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Never, _) | (_, Self::Always) => true,
+            (Self::Either(both), _) => both.iter().all(|side| side.implies(other)),
+            (Self::If(mine), Self::If(theirs)) if mine.test == theirs.test => {
+                mine.then.implies(&theirs.then) && mine.otherwise.implies(&theirs.otherwise)
+            }
+            _ => false,
         }
     }
 

@@ -212,6 +212,12 @@ impl<'a, C: Course> Lifter<'a, C> {
                 path.now.is_in_doubt = true;
                 self.take_edge(block, relevant[0], path)
             }
+            // Which way it would go is not known, so a need on either counts.
+            _ if self.course.skips(block.terminator()) && path.tests < MOST_TESTS => {
+                (path.tests, path.now.is_in_doubt) = (path.tests + 1, true);
+                let sides = relevant.iter().map(|&to| self.follow_edge(block, to, path.clone()));
+                Onward::Settled(sides.collect::<Vec<_>>().into_iter().fold(Condition::Never, Condition::or))
+            }
             _ => self.step_over(block, path),
         }
     }

@@ -91,29 +91,28 @@ impl<'a> Anchors<'a> {
         }
     }
 
-    /// Whether it is the first to write a slot that is filled by a loop, or is handed to a function that may ignore it.
+    /// Whether it is the first to write a slot that is filled by a loop, or that may go unread.
     fn fills_slot(&self, writer: Instr, pointer: Value) -> bool {
         let Some(slot) = pointer.stack_slot() else { return false };
         let facts = self.slots.get(slot);
         let start = facts.markers.iter().copied().find(|&marker| self.body.precedes(marker, writer)).unwrap_or(slot);
         let is_in_loop = |instr: Instr| self.body.cycle_apart_from(instr.block(), start.block()).is_some();
-        let is_handed_on = || {
+        let may_go_unread = || {
             let may_ignore = |call: Instr| {
-                let positions =
-                    call.arguments().enumerate().filter(|(_, argument)| argument.stack_slot() == Some(slot));
-                let positions: Vec<_> = positions.map(|(index, _)| (index, Absent::Unwritten)).collect();
+                let positions = (0..call.argument_count()).filter(|&index| call.operand(index).stack_slot() == Some(slot));
+                let positions: Vec<_> = positions.map(|index| (index, Absent::Unwritten)).collect();
                 let takes_thunk = |&(index, _): &(usize, Absent)| can_take_thunk(self.program, Use { user: call, index });
                 guard_for(self.program, call, &positions, |_| false).is_some() || positions.iter().all(takes_thunk)
             };
-            // Smaller slots are mostly places for results.
+            let may_be_avoided = |user: Instr| self.body.frequency(user.block()) < self.body.frequency(writer.block());
+            // A smaller slot that is handed to a callee is mostly a place for its result.
             let size = slot.slot_type().and_then(|ty| slot.function().module().size_of(ty));
-            let may_be_avoided = |call: Instr| {
-                size >= Some(SMALLEST_OBJECT) && self.body.frequency(call.block()) < self.body.frequency(start.block())
+            let is_object = size >= Some(SMALLEST_OBJECT) || writer.operand(0).is_local();
+            let is_rare_reader = |user: Instr| {
+                (is_object && may_be_avoided(user) && destination(user).and_then(Value::stack_slot) != Some(slot))
+                    || (may_hide_need(self.program, user) && may_ignore(user))
             };
-            let calls = facts.users.iter().filter(|&&user| may_hide_need(self.program, user));
-            calls
-                .filter(|call| !self.body.is_dead_end(call.block()))
-                .any(|&call| may_be_avoided(call) || may_ignore(call))
+            facts.users.iter().any(|&user| !self.body.is_dead_end(user.block()) && is_rare_reader(user))
         };
         let is_costly = || {
             let since = self.body.between(
@@ -124,8 +123,8 @@ impl<'a> Anchors<'a> {
             let others = since.iter().flat_map(|block| block.instrs()).filter(|instr| !facts.users.contains(instr));
             since.iter().any(|block| is_in_loop(block.first())) || comes_to_work(self.program, others)
         };
-        self.is_first_user(writer, slot)
-            && (is_in_loop(writer) || (is_handed_on() && (self.program.is_naive() || is_costly())))
+        (self.is_first_user(writer, slot) || (facts.is_reused() && self.slots.is_fresh_at(slot, writer)))
+            && (is_in_loop(writer) || (may_go_unread() && (self.program.is_naive() || is_costly())))
     }
 
     /// A loop that may fail is beyond the scalar strategies, but under `errors=lazy` it may be skipped.
@@ -191,7 +190,7 @@ pub fn may_hide_need(program: &Program, instr: Instr) -> bool {
     instr.is_call() && matches!(program.callee(instr), Callee::Body(_)) && !instr.never_returns()
 }
 
-/// The arguments of these calls that are a stack object, or fresh memory, that some call has filled by then.
+/// The arguments of these calls that are a stack object, or fresh memory, that has been filled by then.
 pub fn made_arguments(program: &Program, body: &Body, calls: &[Instr]) -> Vec<Use> {
     let slots = Slots::new(program, body);
     let is_maker = |instr: Instr| {
@@ -209,7 +208,7 @@ pub fn made_arguments(program: &Program, body: &Body, calls: &[Instr]) -> Vec<Us
             }
         };
         match source.stack_slot() {
-            Some(slot) => slots.get(slot).users.iter().any(|&user| is_earlier(user) && is_maker(user)),
+            Some(slot) => slots.get(slot).users.iter().any(|&user| is_earlier(user) && (is_maker(user) || destination(user).is_some())),
             None => source.as_instr().is_some_and(is_maker),
         }
     };

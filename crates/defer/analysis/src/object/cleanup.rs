@@ -9,9 +9,9 @@ use crate::flow::reach;
 use crate::{Bypass, Cleanup, Need, Set};
 
 /// `pad` is where a force unwinds to.
-pub fn cleanup_of(dead: &Dead, making: &Making, riders: &[Instr], pad: Option<Block>) -> Cleanup {
+pub fn cleanup_of(dead: &Dead, making: &Making, hoisted: &[Instr], riders: &[Instr], pad: Option<Block>) -> Cleanup {
     let (sweep, region) = (dead.sweep, dead.sweep.region);
-    let stays = |instr: Instr| dead.contains(instr) && !making.instrs.contains(&instr);
+    let stays = |instr: Instr| dead.contains(instr) && !making.instrs.contains(&instr) && !hoisted.contains(&instr);
     let mut bypasses = Vec::new();
     let roots = [region.start.block()].into_iter().chain(pad.filter(|&pad| sweep.paths.is_inner(pad)));
     reach(roots, |block| {
@@ -38,7 +38,7 @@ pub fn cleanup_of(dead: &Dead, making: &Making, riders: &[Instr], pad: Option<Bl
     let inner = sweep.paths.blocks().iter().skip(1);
     let outside = inner.flat_map(|&block| region.body.predecessors(block)).filter(|it| !sweep.paths.blocks().contains(*it));
     let side_entries: Set<Instr> = outside.map(|from| from.terminator()).collect();
-    let may_be_passed = |&instr: &Instr| !making.instrs.contains(&instr) && !riders.contains(&instr) && (dead.contains(instr) || (is_fixed_address(*instr) && !sweep.is_live(instr)));
+    let may_be_passed = |&instr: &Instr| !making.instrs.contains(&instr) && !hoisted.contains(&instr) && !riders.contains(&instr) && (dead.contains(instr) || (is_fixed_address(*instr) && !sweep.is_live(instr)));
     Cleanup { bypasses, instrs: sweep.instrs().filter(may_be_passed).collect(), side_entries: Vec::from_iter(side_entries) }
 }
 

@@ -23,6 +23,8 @@ pub struct Cuts {
     pub edges: Set<(Block, Block)>,
     /// The operands of selects and calls that are not needed, with what stands in for each.
     pub operands: Map<Use, Absent>,
+    /// The branches that cannot be decided without the object. LLVM may have copied the test for a need into each arm.
+    pub undecided: Set<Instr>,
 }
 
 impl Cuts {
@@ -90,7 +92,8 @@ impl<'a> Search<'a> {
     pub fn run(&self) -> Result<Cuts, Live> {
         let anchor = self.region.anchor;
         let first_chain = self.whole.chain(anchor);
-        let (mut cuts, mut chain, mut sweeps) = (Cuts::default(), first_chain.clone(), 0);
+        let undecided = self.tainted.iter().copied().filter(|instr| instr.condition().is_some()).collect();
+        let (mut cuts, mut chain, mut sweeps) = (Cuts { undecided, ..Cuts::default() }, first_chain.clone(), 0);
         if !self.whole.is_live(anchor) {
             return Ok(cuts);
         }
@@ -225,7 +228,7 @@ impl<'a> Search<'a> {
             let is_alike = |position: &(usize, Absent)| {
                 is_ours(call.operand(position.0))
                     && is_plain(position)
-                    && guard_of(&[*position]).is_some_and(|guard| guard.condition == first.condition)
+                    && guard_of(&[*position]).is_some_and(|guard| guard.condition == first.condition || first.condition.implies(&guard.condition))
             };
             withheld.extend(others.into_iter().filter(is_alike));
         }

@@ -5,7 +5,7 @@
 
 use std::cell::LazyCell;
 
-use needful_llvm::{Block, Instr, Value};
+use needful_llvm::{Block, Instr, Opcode, Value};
 use needful_settings::Rule;
 use tracing::debug;
 
@@ -13,7 +13,7 @@ use super::cleanup::cleanup_of;
 use super::dead::{Dead, is_harmless};
 use super::failure::{Failure, failure_of, throwers};
 use super::footprint::{Footprint, marked_slot};
-use crate::deferral::{Barriers, Handlers, Making, Site, Work, unwind_target};
+use crate::deferral::{Barriers, Handlers, Making, Site, Work, add_address, is_fixed_address, unwind_target};
 use crate::flow::reach;
 use crate::need::{Absent, Uses, deciding};
 use crate::obstacle::Cause;
@@ -144,10 +144,13 @@ impl<'a> Divider<'a> {
 
     fn finish(&self, making: &Making, progress: Progress<'a>, cost: f64) -> Result<Work<'a>, Undivided> {
         let (dead, sweep, region) = (self.dead, self.dead.sweep, self.dead.sweep.region);
-        let Progress { footprint, mut barriers, unwinding } = progress;
+        let Progress { mut footprint, mut barriers, unwinding } = progress;
         let too_complex = || Undivided::Blocked(Cause::TooComplex.into());
+        let mut waiting = self.waiting(making);
+        let hoisted = self.hoisted(making, &waiting);
+        waiting.retain(|instr| !hoisted.contains(instr));
+        hoisted.iter().for_each(|&load| footprint.add(load, making.end, &mut barriers));
         let own: Set<Instr> = barriers.work.iter().copied().collect();
-        let waiting = self.waiting(making);
         let strays = self.later_strays(&own, &waiting);
         if !strays.is_empty() {
             return Err(Undivided::Strays(strays));
@@ -155,14 +158,16 @@ impl<'a> Divider<'a> {
 
         let onward = |block: Block| block.successors().filter(|&to| to != region.start.block());
         let later = reach([making.end.block()], onward);
-        let is_later = |user: Instr, block: Block| later.contains(&block) && !making.instrs.contains(&user);
+        let is_later = |user: Instr, block: Block| later.contains(&block) && !making.instrs.contains(&user) && !hoisted.contains(&user);
         let is_output = |instr: &&Instr| instr.uses().any(|at| is_later(at.user, at.block()));
         let outputs = Vec::from_iter(own.iter().filter(is_output).map(|instr| **instr));
         let Failure { paths, work: on_failure, jumps } = failure_of(dead, making, unwinding).ok_or_else(too_complex)?;
-        let mut work = making.replay(own.iter().copied(), |instr| !own.contains(&instr)).ok_or_else(too_complex)?;
+        let mut work = making.replay(own.iter().copied().filter(|it| !hoisted.contains(it)), |instr| !own.contains(&instr)).ok_or_else(too_complex)?;
         work.extend(on_failure);
         let mut slice = making.slice(outputs, work, paths).ok_or_else(too_complex)?;
         slice.replay_jumps.extend(jumps);
+        hoisted.iter().for_each(|load| add_address(&mut slice, load.operand(0)));
+        slice.hoisted = hoisted.clone();
         slice.removed = own.iter().copied().filter(|instr| !instr.is_terminator()).collect();
         let shortcut = |&last: &Instr| Some((last, sweep.paths.shortcut(last.block())?));
         slice.remaining_jumps = own.iter().filter(|instr| instr.is_terminator()).filter_map(shortcut).collect();
@@ -172,10 +177,13 @@ impl<'a> Divider<'a> {
 
         let uses = self.uses(&slice);
         let pad = if let Unwinding::Like(invoke) = unwinding { unwind_target(invoke) } else { None };
-        let cleanup = cleanup_of(dead, making, &uses.riders, pad);
+        let cleanup = cleanup_of(dead, making, &hoisted, &uses.riders, pad);
         barriers.captures = slice.captures.len();
         barriers.skipped.extend(dead.instrs.iter().chain(&markers).chain(&uses.hints));
-        barriers.shortcuts.extend(dead.instrs.iter().filter(|instr| instr.is_terminator()).filter_map(shortcut));
+        let controllers = |block: Block| sweep.paths.controllers(block);
+        let deciding = reach(dead.needs.iter().flat_map(|need| controllers(need.instr().block())), controllers);
+        let is_idle = |last: &&Instr| last.is_terminator() && !deciding.contains(&last.block());
+        barriers.shortcuts.extend(dead.instrs.iter().filter(is_idle).filter_map(shortcut));
         self.note_known_barriers(&mut barriers, &footprint, &cleanup, &waiting);
         Ok(Work { slice, cleanup, uses, barriers, cost })
     }
@@ -191,6 +199,28 @@ impl<'a> Divider<'a> {
         };
         let instrs = blocks.iter().flat_map(|&block| if block == home { making.end } else { block.first() }.onwards());
         instrs.filter(is_followed).collect()
+    }
+
+    /// The loads from the object that come after the making's end, and that may as well be made there.
+    fn hoisted(&self, making: &Making, waiting: &[Instr]) -> Vec<Instr> {
+        let (dead, sweep, region) = (self.dead, self.dead.sweep, self.dead.sweep.region);
+        let is_alive = |slot: Instr| {
+            let starts = region.slots.get(slot).markers.clone().into_iter().filter(|&it| marked_slot(it, "llvm.lifetime.start").is_some());
+            region.owns(slot) && starts.into_iter().all(|start| !waiting.contains(&start))
+        };
+        let is_unchanged = |load: Instr| {
+            let objects = || dead.reads_of(load).iter().map(|read| read.object);
+            !objects().any(|object| sweep.heap.solver.has_escaped(object))
+                && !waiting.iter().flat_map(|&it| sweep.writes_of(it)).any(|write| objects().any(|it| it == write.object))
+        };
+        let follows_need = |load: Instr| {
+            let before = region.body.between(making.end.block(), [load.block()]);
+            let is_earlier = |need: Instr| before.contains(&need.block()) && (need.block() != load.block() || need.comes_before(load));
+            region.body.cycle_apart_from(load.block(), making.end.block()).is_some() || dead.needs.iter().any(|it| is_earlier(it.instr()))
+        };
+        let loads = waiting.iter().copied().filter(|&instr| instr.opcode() == Opcode::Load && dead.contains(instr));
+        let is_from_slot = |load: &Instr| is_fixed_address(load.operand(0)) && load.operand(0).stack_slot().is_some_and(is_alive);
+        loads.filter(is_from_slot).filter(|&load| is_unchanged(load) && !follows_need(load)).collect()
     }
 
     /// What is dead between the making and a need, if none of it belongs to the object.
@@ -258,7 +288,7 @@ impl<'a> Divider<'a> {
         let dead = self.dead;
         let mut available: Set<Value> = slice.outputs.iter().copied().collect();
         let mut riders = Vec::new();
-        for &instr in dead.instrs.iter().filter(|&instr| !slice.work.contains(instr) && !instr.is_phi() && is_harmless(*instr)) {
+        for &instr in dead.instrs.iter().filter(|&instr| !slice.removed.contains(instr) && !slice.work.contains(instr) && !instr.is_phi() && is_harmless(*instr)) {
             let mut inputs = instr.operands().filter(|&operand| dead.holds(operand)).peekable();
             if inputs.peek().is_some() && inputs.all(|input| available.contains(&input)) {
                 available.insert(*instr);

@@ -32,6 +32,8 @@ pub struct Marker<'a> {
     writers: Map<ObjectId, Vec<(Instr, Extent)>>,
     obstacles: Map<Instr, Obstacle>,
     exposed: Set<ObjectId>,
+    /// What is live without the branches that lead to it.
+    lone_tests: Vec<Instr>,
     /// Dependences through pointers. They wait their turn, so that a chain shows how the pointer got there.
     indirect: VecDeque<(ObjectId, Extent, Instr)>,
 }
@@ -60,6 +62,7 @@ impl<'a> Marker<'a> {
             obstacles,
             exposed,
             indirect,
+            lone_tests: Vec::new(),
         }
     }
 
@@ -77,7 +80,9 @@ impl<'a> Marker<'a> {
             let Some((object, extent, user)) = self.indirect.pop_front() else { break };
             self.keep_writers(object, extent, Some(user));
         }
-        Marks { reasons: self.liveness.into_reasons(), obstacles: self.obstacles, exposed: self.exposed }
+        let mut reasons = self.liveness.into_reasons();
+        self.lone_tests.into_iter().for_each(|instr| _ = reasons.entry(instr).or_insert(None));
+        Marks { reasons, obstacles: self.obstacles, exposed: self.exposed }
     }
 
     fn mark_effects(&mut self) {
@@ -93,13 +98,32 @@ impl<'a> Marker<'a> {
             let obstacle = self.effect_of(instr).filter(|_| self.rules.useful.is_some() || instr != region.anchor);
             self.obstacles.extend(obstacle.map(|obstacle| (instr, obstacle)));
             if obstacle.is_some()
-                || decides_need
+                || (decides_need && !self.mark_test_alone(instr))
                 || is_pinned
                 || matches!(instr.opcode(), Opcode::Return | Opcode::Resume)
             {
                 self.liveness.mark(instr, None);
             }
         }
+    }
+
+    /// Marks a test for a need without the branches on the object that lead to it, if there are any and it is harmless
+    /// whichever way they would have gone. Returns whether it did.
+    fn mark_test_alone(&mut self, test: Instr) -> bool {
+        let (paths, undecided) = (self.paths, &self.scope.cuts.undecided);
+        let is_undecided = |block: &Block| undecided.contains(&block.terminator());
+        let above = reach(paths.controllers(test.block()), |block| paths.controllers(block).filter(move |_| is_undecided(&block)));
+        let is_own = |it: &Instr| it.block() == test.block() && it.is_speculatable() && !it.reads_memory() && !it.can_create_poison();
+        let own = reach([test], |instr| instr.operands().filter_map(Value::as_instr).filter(is_own));
+        let inputs = own.iter().flat_map(|instr| instr.operands()).filter_map(Value::as_instr).filter(|it| !own.contains(it));
+        let is_alone = above.iter().any(is_undecided) && !undecided.contains(&test) && paths.successors(test.block()).len() == 1;
+        if is_alone {
+            let branches = above.iter().filter(|block| !is_undecided(block)).map(|block| block.terminator());
+            let marked = inputs.filter(|&input| self.scope.contains(input)).chain(branches);
+            marked.for_each(|instr| self.liveness.mark(instr, Some(test)));
+            self.lone_tests.extend(&own);
+        }
+        is_alone
     }
 
     /// Why the instruction must run even if nothing uses what it makes.

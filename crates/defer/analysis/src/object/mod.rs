@@ -126,10 +126,10 @@ fn plan_among(program: &Program, slots: &Slots, anchors: &[Instr], lap: &mut Lap
 }
 
 fn plan_anchor(program: &Program, slots: &Slots, anchor: Instr, findings: &mut Findings) -> Result<Proposal, Failure> {
-    let mut outcome = Err(Failure::Needed);
     let effects = effects_of(program, anchor);
     let may_allocate = effects.anchor.is_some() || effects.may_fail || effects.is_promised;
-    for start in start::starts(program, slots, anchor) {
+    let mut search_from = |start: Instr| {
+        let mut outcome = Err(Failure::Needed);
         for horizon in if may_allocate { HORIZONS } else { STACK_HORIZONS } {
             let region = match Region::new(program, slots, start, anchor, horizon) {
                 Ok(region) => region,
@@ -141,12 +141,20 @@ fn plan_anchor(program: &Program, slots: &Slots, anchor: Instr, findings: &mut F
                 break;
             }
         }
-        if !matches!(
-            outcome,
-            Err(Failure::Blocked(Obstacle { cause: Cause::TooCheap | Cause::MeasuredNeed(_), .. }, _))
-        ) {
+        outcome
+    };
+    let starts = start::starts(program, slots, anchor);
+    let outer = starts.first().and_then(|&first| start::before_merges(slots.body, anchor, first));
+    let mut outcome = outer.map_or(Err(Failure::Needed), &mut search_from);
+    for (index, start) in starts.into_iter().enumerate() {
+        let is_too_cheap = matches!(outcome, Err(Failure::Blocked(Obstacle { cause: Cause::TooCheap | Cause::MeasuredNeed(_), .. }, _)));
+        if !(is_too_cheap || (index == 0 && !matches!(outcome, Ok(_) | Err(Failure::Hidden(_))))) {
             break;
         }
+        outcome = match (outcome, search_from(start)) {
+            (earlier @ Err(Failure::Blocked(..)), Err(_)) if index == 0 => earlier,
+            (_, later) => later,
+        };
     }
     outcome
 }
@@ -167,7 +175,7 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
                     findings.settled.extend(unavoidable.into_iter().chain(whole.fellow_writers(&chain)));
                 }
                 let otherwise = if outlives_region { Failure::Outlives } else { Failure::Needed };
-                blocked_by_kept.or(consumer.map(Failure::Hidden)).unwrap_or(otherwise)
+                consumer.map(Failure::Hidden).or(blocked_by_kept).unwrap_or(otherwise)
             })?;
         let need = cuts.first_need(&whole);
         let site = site::locate([region.anchor, region.start], need);
@@ -181,7 +189,16 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
         debug!("  from {}, it is needed at:{}", *region.start, listed(&Vec::from_iter(cuts.needs().iter().map(|it| it.instr()))));
         if sweep.is_live(region.anchor) {
             debug!("  but it is kept by this chain:{}", listed(&sweep.chain(region.anchor)));
-            return Err(sweep.obstacle_for(region.anchor).map(blocked).or(blocked_by_kept).unwrap_or(Failure::Outlives));
+            let obstacle = sweep.obstacle_for(region.anchor);
+            // The search may have taken a consumer for a part of the work, because it also writes the object.
+            let last = sweep.chain(region.anchor).pop().filter(|&last| last != region.anchor && !kept.contains(&last));
+            let is_consumer = |last: &Instr| last.is_call() && obstacle.is_some_and(|it| it.cause == Cause::Writes) && !whole.is_root(*last);
+            let failure = blocked_by_kept.filter(|_| obstacle.is_none()).or(obstacle.map(blocked)).unwrap_or(Failure::Outlives);
+            let Some(consumer) = last.filter(is_consumer) else { return Err(failure) };
+            blocked_by_kept = blocked_by_kept.or(need.map(|_| failure));
+            drop((sweep, whole));
+            kept.insert(consumer);
+            continue;
         }
         let checks = checks::must_stay(&sweep, &whole);
         blocked_by_kept = blocked_by_kept.or(checks.iter().find_map(|check| check.obstacle).map(blocked));

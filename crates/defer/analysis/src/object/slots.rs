@@ -115,6 +115,11 @@ impl Slot {
         self.keepers.len() > 1 && self.is_variable()
     }
 
+    /// Whether the turns of a loop share it, and it is known where they overwrite it.
+    pub fn is_reused(&self) -> bool {
+        self.parts.is_some()
+    }
+
     /// Whether no call builds or drops anything in it.
     pub fn is_variable(&self) -> bool {
         !self.users.iter().any(|user| user.is_call())

@@ -4,20 +4,30 @@ use needful_llvm::{Instr, Opcode, Value};
 
 use super::anchors::{destination, is_plain_effect};
 use super::slots::Slots;
-use crate::flow::reach_at_most;
+use crate::flow::{Body, reach_at_most};
 use crate::{Program, Set};
 
 const LONGEST_LOOK_BACK: usize = 400;
 const MOST_RELATED_SLOTS: usize = 32;
+const MOST_MERGES: usize = 32;
 
 /// The start that takes in all that goes into the object, then a later one that leaves plain variables out.
 ///
-/// The first skips the most. But whatever else happens after it must be done again on a restart.
+/// The first saves the most, and has the most to capture.
 pub fn starts(program: &Program, slots: &Slots, anchor: Instr) -> Set<Instr> {
     let all = related_slots(slots, anchor, |inner| !slots.get(inner).is_shared());
     let without_variables = related_slots(slots, anchor, |inner| !slots.get(inner).is_variable());
     let choices = if all == without_variables { vec![all] } else { vec![all, without_variables] };
     choices.into_iter().filter_map(|related| start_before(program, slots, anchor, related)).collect()
+}
+
+/// An earlier start, if what the anchor makes is merged with what was there without it, as a growing vector's block is.
+pub fn before_merges(body: &Body, anchor: Instr, start: Instr) -> Option<Instr> {
+    let carries = |user: &Instr| matches!(user.opcode(), Opcode::Phi | Opcode::Select | Opcode::GetElementPtr);
+    let carriers = reach_at_most(MOST_MERGES, [anchor], |it| Vec::from_iter(it.uses().map(|at| at.user).filter(carries)));
+    let is_merge = |phi: &&Instr| phi.is_phi() && phi.ty().is_pointer() && body.is_reachable(phi.block()) && !body.is_dead_end(phi.block());
+    let forks = carriers.iter().filter(is_merge).filter_map(|phi| Some(body.immediate_dominator(phi.block())?.terminator()));
+    forks.filter(|&fork| fork != start && body.precedes(fork, start)).min_by_key(|fork| body.rank(fork.block()))
 }
 
 /// The latest point that is before the anchor, and before anything is put in the stack slots that go with it.

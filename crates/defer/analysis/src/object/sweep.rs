@@ -145,6 +145,11 @@ impl<'a> Sweep<'a> {
         self.live.contains_key(&instr)
     }
 
+    /// Whether it is live in its own right.
+    pub fn is_root(&self, instr: Instr) -> bool {
+        self.live.get(&instr) == Some(&None)
+    }
+
     /// The instruction, what depends on it, and so on up to what is live in its own right.
     pub fn chain(&self, instr: Instr) -> Vec<Instr> {
         std::iter::successors(Some(instr), |link| *self.live.get(link)?).collect()

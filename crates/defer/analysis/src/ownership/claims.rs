@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use needful_llvm::SourceLocation;
 
+use super::objects::Field;
 use super::offsets::{Extent, Offsets};
 use super::step::{Target, Var};
 use crate::{Map, Set};
@@ -16,7 +17,7 @@ use crate::{Map, Set};
 pub enum Name {
     Fixed(Target),
     Parameter(Var),
-    Loaded(Rc<Name>, Extent),
+    Loaded(Rc<Name>, Field),
     Beyond(Rc<Name>),
     Returned(Rc<Name>, usize),
 }

@@ -6,7 +6,7 @@ use needful_llvm::{Function, SourceLocation};
 
 use super::answer::Read;
 use super::claims::{Callback, Claim, Claims, Holder, Name};
-use super::objects::{Kind, ObjectId, Pointees};
+use super::objects::{Field, Kind, ObjectId, Pointees};
 use super::offsets::{Extent, Offsets};
 use super::solver::{RESULT_LANES, Solver};
 use super::step::{Lanes, Site, Step, Target, Var};
@@ -118,7 +118,7 @@ impl<'a> Export<'a> {
             Kind::Fresh(_, site) if self.is_recursive => Name::Fixed(Target::Fresh(site)),
             Kind::Stack(_) | Kind::Fresh(..) => made(object),
             Kind::Parameter(lane) => Name::Parameter(lane),
-            Kind::Loaded(parent, extent) => Name::Loaded(Rc::new(self.name(parent)), extent),
+            Kind::Loaded(parent, field) => Name::Loaded(Rc::new(self.name(parent)), field),
             Kind::Beyond(root) => Name::Beyond(Rc::new(self.name(root))),
             Kind::Returned(callee, lane) => Name::Returned(Rc::new(self.name(callee)), lane),
         }
@@ -206,15 +206,15 @@ impl<'a> Writer<'a> {
             Name::Parameter(lane) => return *lane,
             Name::Returned(callee, lane) => return self.returned_by(callee).start + lane,
             Name::Fixed(target) => self.summary.steps.push(Step::Point { to, target: *target }),
-            Name::Loaded(parent, extent) => {
+            Name::Loaded(parent, Field { extent, is_member }) => {
                 let parent = self.object(parent);
                 let from = self.moved(parent, extent.at);
-                self.summary.steps.push(Step::Load { to, from, size: extent.size });
+                self.summary.steps.push(Step::Load { to, from, size: extent.size, is_member: *is_member });
             }
             Name::Beyond(root) => {
                 let root = self.object(root);
                 for from in [root, to].map(|start| self.moved(start, Offsets::ANY)) {
-                    self.summary.steps.push(Step::Load { to, from, size: None });
+                    self.summary.steps.push(Step::Load { to, from, size: None, is_member: false });
                 }
             }
         }

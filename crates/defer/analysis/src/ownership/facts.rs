@@ -128,7 +128,7 @@ impl Lowering<'_> {
             here = moved..moved + 1;
             if matches!(turn, Turn::Load(_)) {
                 let loaded = self.solver.new_lanes(1);
-                self.load(call, loaded.clone(), here, POINTER);
+                self.load_field(call, loaded.clone(), here, POINTER, true);
                 here = loaded;
             }
         }

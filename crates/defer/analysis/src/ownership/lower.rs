@@ -11,7 +11,7 @@ use super::solver::Solver;
 use super::step::{Lanes, Notes, Step, Target, Var};
 use crate::effects::{effects_of, is_hint};
 use crate::effort::CLOSE_LOOK;
-use crate::library::Fact;
+use crate::library::{Fact, is_string_length, loads_member};
 use crate::obstacle::Cause;
 use crate::program::Callee;
 use crate::{Map, Obstacle, Program, map_for};
@@ -198,7 +198,7 @@ impl<'a> Lowering<'a> {
             let stored = if value.ty().is_bool() { Lanes::default() } else { self.operand(instr, 0, scope) };
             self.store(instr, pointer, stored, size, size == Some(1));
         } else {
-            self.load(instr, if is_number { Lanes::default() } else { result }, pointer, size);
+            self.load_field(instr, if is_number { Lanes::default() } else { result }, pointer, size, loads_member(instr));
         }
     }
 
@@ -224,12 +224,16 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn load(&mut self, instr: Instr, result: Lanes, pointer: Lanes, size: Option<u64>) {
+        self.load_field(instr, result, pointer, size, false);
+    }
+
+    pub(super) fn load_field(&mut self, instr: Instr, result: Lanes, pointer: Lanes, size: Option<u64>, is_member: bool) {
         pointer.clone().for_each(|at| self.solver.push(instr, Step::Read { at, size }));
         for ((to, by, size), base) in
             Self::parts(result, size).flat_map(|part| pointer.clone().map(move |base| (part, base)))
         {
             let from = self.offset(instr, base, by);
-            self.solver.push(instr, Step::Load { to, from, size });
+            self.solver.push(instr, Step::Load { to, from, size, is_member });
         }
     }
 
@@ -321,7 +325,7 @@ impl<'a> Lowering<'a> {
         is_ordinary: bool,
         scope: &impl Scope,
     ) {
-        let is_bytes = || call.argument_alignment(0) == 1 || call.argument_alignment(1) == 1;
+        let is_bytes = || call.argument_alignment(0) == 1 || call.argument_alignment(1) == 1 || is_string_length(call.operand(2));
         match call.intrinsic().filter(|_| is_ordinary) {
             Some("llvm.memcpy" | "llvm.memmove") => {
                 return self.copy_memory(

@@ -24,11 +24,18 @@ pub enum Kind {
     /// Outside: what this variable, a lane of a parameter, points to.
     Parameter(Var),
     /// Outside: what another outside object held, or what others put in a shared one.
-    Loaded(ObjectId, Extent),
+    Loaded(ObjectId, Field),
     /// Outside: anything that can be reached from another outside object.
     Beyond(ObjectId),
     /// Outside: a lane of what an unresolved call of this target returns.
     Returned(ObjectId, usize),
+}
+
+/// What a load reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Field {
+    pub extent: Extent,
+    pub is_member: bool,
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]

@@ -5,7 +5,7 @@
 
 use needful_llvm::{Function, Instr, Value, ValueKind};
 
-use super::objects::{Cell, Contents, Kind, LENT, ObjectId, Pointees};
+use super::objects::{Cell, Contents, Field, Kind, LENT, ObjectId, Pointees};
 use super::offsets::{Extent, Offsets};
 use super::step::{Lanes, Notes, Site, Step, Target, Var, shift};
 use super::summary::{Summary, resolve};
@@ -207,9 +207,10 @@ impl Solver<'_> {
                 let grew = self.vars[to].add_all(&source, by);
                 self.touch(to, grew);
             }
-            Step::Load { to, from, size } => {
+            Step::Load { to, from, size, is_member } => {
                 for (object, at) in self.vars[from].0.clone() {
-                    self.load(to, object, self.confine(object, Extent { at, size }, size == Some(1)));
+                    let extent = self.confine(object, Extent { at, size }, size == Some(1));
+                    self.load(to, object, Field { extent, is_member });
                 }
             }
             Step::Store { at, value, size, is_text, line } => {
@@ -239,13 +240,15 @@ impl Solver<'_> {
         }
     }
 
-    fn load(&mut self, to: Var, object: ObjectId, extent: Extent) {
+    fn load(&mut self, to: Var, object: ObjectId, field: Field) {
+        let Field { extent, is_member } = field;
         let (&kind, contents) = self.objects.get_index(object).expect("objects are never removed");
         // What was stored in an outside object is among what the caller will find there.
         let cells = if kind.is_outside() { &[][..] } else { &contents.cells };
         self.effort += 1 + cells.len();
         let mut grew = false;
-        for cell in cells.iter().filter(|cell| !cell.pointees.0.is_empty() && cell.extent.overlaps(extent)) {
+        let is_read = |cell: &&Cell| cell.extent.overlaps(extent) && !(is_member && cell.is_text && cell.extent.size.is_none_or(|size| size == 1));
+        for cell in cells.iter().filter(|cell| !cell.pointees.0.is_empty()).filter(is_read) {
             self.effort += cell.pointees.0.len();
             grew |= self.vars[to].add_all(&cell.pointees, Offsets::ZERO);
         }
@@ -263,20 +266,20 @@ impl Solver<'_> {
             }
             Kind::Stack(_) | Kind::Fresh(..) if !self.objects[object].is_shared => {}
             _ => {
-                let behind = self.behind(object, extent);
+                let behind = self.behind(object, field);
                 self.point(to, behind, if matches!(behind, Kind::Beyond(_)) { Offsets::ANY } else { Offsets::ZERO });
             }
         }
     }
 
     /// The outside object that stands for what another one held at first.
-    fn behind(&mut self, object: ObjectId, extent: Extent) -> Kind {
+    fn behind(&mut self, object: ObjectId, field: Field) -> Kind {
         let (root, depth) = self.root_of(object);
-        let exact = Kind::Loaded(object, extent);
+        let exact = Kind::Loaded(object, field);
         match self.kind(root) {
             beyond @ Kind::Beyond(_) => beyond,
             // Code that reads anywhere in an object, as summaries of recursion do, will read anywhere in the next.
-            _ if extent == Extent::WHOLE => Kind::Beyond(object),
+            _ if field.extent == Extent::WHOLE => Kind::Beyond(object),
             kind if depth > 0 && self.sprawling.contains(&kind) => Kind::Beyond(object),
             _ if self.objects.contains_key(&exact) => exact,
             kind if depth >= DEEPEST_OUTSIDE || self.objects[root].descendants >= MOST_OUTSIDE => {

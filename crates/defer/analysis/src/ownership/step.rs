@@ -52,6 +52,8 @@ pub enum Step {
         to: Var,
         from: Var,
         size: Option<u64>,
+        /// Whether it is of a member of one of the library's classes, which text of unknown length never runs into.
+        is_member: bool,
     },
     /// Like a load, whose result holds no pointer.
     Read {
