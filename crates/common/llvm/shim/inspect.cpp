@@ -97,9 +97,9 @@ bool needful_may_call(CallBase *Call, Function *Target) {
          !Call->isMustTailCall() && isLegalToPromote(*Call, Target);
 }
 Type *needful_result_slot_type(CallBase *Call) { return Call->arg_empty() ? nullptr : Call->getParamStructRetType(0); }
-Text needful_owner_of_field(MDNode *Tag) {
-  auto *Owner = Tag->getNumOperands() > 0 ? dyn_cast_or_null<MDNode>(Tag->getOperand(0)) : nullptr;
-  auto *Name = Owner && Owner->getNumOperands() > 0 ? dyn_cast_or_null<MDString>(Owner->getOperand(0)) : nullptr;
+Text needful_type_name(MDNode *Tag, unsigned Part) {
+  auto *Node = Tag->getNumOperands() > Part ? dyn_cast_or_null<MDNode>(Tag->getOperand(Part)) : nullptr;
+  auto *Name = Node && Node->getNumOperands() > 0 ? dyn_cast_or_null<MDString>(Node->getOperand(0)) : nullptr;
   return Text::of(Name ? Name->getString() : "");
 }
 bool needful_has_bundles(CallBase *Call) { return Call->hasOperandBundles(); }

@@ -24,7 +24,7 @@ unsafe extern "C" {
     safe fn needful_is_invariant(host: RawHost, function: Function, at: Location) -> bool;
     safe fn needful_types_may_alias(host: RawHost, function: Function, first: TypeTag, second: TypeTag) -> bool;
     fn needful_possible_objects(pointer: Value, out: *mut Option<Value>, room: usize) -> usize;
-    safe fn needful_owner_of_field<'a>(tag: TypeTag) -> Text<'a>;
+    safe fn needful_type_name<'a>(tag: TypeTag, part: u32) -> Text<'a>;
     safe fn needful_may_capture(call: Instr, index: u32) -> bool;
     safe fn needful_is_only_named(variable: Value) -> bool;
     safe fn needful_may_be_captured(pointer: Value) -> bool;
@@ -73,7 +73,14 @@ impl Host {
 impl TypeTag {
     /// The mangled name of the class whose member is accessed, or else the name of the access's own type.
     pub fn owner(&self) -> &str {
-        needful_owner_of_field(*self).as_str()
+        needful_type_name(*self, 0).as_str()
+    }
+
+    /// Whether the source accessed a pointer, or a type whose name is not known.
+    pub fn is_of_pointer(self) -> bool {
+        let name = needful_type_name(self, 1).as_str();
+        let has_depth = name.strip_prefix('p').is_some_and(|rest| rest.starts_with(|digit: char| digit.is_ascii_digit()));
+        name.is_empty() || name.ends_with("pointer") || has_depth
     }
 }
 

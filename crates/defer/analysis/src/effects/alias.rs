@@ -47,7 +47,7 @@ impl<'a> Aliases<'a> {
             (Base::Allocator, Base::Pointer(_) | Base::Unknown | Base::Loaded) => !self.is_out_of_reach(read),
             (Base::Allocator, _) => false,
             (Base::Pointer(_), Base::Loaded) if write.object().is_some_and(|it| self.is_in_no_memory(it)) => false,
-            (Base::Pointer(_), Base::Loaded | Base::Unknown) if write.is_lock => false,
+            (written, read) if write.is_lock && written != read => false,
             (Base::Errno, _) => read.may_be_errno(),
             (_, Base::Errno) => write.may_be_errno(),
             (Base::Pointer(first), Base::Pointer(second)) if first == second => {
@@ -92,7 +92,7 @@ impl<'a> Aliases<'a> {
         let body = self.program.body(self.function);
         let may_come_first = |capture: Instr| {
             let is_later = |work: &Instr| {
-                body.rank(work.block()) < body.rank(capture.block())
+                (body.rank(work.block()) < body.rank(capture.block()) || body.precedes(*work, capture))
                     && !body.cycles(capture.block()).any(|cycle| cycle.contains(work.block()))
             };
             !self.work.contains(&capture) && (self.work.is_empty() || !self.work.iter().all(is_later))

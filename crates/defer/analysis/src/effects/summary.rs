@@ -11,7 +11,7 @@ use needful_settings::Rule;
 use super::{Base, Place};
 use crate::effort::CLOSE_LOOK;
 use crate::flow::{Summary, reach_at_most};
-use crate::library::{Entry, Fact, Failure, Path, Root, Turn};
+use crate::library::{Entry, Fact, Failure, Path, Root, Turn, exit_for_want_of_memory};
 use crate::obstacle::Cause;
 use crate::program::Callee;
 use crate::{Obstacle, PROBE_PREFIX, Program, RESULT_ATTRIBUTE, Set};
@@ -167,7 +167,9 @@ pub fn only_allocates(program: &Program, hook: Function) -> bool {
 fn summary_of(program: &Program, function: Function) -> Rc<Effects> {
     program.effects.get(program, function, |function, so_far| {
         let mut summary = so_far.clone();
-        for instr in function.instrs() {
+        let (exits, others): (Vec<_>, Vec<_>) = function.blocks().partition(|&it| exit_for_want_of_memory(program, it).is_some());
+        summary.may_fail |= !exits.is_empty();
+        for instr in others.into_iter().flat_map(Block::instrs) {
             if summary.barrier.is_some() && summary.locks {
                 return summary;
             }

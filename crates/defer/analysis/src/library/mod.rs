@@ -12,6 +12,7 @@
 
 mod confirm;
 mod destructors;
+mod exhaustion;
 mod format;
 mod layout;
 mod rust;
@@ -20,6 +21,7 @@ mod syntax;
 use std::sync::LazyLock;
 
 pub use destructors::with_plain_scopes;
+pub use exhaustion::exit_for_want_of_memory;
 pub use format::has_plain_format;
 pub use layout::{is_string_length, loads_member, owns_its_pointers, small_buffers};
 use needful_llvm::{Function, Instr, Linkage, Module};

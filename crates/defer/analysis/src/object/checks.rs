@@ -10,7 +10,7 @@ use super::anchors::destination;
 use super::region::Region;
 use super::sweep::Sweep;
 use crate::flow::{is_taken_if_true, reach};
-use crate::library::{Fact, Failure};
+use crate::library::{Fact, Failure, exit_for_want_of_memory};
 use crate::obstacle::Cause;
 use crate::program::Callee;
 use crate::{Obstacle, Program, Set};
@@ -34,6 +34,9 @@ pub fn is_exhaustion(program: &Program, block: Block) -> bool {
 
 /// The failure that a block raises, if it does nothing else.
 fn failure_in(program: &Program, block: Block) -> Option<(Failure, Instr)> {
+    if let Some(exit) = exit_for_want_of_memory(program, block) {
+        return Some((Failure::Exhaustion, exit));
+    }
     let is_quiet = |instr: &Instr| {
         let prepares = destination(*instr).is_some_and(|pointer| pointer.stack_slot().is_some());
         prepares || instr.is_lifetime_marker() || !(instr.writes_memory() || instr.is_terminator() || instr.is_call())

@@ -38,7 +38,7 @@ pub fn cleanup_of(dead: &Dead, making: &Making, hoisted: &[Instr], riders: &[Ins
     let inner = sweep.paths.blocks().iter().skip(1);
     let outside = inner.flat_map(|&block| region.body.predecessors(block)).filter(|it| !sweep.paths.blocks().contains(*it));
     let side_entries: Set<Instr> = outside.map(|from| from.terminator()).collect();
-    let may_be_passed = |&instr: &Instr| !making.instrs.contains(&instr) && !hoisted.contains(&instr) && !riders.contains(&instr) && (dead.contains(instr) || (is_fixed_address(*instr) && !sweep.is_live(instr)));
+    let may_be_passed = |&instr: &Instr| (stays(instr) && !riders.contains(&instr)) || dead.is_unused_address(instr);
     Cleanup { bypasses, instrs: sweep.instrs().filter(may_be_passed).collect(), side_entries: Vec::from_iter(side_entries) }
 }
 

@@ -7,6 +7,7 @@
 use needful_llvm::{Block, Instr, Opcode, Use, Value};
 
 use super::anchors::destination;
+use super::dead::Dead;
 use super::region::Region;
 use super::sweep::{Rules, Sweep};
 use crate::deferral::can_take_thunk;
@@ -17,6 +18,8 @@ use crate::{Map, Need, Set};
 
 const MOST_SWEEPS: usize = 16;
 const MOST_CHOICES: usize = 4;
+/// A cut that is further from the anchor must save this many times as much.
+const LEAST_IMPROVEMENT: f64 = 1.2;
 
 #[derive(Clone, Default, PartialEq)]
 pub struct Cuts {
@@ -98,6 +101,8 @@ impl<'a> Search<'a> {
             return Ok(cuts);
         }
         let mut outlives_region = self.whole.obstacle_for(anchor).is_none();
+        let mut best: Option<(Cuts, f64)> = None;
+        let mut unavoidable = Vec::new();
         while sweeps < MOST_SWEEPS {
             let mut choices: Vec<Cuts> = Vec::new();
             for choice in chain.windows(2).filter_map(|link| self.cut(&cuts, link[0], link[1])) {
@@ -105,24 +110,29 @@ impl<'a> Search<'a> {
                     choices.push(choice);
                 }
             }
-            // A cut near the anchor spares the most, but may only pick one of several ways to build the object.
-            let mut last = None;
+            // A cut near the anchor is the simplest, but may only go round a part of the making, such as its loop.
+            let mut next = None;
             for choice in choices.drain(choices.len().saturating_sub(MOST_CHOICES)..) {
                 let Some(sweep) = Sweep::run(self.region, &choice, self.rules) else { continue };
-                if !sweep.is_live(anchor) {
-                    return Ok(choice);
-                }
-                outlives_region |= sweep.obstacle_for(anchor).is_none();
-                last = Some((choice, sweep.chain(anchor)));
                 sweeps += 1;
+                if sweep.is_live(anchor) {
+                    outlives_region |= sweep.obstacle_for(anchor).is_none();
+                    next = Some((choice, sweep.chain(anchor)));
+                    continue;
+                }
+                let saved = Dead::new(&sweep, &choice).cost(self.whole);
+                next = None;
+                if best.as_ref().is_none_or(|(_, most)| saved > LEAST_IMPROVEMENT * most) {
+                    best = Some((choice, saved));
+                }
             }
-            let Some(next) = last else {
-                let unavoidable = if outlives_region { Vec::new() } else { chain };
-                return Err(Live { chain: first_chain, outlives_region, unavoidable });
+            let Some(next) = next else {
+                unavoidable = if outlives_region { Vec::new() } else { chain };
+                break;
             };
             (cuts, chain) = next;
         }
-        Err(Live { chain: first_chain, outlives_region, unavoidable: Vec::new() })
+        best.map(|(cuts, _)| cuts).ok_or(Live { chain: first_chain, outlives_region, unavoidable })
     }
 
     fn spread_taint(&mut self) {

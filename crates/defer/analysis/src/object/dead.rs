@@ -41,6 +41,11 @@ impl<'a> Dead<'a> {
         self.instrs.contains(&instr)
     }
 
+    /// Whether it is an address that only dead code uses. It costs nothing, so it stays where it is.
+    pub fn is_unused_address(&self, instr: Instr) -> bool {
+        is_fixed_address(*instr) && !self.sweep.is_live(instr) && instr.opcode() != Opcode::Alloca
+    }
+
     pub fn holds(&self, value: Value) -> bool {
         value.as_instr().is_some_and(|instr| self.contains(instr))
     }

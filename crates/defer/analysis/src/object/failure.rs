@@ -129,7 +129,7 @@ fn can_unwind_from_force(dead: &Dead, making: &Making, pads: &[Block], raising: 
     let body = dead.sweep.region.body;
     let onward = |block: Block| block.successors().filter(|&to| !body.dominates(to, making.start.block()));
     let after = reach(pads.iter().copied(), onward);
-    let is_missing = |instr: Instr| !dead.contains(instr) && !body.precedes(instr, making.end);
+    let is_missing = |instr: Instr| !dead.contains(instr) && !dead.is_unused_address(instr) && !body.precedes(instr, making.end);
     let is_passed = |value: Value| {
         let Unwinding::Like(invoke) = unwinding else { return false };
         let mut phis = unwind_target(invoke).into_iter().flat_map(Block::phis);

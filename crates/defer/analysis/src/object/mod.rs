@@ -170,7 +170,7 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
         let cuts =
             Search::new(region, &whole, hopeful).run().map_err(|Live { chain, outlives_region, unavoidable }| {
                 debug!("  no cut breaks this chain:{}", listed(&chain));
-                let consumer = chain.iter().copied().skip(1).find(|&link| exposure::may_show_waste(&whole, link));
+                let consumer = chain.iter().copied().skip(1).rfind(|&link| exposure::may_show_waste(&whole, link));
                 if consumer.is_none() && !(outlives_region && region.is_cut_short) {
                     findings.settled.extend(unavoidable.into_iter().chain(whole.fellow_writers(&chain)));
                 }

@@ -196,7 +196,8 @@ impl<'a> Lowering<'a> {
             || (self.copies_only_text && !value.ty().is_pointer());
         if !is_load {
             let stored = if value.ty().is_bool() { Lanes::default() } else { self.operand(instr, 0, scope) };
-            self.store(instr, pointer, stored, size, size == Some(1));
+            let is_typed_number = value.ty().kind() == TypeKind::Integer && instr.type_tag().is_some_and(|tag| !tag.is_of_pointer());
+            self.store(instr, pointer, stored, size, size == Some(1) || is_typed_number);
         } else {
             self.load_field(instr, if is_number { Lanes::default() } else { result }, pointer, size, loads_member(instr));
         }

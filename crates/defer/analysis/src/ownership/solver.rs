@@ -247,7 +247,7 @@ impl Solver<'_> {
         let cells = if kind.is_outside() { &[][..] } else { &contents.cells };
         self.effort += 1 + cells.len();
         let mut grew = false;
-        let is_read = |cell: &&Cell| cell.extent.overlaps(extent) && !(is_member && cell.is_text && cell.extent.size.is_none_or(|size| size == 1));
+        let is_read = |cell: &&Cell| cell.extent.overlaps(extent) && !(is_member && cell.is_text);
         for cell in cells.iter().filter(|cell| !cell.pointees.0.is_empty()).filter(is_read) {
             self.effort += cell.pointees.0.len();
             grew |= self.vars[to].add_all(&cell.pointees, Offsets::ZERO);

@@ -52,7 +52,7 @@ pub enum Step {
         to: Var,
         from: Var,
         size: Option<u64>,
-        /// Whether it is of a member of one of the library's classes, which text of unknown length never runs into.
+        /// Whether it is of a member of one of the library's classes, which is never written as text.
         is_member: bool,
     },
     /// Like a load, whose result holds no pointer.

@@ -17,6 +17,7 @@ use super::solver::Solver;
 use super::step::{Lanes, Notes, Step, Target, Var};
 use crate::effects::{Base, effects_of};
 use crate::flow::reach;
+use crate::library::exit_for_want_of_memory;
 use crate::obstacle::Cause;
 use crate::program::{Cache, Callee};
 use crate::{Map, Obstacle, PURE_ATTRIBUTE, Program, Set};
@@ -212,7 +213,8 @@ fn summarise(program: &Program, function: Function) -> Result<(Summary, Claims),
     if body.size > LARGEST_FUNCTION {
         return Err(Cause::TooComplex.into());
     }
-    let possible = body.blocks_through(|block| !block.instrs().any(|instr| program.never_runs(instr)));
+    let possible = body.blocks_through(|block| {
+ !block.instrs().any(|instr| program.never_runs(instr)) && exit_for_want_of_memory(program, block).is_none() });
     let instrs = || body.blocks().filter(|block| possible.contains(block)).flat_map(Block::instrs);
     let scope = WholeFunction { normal: body.blocks_through(|block| !block.is_landing_pad()) };
     // Most functions fail this quick test, which spares their other callees a summary.
