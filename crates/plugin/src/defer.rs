@@ -42,7 +42,10 @@ pub fn run(host: &Host, editor: &Editor, settings: &Settings, view: View) -> boo
     chosen.retain(|&function| !settled.contains(&function) && view.is_last_chance_for(&program, function));
     let is_users = |function: Function| chosen.contains(&function);
     for component in program.callees_first(host.module.functions().filter(|&function| is_users(function)), is_users) {
-        component.functions.into_iter().for_each(|function| trace::around(settings, function, || pass.optimise(function)));
+        component
+            .functions
+            .into_iter()
+            .for_each(|function| trace::around(settings, function, || pass.optimise(function)));
     }
     pass.transformer.finish();
     if settings.statistics {
@@ -106,7 +109,8 @@ impl<'a> Pass<'a> {
             deferred.extend(self.apply(function, &plan));
             // What a replay leaves behind is in the way of little, and tidying takes as long as all of the analysis.
             // It would also lose the marks that keep a value from being counted twice.
-            let may_wait = matches!(plan, Plan::Probe(_)) || (planner.is_large && matches!(&plan, Plan::Defer(it) if !it.makes_object));
+            let may_wait = matches!(plan, Plan::Probe(_))
+                || (planner.is_large && matches!(&plan, Plan::Defer(it) if !it.makes_object));
             owed = owed.max(Some(Tidy::after(&plan)));
             if let Some(tidy) = owed.take_if(|_| !may_wait) {
                 self.tidy(function, tidy);

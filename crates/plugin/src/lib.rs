@@ -66,7 +66,10 @@ fn run_at(host: &Host, editor: &Editor, settings: &Settings, hook: Hook, phase: 
     }
     match (hook, phase) {
         (Hook::EarlySimplification, _) if !is_thin_link_start => {
-            late::run(host, editor, settings) | promises::mark(editor, settings) | library::hold(editor) | scopes::mark(editor)
+            late::run(host, editor, settings)
+                | promises::mark(editor, settings)
+                | library::hold(editor)
+                | scopes::mark(editor)
         }
         (Hook::OptimizerLast, Phase::BeforeThinLink) => imports::prepare(host, editor, settings),
         (Hook::OptimizerLast, _) => false,

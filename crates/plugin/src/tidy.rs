@@ -16,7 +16,8 @@ impl Tidy {
     pub fn after(plan: &Plan) -> Self {
         let Plan::Defer(deferral) = plan else { return Self::Thorough };
         let mut steps = deferral.schedule.steps.iter();
-        let adds_tests = steps.any(|step| step.state == State::Unknown || matches!(step.action, Action::Guard(_) | Action::ForceIf(_)));
+        let adds_tests = steps
+            .any(|step| step.state == State::Unknown || matches!(step.action, Action::Guard(_) | Action::ForceIf(_)));
         if adds_tests || deferral.makes_object { Self::Thorough } else { Self::Light }
     }
 

@@ -79,7 +79,8 @@ impl TypeTag {
     /// Whether the source accessed a pointer, or a type whose name is not known.
     pub fn is_of_pointer(self) -> bool {
         let name = needful_type_name(self, 1).as_str();
-        let has_depth = name.strip_prefix('p').is_some_and(|rest| rest.starts_with(|digit: char| digit.is_ascii_digit()));
+        let has_depth =
+            name.strip_prefix('p').is_some_and(|rest| rest.starts_with(|digit: char| digit.is_ascii_digit()));
         name.is_empty() || name.ends_with("pointer") || has_depth
     }
 }

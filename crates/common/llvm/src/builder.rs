@@ -42,6 +42,7 @@ unsafe extern "C" {
     safe fn needful_position_before(builder: RawBuilder, instr: Instr);
     safe fn needful_build_forward(builder: RawBuilder, callee: Function, arguments: Slice<Value>) -> Instr;
     safe fn needful_build_offset(builder: RawBuilder, base: Value, bytes: i64) -> Value;
+    safe fn needful_build_lifetime_start(builder: RawBuilder, slot: Instr);
     safe fn needful_build_copy(builder: RawBuilder, instr: Instr, operands: Slice<Value>) -> Instr;
 }
 
@@ -88,6 +89,12 @@ impl Builder {
     pub fn field_address(&self, record: Type, base: Value, field: usize) -> Value {
         assert!((field as u64) < record.member_count());
         LLVMBuildStructGEP2(self.0, record, base, field as u32, UNNAMED)
+    }
+
+    /// Says that the stack slot holds nothing from here on.
+    pub fn start_lifetime(&self, slot: Instr) {
+        assert!(slot.slot_type().is_some());
+        needful_build_lifetime_start(self.0, slot);
     }
 
     pub fn offset(&self, base: Value, bytes: i64) -> Value {

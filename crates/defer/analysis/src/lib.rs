@@ -43,7 +43,10 @@ mod targets;
 mod vectors;
 
 pub use flow::callees_first;
-pub use library::{has_loops_that_end, is_known_by_name, unchecked_rustc, users_name, with_plain_scopes, without_abi_tags};
+pub use library::{
+    has_loops_that_end, is_known_by_name, unchecked_rustc, unmarked_temporaries, users_name, with_plain_scopes,
+    without_abi_tags,
+};
 pub use need::{Condition, Guard, Need, StandIn, Term};
 pub use obstacle::Obstacle;
 pub use plan::*;

@@ -128,10 +128,16 @@ impl fmt::Display for Cause {
             Self::TooComplex => write!(out, "computing it does more than the analysis can follow"),
             Self::InputMayChange => write!(out, "what it reads may change before it is needed"),
             Self::AlwaysNeededBy(f) => write!(out, "{} always needs it", Name(f)),
-            Self::NeedKnownLate => write!(out, "computing it may throw, and whether it is needed is known only after code that has effects"),
+            Self::NeedKnownLate => write!(
+                out,
+                "computing it may throw, and whether it is needed is known only after code that has effects"
+            ),
             Self::GoesOnLater => write!(out, "part of it is made later, before it is known whether it is needed"),
             Self::AllocationIsSeen => {
-                write!(out, "computing it allocates, and an allocator's counts may be read before it is known to be needed")
+                write!(
+                    out,
+                    "computing it allocates, and an allocator's counts may be read before it is known to be needed"
+                )
             }
             Self::AllocatesUnderLock => write!(out, "it would be allocated under a lock that the allocator may take"),
             Self::NeededInLoop => write!(out, "it is needed inside a hotter loop"),

@@ -131,7 +131,8 @@ impl<'a> Planner<'a> {
         if self.stage != Stage::Promotions {
             return object::plan_exposed(program, &body, &self.lap);
         }
-        object::plan(program, &body, &mut Lap::new(false)).or_else(|| scalar::plan(program, &body, &mut Lap::new(false)))
+        object::plan(program, &body, &mut Lap::new(false))
+            .or_else(|| scalar::plan(program, &body, &mut Lap::new(false)))
     }
 
     /// Notes that an exposure was undone, so that it is not proposed again.

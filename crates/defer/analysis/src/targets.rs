@@ -30,7 +30,9 @@ impl AddressesTaken {
         let is_passed = |at: Use| !at.user.is_call() || at.index < at.user.argument_count();
         let passed = module.functions().filter(|function| function.has_body() && function.uses().any(is_passed));
         let mut taken: Map<Function, Vec<i64>> = passed.map(|function| (function, Vec::new())).collect();
-        for (offset, pointer) in module.variables().filter_map(|it| it.initializer()).flat_map(|it| pointers_in(module, it)) {
+        for (offset, pointer) in
+            module.variables().filter_map(|it| it.initializer()).flat_map(|it| pointers_in(module, it))
+        {
             if let ValueKind::Function(function) = pointer.kind() {
                 taken.entry(function).or_default().push(offset);
             }
@@ -48,7 +50,8 @@ pub fn next_promotion(program: &Program, body: &Body, position: &mut usize) -> O
     let has_targets = |call: &Instr| !targets_of(program, *call).is_empty();
     let open = Vec::from_iter(calls.iter().copied().filter(has_targets));
     (!open.is_empty()).then_some(())?;
-    let costly = [scalar::costly_arguments(program, body, &open), object::made_arguments(program, body, &open)].concat();
+    let costly =
+        [scalar::costly_arguments(program, body, &open), object::made_arguments(program, body, &open)].concat();
     calls.into_iter().find_map(|call| {
         *position += 1;
         let is_rare_enough = |chance: f64| !cost::rules_out(program, body.function, chance);
@@ -65,10 +68,18 @@ pub fn next_promotion(program: &Program, body: &Body, position: &mut usize) -> O
 fn targets_of(program: &Program, call: Instr) -> Set<Function> {
     let taken = &program.addresses_taken.get_or_init(|| AddressesTaken::of(program)).0;
     program.effort.spend(taken.len());
-    let fits = |&(&target, _): &(&Function, _)| call.may_call(target) && matches!(program.callee_at(call, target), Callee::Body(_));
-    let slot = call.called_value().made_by(Opcode::Load).map(|load| program.host.module.strip_offsets(load.operand(0)).1);
-    let is_in_slot = |offsets: &[i64]| slot.is_some_and(|slot| offsets.iter().any(|&it| it == slot || it == slot + VTABLE_HEADER));
+    let fits = |&(&target, _): &(&Function, _)| {
+        call.may_call(target) && matches!(program.callee_at(call, target), Callee::Body(_))
+    };
+    let slot =
+        call.called_value().made_by(Opcode::Load).map(|load| program.host.module.strip_offsets(load.operand(0)).1);
+    let is_in_slot =
+        |offsets: &[i64]| slot.is_some_and(|slot| offsets.iter().any(|&it| it == slot || it == slot + VTABLE_HEADER));
     let (in_slot, others): (Vec<_>, Vec<_>) = taken.iter().filter(fits).partition(|(_, offsets)| is_in_slot(offsets));
-    let likeliest = if in_slot.is_empty() || in_slot.len() + others.len() <= MOST_TARGETS { [in_slot, others].concat() } else { in_slot };
+    let likeliest = if in_slot.is_empty() || in_slot.len() + others.len() <= MOST_TARGETS {
+        [in_slot, others].concat()
+    } else {
+        in_slot
+    };
     likeliest.iter().map(|&(&target, _)| target).filter(|_| likeliest.len() <= 2 * MOST_TARGETS).collect()
 }

@@ -14,7 +14,8 @@ pub fn verify(evidence: &Evidence) -> Result<(), Fault> {
     let consumers = evidence.gates.iter().map(|gate| &gate.user);
     let writers = all().chain(consumers).filter(|it| it.writes_memory() && !is_release(**it));
     let memos = evidence.memos.iter().map(|memo| memo.address);
-    let filled: HashSet<Instr> = writers.flat_map(|it| it.operands()).chain(memos).filter_map(Value::stack_slot).collect();
+    let filled: HashSet<Instr> =
+        writers.flat_map(|it| it.operands()).chain(memos).filter_map(Value::stack_slot).collect();
     let is_leak = |&&instr: &&Instr| is_release(instr) && is_foreign(instr.operand(0), &work, &filled);
     let leak = all().find(is_leak);
     leak.map_or(Ok(()), |&release| Err(Kind::WorkWithoutCleanup.at(release)))

@@ -29,7 +29,10 @@ pub fn verify(code: &Code, memo: &Memo, walked: bool) -> Result<(), Fault> {
         // The last load of the flag, while it is sure to be up to date.
         let mut flag = None;
         for instr in block.instrs().filter(|&instr| !code.omits(instr) && !instr.is_phi()) {
-            instr.operands().filter(|_| is_judged(states)).try_for_each(|operand| require_present(code, operand, instr))?;
+            instr
+                .operands()
+                .filter(|_| is_judged(states))
+                .try_for_each(|operand| require_present(code, operand, instr))?;
             let before = states;
             states = after(memo, instr, before, walked)?;
             let reads_flag = instr.opcode() == Opcode::Load && memo.offset(instr.operand(0)) == Some(memo.flag);

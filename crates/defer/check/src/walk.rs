@@ -104,7 +104,8 @@ impl<'a> Walk<'a> {
             if self.steps > MOST_STEPS {
                 return Err(Kind::TooManyPaths.at(instr));
             }
-            match self.pending.filter(|_| is_outermost).and_then(|(memo, evidence)| use_of_memo(memo, evidence, instr)) {
+            match self.pending.filter(|_| is_outermost).and_then(|(memo, evidence)| use_of_memo(memo, evidence, instr))
+            {
                 Some(MemoUse::Forces) => {
                     // If the work fails, it still has not run.
                     let pad = block.successors().nth(1).filter(|_| instr.opcode() == Opcode::Invoke);

@@ -41,7 +41,11 @@ impl<'a> Bypasses<'a> {
             head.terminator()
         };
         let has_bypasses = |_: &&Instr| !cleanup.bypasses.is_empty();
-        Self { cleanup, targets, side_entries: cleanup.side_entries.iter().filter(has_bypasses).map(jump_before).collect() }
+        Self {
+            cleanup,
+            targets,
+            side_entries: cleanup.side_entries.iter().filter(has_bypasses).map(jump_before).collect(),
+        }
     }
 
     pub fn build(self, editor: &Editor, promise: &Promise) {

@@ -55,7 +55,13 @@ impl Transformer<'_> {
         let editor = self.editor;
         let record = Record::new(editor, &plan.slice.outputs, &[]);
         let own_work = (plan.thunk != ThunkForm::Closure).then_some(work);
-        let recipe = Recipe { plans: plan.clones.clone(), record, work: own_work, form: plan.thunk, may_unwind: plan.may_unwind() };
+        let recipe = Recipe {
+            plans: plan.clones.clone(),
+            record,
+            work: own_work,
+            form: plan.thunk,
+            may_unwind: plan.may_unwind(),
+        };
         if let Some((_, functions)) =
             self.clones.made.get(&first).into_iter().flatten().find(|(known, _)| *known == recipe)
         {
@@ -83,7 +89,8 @@ impl Transformer<'_> {
             let values: Vec<_> = clone.parameters.iter().map(|&(index, output)| (placeholder(index), output)).collect();
             let (schedule, draft) = (&clone.schedule, &mut self.draft);
             draft.evidence.omitted.extend(values.iter().filter_map(|(placeholder, _)| placeholder.as_instr()));
-            let mut forcer = Forcer { editor, plan, schedule, mapping, values, promise, clones: &functions, draft, is_home: false };
+            let mut forcer =
+                Forcer { editor, plan, schedule, mapping, values, promise, clones: &functions, draft, is_home: false };
             forcer.take_steps();
             forcer.finish(*function, function.entry());
         }
@@ -100,7 +107,14 @@ pub fn thunk_arguments<T>(form: ThunkForm, memo: T, captures: impl Iterator<Item
 }
 
 /// Replaces the call by one of `function`, which is the plan's clone of this index.
-pub fn call_clone(editor: &Editor, call: Instr, function: Function, plan: &Deferral, index: usize, thunk: &[Value]) -> Instr {
+pub fn call_clone(
+    editor: &Editor,
+    call: Instr,
+    function: Function,
+    plan: &Deferral,
+    index: usize,
+    thunk: &[Value],
+) -> Instr {
     let clone = &plan.clones[index];
     let call = editor.call_clone(call, function, &dropped(clone), thunk);
     editor.remove_call_attribute(call, Slot::Function, "memory");

@@ -27,13 +27,25 @@ impl Transformer<'_> {
         let record = Record::new(editor, &slice.outputs, if has_closure { &captures } else { &[] });
         let closure_code = has_closure.then(|| self.closure_code(home, record, work));
         let start = start.unwrap_or(end);
-        let promise = Promise { record, memo: record.allocate(editor, start), work: Some((work, captures)), closure_code };
+        let promise =
+            Promise { record, memo: record.allocate(editor, start), work: Some((work, captures)), closure_code };
 
-        let values = slice.outputs.iter().copied().zip(0..).filter(|(output, _)| !slice.filled.contains(output)).collect();
+        let values =
+            slice.outputs.iter().copied().zip(0..).filter(|(output, _)| !slice.filled.contains(output)).collect();
         let (mapping, draft) = (&Mapping::default(), &mut self.draft);
         draft.evidence.omitted.extend(&slice.removed);
         draft.evidence.jumps.extend(&slice.remaining_jumps);
-        let mut forcer = Forcer { editor, plan, schedule: &plan.schedule, mapping, values, promise, clones: &clones, draft, is_home: true };
+        let mut forcer = Forcer {
+            editor,
+            plan,
+            schedule: &plan.schedule,
+            mapping,
+            values,
+            promise,
+            clones: &clones,
+            draft,
+            is_home: true,
+        };
         forcer.take_steps();
         bypasses.build(editor, &forcer.promise);
         forcer.finish(home, start.block());

@@ -97,7 +97,13 @@ impl Record {
 
     fn describe(self, function: Function, address: Value, start: Block) -> Memo {
         let offset = |field: usize| function.module().member(self.ty, field as u64).0 as i64;
-        Memo { function, address, start, flag: offset(DONE), outputs: (OUTPUTS..OUTPUTS + self.outputs).map(offset).collect() }
+        Memo {
+            function,
+            address,
+            start,
+            flag: offset(DONE),
+            outputs: (OUTPUTS..OUTPUTS + self.outputs).map(offset).collect(),
+        }
     }
 
     pub fn captures(self, editor: &Editor, before: Instr, memo: Value) -> Vec<Value> {
@@ -138,8 +144,10 @@ impl Forcer<'_> {
             self.draft.evidence.omitted.push(store);
         }
         let evidence = &self.draft.evidence;
-        let omitted: HashSet<Instr> = evidence.omitted.iter().chain(evidence.jumps.iter().map(|(it, _)| it)).copied().collect();
-        let lazy = self.values.iter().map(|&(value, _)| value).chain(schedule.riders.iter().map(|&it| *mapping.instr(it)));
+        let omitted: HashSet<Instr> =
+            evidence.omitted.iter().chain(evidence.jumps.iter().map(|(it, _)| it)).copied().collect();
+        let lazy =
+            self.values.iter().map(|&(value, _)| value).chain(schedule.riders.iter().map(|&it| *mapping.instr(it)));
         let uses: Vec<Use> = lazy.flat_map(Value::uses).filter(|at| !omitted.contains(&at.user)).collect();
         let mut made: HashMap<Instr, Vec<(Value, Value)>> = HashMap::new();
         for at in uses.into_iter().filter(|_| !is_relay) {
@@ -159,7 +167,9 @@ impl Forcer<'_> {
             }
             (Need::Arm { test, when }, ..) => {
                 let ways = Ways::by_arm(editor, Use { user: instr, ..test }, when);
-                self.supply_if_needed(instr, ways, step.state, |at| (at.index != test.index).then(|| at.value().ty().zero()));
+                self.supply_if_needed(instr, ways, step.state, |at| {
+                    (at.index != test.index).then(|| at.value().ty().zero())
+                });
             }
             (_, Action::Guard(guard), state) => {
                 let ways = match state {

@@ -66,7 +66,9 @@ impl<'a> Transformer<'a> {
             }
             Plan::Probe(probe) => self.probe(function, probe),
             Plan::Expose(Exposure::Inline(call)) => _ = self.editor.inline(*call),
-            Plan::Expose(Exposure::Promote(call, targets)) => targets.iter().for_each(|&it| self.editor.promote(*call, it)),
+            Plan::Expose(Exposure::Promote(call, targets)) => {
+                targets.iter().for_each(|&it| self.editor.promote(*call, it))
+            }
         }
         &self.draft.evidence
     }
@@ -75,7 +77,8 @@ impl<'a> Transformer<'a> {
         let (editor, Draft { evidence, to_inline, start }) = (self.editor, std::mem::take(&mut self.draft));
         evidence.jumps.into_iter().for_each(|(branch, to)| editor.end_with_jump(branch.block(), to));
         evidence.omitted.into_iter().for_each(|instr| editor.erase(instr));
-        for (&instr, start) in evidence.under_flag.iter().filter(|instr| instr.is_used()).zip(start.into_iter().cycle()) {
+        for (&instr, start) in evidence.under_flag.iter().filter(|instr| instr.is_used()).zip(start.into_iter().cycle())
+        {
             editor.repair_uses(instr, start);
         }
         to_inline.into_iter().for_each(|call| _ = editor.inline(call));

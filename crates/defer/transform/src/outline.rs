@@ -128,12 +128,18 @@ impl Transformer<'_> {
     }
 
     /// A function for code that is taken out of `home`.
-    pub(crate) fn new_helper(&mut self, home: Function, suffix: &str, signature: Type, never_unwinds: bool) -> Function {
+    pub(crate) fn new_helper(
+        &mut self,
+        home: Function,
+        suffix: &str,
+        signature: Type,
+        never_unwinds: bool,
+    ) -> Function {
         let helper = self.editor.new_function(home, &format!("{}.{suffix}", home.name()), signature, INHERITED);
         self.add(helper);
         if never_unwinds {
- self.editor.add_attribute(helper, "nounwind");
-}
+            self.editor.add_attribute(helper, "nounwind");
+        }
         NOT_INHERITED.iter().for_each(|name| self.editor.remove_attribute(helper, Slot::Function, name));
         helper
     }
@@ -189,9 +195,11 @@ fn remove_the_rest(editor: &Editor, slice: &Slice, mapping: &Mapping) {
             }
         }
     }
-    let edges: HashSet<(Block, Block)> = work.blocks().flat_map(|from| from.successors().map(move |to| (from, to))).collect();
+    let edges: HashSet<(Block, Block)> =
+        work.blocks().flat_map(|from| from.successors().map(move |to| (from, to))).collect();
     for phi in work.blocks().flat_map(Block::phis) {
-        let gone: Vec<_> = phi.incoming().map(|(_, from)| from).filter(|&from| !edges.contains(&(from, phi.block()))).collect();
+        let gone: Vec<_> =
+            phi.incoming().map(|(_, from)| from).filter(|&from| !edges.contains(&(from, phi.block()))).collect();
         gone.into_iter().for_each(|from| editor.remove_incoming(phi, from));
     }
 }

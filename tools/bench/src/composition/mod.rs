@@ -63,7 +63,10 @@ pub fn run(needful: &Path, options: &Options) -> Result<()> {
     let full = wasteful.iter().filter(|&&saved| saved >= LEAST_SAVED).count();
     let dear = cells.iter().filter(|cell| cell.cost > GREATEST_COST).count();
     let share = 100.0 * full as f64 / wasteful.len() as f64;
-    println!("\n{full} of {} cells with waste are full ({share:.1}%). {dear} cost more than {GREATEST_COST}.", wasteful.len());
+    println!(
+        "\n{full} of {} cells with waste are full ({share:.1}%). {dear} cost more than {GREATEST_COST}.",
+        wasteful.len()
+    );
     Ok(())
 }
 
@@ -83,17 +86,23 @@ fn measure_row(needful: &Path, language: &Language, catalogue: &Catalogue, maker
     let by_hand = build("by_hand", true, &mut Command::new(language.stock))?;
     let ours = build("needful", false, Command::new(needful).arg(language.subcommand))?;
     for (program, percent) in [&by_hand, &ours].into_iter().flat_map(|it| ["0", "1", "50", "100"].map(|at| (it, at))) {
-        let same = process::stdout(Command::new(program).arg(percent))? == process::stdout(Command::new(&stock).arg(percent))?;
+        let same =
+            process::stdout(Command::new(program).arg(percent))? == process::stdout(Command::new(&stock).arg(percent))?;
         ensure!(same, "`{} {percent}` does not print what the stock build does", program.display());
     }
 
     // The first part is the program's set-up.
-    let count = |program: &Path, percent: &str| Ok::<_, anyhow::Error>(measure::instructions_between(program, percent, "cell_ends")?.split_off(1));
+    let count = |program: &Path, percent: &str| {
+        Ok::<_, anyhow::Error>(measure::instructions_between(program, percent, "cell_ends")?.split_off(1))
+    };
     let (rarely, by_hand, ours_rarely) = (count(&stock, "1")?, count(&by_hand, "1")?, count(&ours, "1")?);
     let (always, ours_always) = (count(&stock, "100")?, count(&ours, "100")?);
     let cell = |index: usize| {
         let waste = Some(rarely[index] - by_hand[index]).filter(|&waste| waste >= LEAST_WASTE * rarely[index]);
-        Cell { saved: waste.map(|waste| (rarely[index] - ours_rarely[index]) / waste), cost: ours_always[index] / always[index] }
+        Cell {
+            saved: waste.map(|waste| (rarely[index] - ours_rarely[index]) / waste),
+            cost: ours_always[index] / always[index],
+        }
     };
     Ok((0..catalogue.shapes_for(maker).count()).map(cell).collect())
 }
@@ -103,6 +112,10 @@ impl Cell {
     fn text(&self) -> String {
         let stress = |text: String, is_short: bool| if is_short { format!("**{text}**") } else { text };
         let saved = self.saved.map(|saved| stress(format!("{}%", (100.0 * saved).round() as i64), saved < LEAST_SAVED));
-        format!("{} {}", saved.unwrap_or("stock".into()), stress(format!("{:.2}", self.cost), self.cost > GREATEST_COST))
+        format!(
+            "{} {}",
+            saved.unwrap_or("stock".into()),
+            stress(format!("{:.2}", self.cost), self.cost > GREATEST_COST)
+        )
     }
 }

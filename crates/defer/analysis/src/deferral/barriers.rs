@@ -101,14 +101,18 @@ impl Barriers<'_> {
 
     /// Whether the point is under a lock that the work may have waited past.
     pub fn forbid_force_at(&self, program: &Program, point: Instr) -> bool {
-        let mut locks = point.function().instrs().filter(|&instr| instr.is_call() && instr.callee().is_some_and(|it| !it.has_body()));
+        let mut locks = point
+            .function()
+            .instrs()
+            .filter(|&instr| instr.is_call() && instr.callee().is_some_and(|it| !it.has_body()));
         let covers = |lock: Instr| critical_section(program, lock).is_some_and(|section| section.contains(&point));
         self.fears_locks(program) && locks.any(|lock| effects_of(program, lock).locks && covers(lock))
     }
 
     /// A force that unwinds would not release a lock, and one that allocates might wait for it.
     fn fears_locks(&self, program: &Program) -> bool {
-        self.handlers.is_some() || (self.allocates && program.obeys(Rule::AllocatorMayLock) && program.may_own_allocator())
+        self.handlers.is_some()
+            || (self.allocates && program.obeys(Rule::AllocatorMayLock) && program.may_own_allocator())
     }
 
     /// Whether the instruction takes a lock that may still be held at a force.

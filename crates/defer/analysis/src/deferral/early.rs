@@ -26,15 +26,23 @@ struct Ahead<'a> {
 }
 
 /// The same decisions, with one test in place of the forces at barriers and of several guards, and whether that test is exact.
-pub fn decide_early(program: &Program, span: &Span, decisions: &Map<Need, Decision>) -> Option<(Map<Need, Decision>, bool)> {
+pub fn decide_early(
+    program: &Program,
+    span: &Span,
+    decisions: &Map<Need, Decision>,
+) -> Option<(Map<Need, Decision>, bool)> {
     let body = span.frame.body;
     let mut barriers = Vec::from_iter(decisions.iter().filter(|(_, it)| it.is_barrier).map(|(need, _)| need.instr()));
     // One test for several guards saves a test of the memo at each, and lets the work stand in place.
-    let guards = Vec::from_iter(decisions.iter().filter(|(_, it)| matches!(it.action, Action::Guard(_))).map(|(it, _)| it.instr()));
+    let guards = Vec::from_iter(
+        decisions.iter().filter(|(_, it)| matches!(it.action, Action::Guard(_))).map(|(it, _)| it.instr()),
+    );
     barriers.extend(guards.iter().filter(|_| guards.len() > 1));
     let point = point_before(span, barriers).filter(|&point| !span.barriers.forbid_force_at(program, point))?;
-    let (later, mut kept): (Map<_, _>, Map<_, _>) =
-        decisions.iter().map(|(&need, it)| (need, it.clone())).partition(|(need, _)| body.precedes(point, need.instr()));
+    let (later, mut kept): (Map<_, _>, Map<_, _>) = decisions
+        .iter()
+        .map(|(&need, it)| (need, it.clone()))
+        .partition(|(need, _)| body.precedes(point, need.instr()));
     if later.values().any(|decision| matches!(decision.action, Action::Pass(_))) {
         return None;
     }

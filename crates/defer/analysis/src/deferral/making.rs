@@ -34,7 +34,11 @@ impl<'a> Making<'a> {
 
     /// The roots, with the instructions that are not eager, and the branches of either kind, that they depend on.
     /// Nothing if that depends on whether an eager call threw, which is no value that could be captured.
-    pub fn replay(&self, roots: impl IntoIterator<Item = Instr>, is_eager: impl Fn(Instr) -> bool) -> Option<Set<Instr>> {
+    pub fn replay(
+        &self,
+        roots: impl IntoIterator<Item = Instr>,
+        is_eager: impl Fn(Instr) -> bool,
+    ) -> Option<Set<Instr>> {
         let mut replay = Liveness::new(&self.paths);
         roots.into_iter().for_each(|root| replay.mark(root, None));
         replay.settle(|_, operand| self.instrs.contains(&operand) && !is_eager(operand));
@@ -101,7 +105,8 @@ pub fn is_fixed_address(value: Value) -> bool {
     };
     let base = std::iter::successors(Some(value), inner).last().unwrap_or(value);
     value.as_instr().is_some()
-        && (matches!(base.kind(), ValueKind::Parameter(_)) || base.as_instr().is_some_and(|it| it.slot_type().is_some()))
+        && (matches!(base.kind(), ValueKind::Parameter(_))
+            || base.as_instr().is_some_and(|it| it.slot_type().is_some()))
 }
 
 /// Lets the work use a [fixed address](is_fixed_address). All those in one object share a capture.

@@ -124,13 +124,15 @@ pub fn plan(program: &Program, body: &Body, work: Work, site: impl Fn(&Schedule)
 
         // A scalar that merely moves to a branch may find more to wait for there, such as a callee in another file.
         // Cheap work would only be hoisted back by LLVM, round after round.
-        let only_moves = schedule.steps.iter().all(|step| {
-            matches!(step.need, Need::At(_) | Need::Edge(..)) && step.action == Action::Force
-        });
+        let only_moves = schedule
+            .steps
+            .iter()
+            .all(|step| matches!(step.need, Need::At(_) | Need::Edge(..)) && step.action == Action::Force);
         let makes_object = barriers.makes_object;
         let is_final = !only_moves || cost < cost::LEAST_WORK || makes_object;
         let clones = std::mem::take(&mut scheduler.clones);
-        let deferral = Deferral { site, strategy, slice, schedule, cleanup, clones, thunk, inlines_work, is_final, makes_object };
+        let deferral =
+            Deferral { site, strategy, slice, schedule, cleanup, clones, thunk, inlines_work, is_final, makes_object };
         Ok(Proposal { deferral, estimate, is_forced_early })
     });
     Attempt { outcome, clobbered }

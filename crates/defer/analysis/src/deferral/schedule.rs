@@ -26,6 +26,7 @@ use crate::{Action, LazyClone, Map, Obstacle, Program, Schedule, Set, State, Ste
 const MOST_STEPS: usize = 20_000;
 /// A user would not call a value rarely needed if its chance is greater.
 const GREATEST_NOTABLE_CHANCE: f64 = 0.7;
+const GREATEST_CHANCE_OF_CHECKS: f64 = 0.8;
 /// A test is made early only if that lowers the chance by this much.
 const LEAST_EARLY_GAIN: f64 = 0.1;
 
@@ -124,6 +125,11 @@ impl<'a> Scheduler<'a> {
         if !is_routine {
             self.obstacle = self.obstacle.or(lifted.first().map(|&(need, _)| Cause::NeededInLoop.at(need)));
         }
+        // A branch is guessed to go either way, but a program that makes many checks does not fail most of the time.
+        let is_guessed = frame.body.function.entry_count().is_none();
+        if is_guessed && !is_routine && !is_forced_early && span.uses.needs.len() > 1 && self.barriers.makes_object {
+            chance = chance.min(GREATEST_CHANCE_OF_CHECKS);
+        }
         can_escape.then(|| {
             let is_passed = span.uses.needs.iter().any(|need| matches!(need, Need::Call(_)));
             let (schedule, overhead) = assemble(program, span, decisions);
@@ -192,7 +198,9 @@ impl<'a> Scheduler<'a> {
                 let is_followed = goes_on || needs_left > 0;
                 let decision = match need {
                     Some(Need::At(_)) => Decision::FORCE,
-                    _ if is_followed && self.is_barrier(instr, span) => Decision { is_barrier: true, ..Decision::FORCE },
+                    _ if is_followed && self.is_barrier(instr, span) => {
+                        Decision { is_barrier: true, ..Decision::FORCE }
+                    }
                     Some(Need::Call(call)) => self.decide_call(call, span),
                     Some(_) => Decision { chance: 0.5, overhead: NEW_BRANCH, ..Decision::FORCE },
                     None => continue,
@@ -277,7 +285,8 @@ fn assemble(program: &Program, span: Span, mut decisions: Map<Need, Decision>) -
     for &block in &span.blocks {
         let mut may_be_done = after_need.contains(&block);
         let before = |instr| Some(Need::At(instr)).filter(|need| decisions.contains_key(need));
-        let on_instrs = span.instrs(block).flat_map(|instr| before(instr).into_iter().chain(span.at.get(&instr).copied()));
+        let on_instrs =
+            span.instrs(block).flat_map(|instr| before(instr).into_iter().chain(span.at.get(&instr).copied()));
         let on_edges = block.successors().filter_map(|to| span.edge_need(block, to));
         for need in on_instrs.chain(on_edges).collect::<Set<Need>>() {
             let (state, decision) = match decisions.swap_remove(&need) {

@@ -3,8 +3,8 @@
 use needful_llvm::{Function, Instr, Slot, Use, Value};
 use needful_settings::Rule;
 
-use super::copyable::copy_obstacle;
 use super::barriers::Barriers;
+use super::copyable::copy_obstacle;
 use super::making::is_fixed_address;
 use super::schedule::{Decision, Scheduler};
 use super::span::{Frame, Span};
@@ -18,7 +18,7 @@ use crate::{Action, LazyClone, Obstacle, Schedule, State, Step, ThunkForm};
 
 const DEEPEST_CHAIN: usize = 8;
 /// More would be passed on the stack, at each call of a chain.
-const MOST_PASSED_CAPTURES: usize = 5;
+const MOST_PASSED_CAPTURES: usize = 8;
 const MOST_CLONES: usize = 16;
 /// A callee with more instructions is not copied for each of its call sites.
 const SMALL_CALLEE: usize = 80;
@@ -32,7 +32,8 @@ impl Scheduler<'_> {
             return None;
         }
         let lazy = span.uses.absences(call).into_iter();
-        let parameters = lazy.map(|(index, absent)| Some((index, self.output_at(Use { user: call, index }, absent, span)?)));
+        let parameters =
+            lazy.map(|(index, absent)| Some((index, self.output_at(Use { user: call, index }, absent, span)?)));
         let parameters = parameters.collect::<Option<Vec<_>>>()?;
         let is_harmless = span.with_site(|site| self.barriers.readers_hurt_by(self.program, call, site)).is_empty();
         let is_same =
@@ -59,7 +60,8 @@ impl Scheduler<'_> {
         let calls = frame.calls.as_ref().filter(|_| !is_harmless).map(|calls| [calls.as_slice(), &[call]].concat());
         let body = self.program.body(callee);
         self.depth += 1;
-        let inner = Frame { body: &body, start: callee.entry().first(), home: frame.home, calls, outputs: Some(outputs) };
+        let inner =
+            Frame { body: &body, start: callee.entry().first(), home: frame.home, calls, outputs: Some(outputs) };
         let placement = self.place(&inner, inner.uses_of(&values));
         self.depth -= 1;
 
@@ -81,7 +83,8 @@ impl Scheduler<'_> {
         if let Some(outputs) = &span.frame.outputs {
             return Some(outputs[span.uses.lazy.get_index_of(&value).filter(|_| !span.uses.is_rider(value))?]);
         }
-        let is_address = absent == Absent::Unwritten && is_fixed_address(value) && is_plain_argument(at, Absent::Rewritten);
+        let is_address =
+            absent == Absent::Unwritten && is_fixed_address(value) && is_plain_argument(at, Absent::Rewritten);
         self.outputs.extend((is_address && !self.outputs.contains(&value)).then_some(value));
         self.outputs.iter().position(|&output| output == value)
     }
@@ -89,7 +92,8 @@ impl Scheduler<'_> {
     fn thunk_obstacle(&self, call: Instr, callee: Function, frame: &Frame) -> Option<Obstacle> {
         let (program, Barriers { work, captures, handlers, known, .. }) = (self.program, self.barriers);
         // A Rust callee owns its other arguments, and would not drop them if the force unwound.
-        let is_caught_alike = |handlers: &Handlers| !callee.has_rust_name() && handlers.are_those_of(call, frame.is_root());
+        let is_caught_alike =
+            |handlers: &Handlers| !callee.has_rust_name() && handlers.are_those_of(call, frame.is_root());
         let recurs = || work.iter().any(|&instr| may_recur(program, instr));
         let cause = if callee.is_variadic() {
             Cause::Variadic(callee)
@@ -129,14 +133,17 @@ impl Scheduler<'_> {
     pub fn thunk_form(&self, home: Function, root: &Schedule, has_cleanup: bool) -> Result<ThunkForm, Cause> {
         let shares_memo = |schedule: &Schedule| {
             let is_pass = |step: &Step| matches!(step.action, Action::Pass(_));
-            schedule.steps.iter().any(is_pass) && schedule.steps.iter().any(|step| matches!(step.state, State::Unknown | State::Settled))
+            schedule.steps.iter().any(is_pass)
+                && schedule.steps.iter().any(|step| matches!(step.state, State::Unknown | State::Settled))
         };
         let is_worth_sharing = |clone: &LazyClone| {
             self.program.body(clone.original).size > SMALL_CALLEE
                 && (clone.original.uses().nth(2).is_some()
                     || self.program.shared_clones.borrow().contains(&clone.original))
         };
-        let needs_memo = (has_cleanup && !self.clones.is_empty()) || shares_memo(root) || self.clones.iter().any(|clone| shares_memo(&clone.schedule));
+        let needs_memo = (has_cleanup && !self.clones.is_empty())
+            || shares_memo(root)
+            || self.clones.iter().any(|clone| shares_memo(&clone.schedule));
         let is_shared = self.clones.iter().any(is_worth_sharing);
         let is_crowded = needs_memo && self.barriers.captures > MOST_PASSED_CAPTURES;
         match (needs_memo || is_shared) && !awaits_tail_calls(self.program, home) {

@@ -50,7 +50,9 @@ impl<'a> Handlers<'a> {
         Self {
             program,
             pad,
-            effects: instrs().filter(|&it| (it.writes_memory() || it.is_call()) && !is_fatal_call(program, it)).collect(),
+            effects: instrs()
+                .filter(|&it| (it.writes_memory() || it.is_call()) && !is_fatal_call(program, it))
+                .collect(),
             objects: pointers.filter_map(Value::underlying_object).collect(),
             scratch,
         }
@@ -78,7 +80,11 @@ impl<'a> Handlers<'a> {
         let ends = |block: Block| block.instrs().any(|instr| has_fact(self.program, instr, &Fact::Catches));
         let onward = |block: Block| block.successors().filter(move |to| !ends(block) && !to.is_landing_pad());
         let is_last = |block: &Block| ends(*block) || block.successors().next().is_none();
-        reach([pad], onward).into_iter().filter(is_last).filter(|it| it.terminator().opcode() != Opcode::Resume).collect()
+        reach([pad], onward)
+            .into_iter()
+            .filter(is_last)
+            .filter(|it| it.terminator().opcode() != Opcode::Resume)
+            .collect()
     }
 
     /// Whether they are still the right ones after this instruction, of the making's function or of a callee.
@@ -88,7 +94,8 @@ impl<'a> Handlers<'a> {
         }
         if instr.is_lifetime_marker() {
             let is_used = |slot: Instr| self.objects.contains(&*slot);
-            return instr.intrinsic() != Some("llvm.lifetime.end") || !instr.arguments().filter_map(Value::stack_slot).any(is_used);
+            return instr.intrinsic() != Some("llvm.lifetime.end")
+                || !instr.arguments().filter_map(Value::stack_slot).any(is_used);
         }
         let effects = effects_of(self.program, instr);
         let is_scratch = |place: &Place| match place.base {

@@ -87,7 +87,9 @@ fn effects_of_atomic(instr: Instr) -> Effects {
     let obstacle = Some(Cause::Synchronises.at(instr));
     let is_fence = instr.operand_count() == 0;
     // From free to taken, and for one thread only.
-    let is_lock = instr.acquires() && instr.operand_count() == 3 && instr.operands().skip(1).map(Value::as_integer).eq([Some(0), Some(1)]);
+    let is_lock = instr.acquires()
+        && instr.operand_count() == 3
+        && instr.operands().skip(1).map(Value::as_integer).eq([Some(0), Some(1)]);
     let written = || match instr.opcode() {
         Opcode::Store => Place::of_access(instr),
         _ => Place::at(instr, instr.operand(0), 0, instr.function().module().size_of(instr.operand(1).ty())),
@@ -167,7 +169,8 @@ pub fn only_allocates(program: &Program, hook: Function) -> bool {
 fn summary_of(program: &Program, function: Function) -> Rc<Effects> {
     program.effects.get(program, function, |function, so_far| {
         let mut summary = so_far.clone();
-        let (exits, others): (Vec<_>, Vec<_>) = function.blocks().partition(|&it| exit_for_want_of_memory(program, it).is_some());
+        let (exits, others): (Vec<_>, Vec<_>) =
+            function.blocks().partition(|&it| exit_for_want_of_memory(program, it).is_some());
         summary.may_fail |= !exits.is_empty();
         for instr in others.into_iter().flat_map(Block::instrs) {
             if summary.barrier.is_some() && summary.locks {

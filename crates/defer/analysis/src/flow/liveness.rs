@@ -2,10 +2,12 @@
 
 use std::collections::VecDeque;
 
-use needful_llvm::{Block, Instr, Use};
+use needful_llvm::{Block, Instr, Opcode, TypeKind, Use};
 
-use super::Paths;
+use super::{Paths, reach_at_most};
 use crate::{Map, Set, map_for, set_for};
+
+const LONGEST_EXCEPTION_CHAIN: usize = 64;
 
 pub struct Liveness<'a> {
     paths: &'a Paths,
@@ -44,19 +46,25 @@ impl<'a> Liveness<'a> {
     /// The next live instruction, after marking its branches and those of its operands that `follow` accepts.
     pub fn advance(&mut self, follow: impl Fn(Use, Instr) -> bool) -> Option<Instr> {
         let user = self.queue.pop_front()?;
+        // Whichever way a cleanup goes, it hands on the same exception.
+        let is_chosen = !carries_exception(user);
         for (index, operand) in user.operands().enumerate() {
             if user.is_phi() {
                 let from = user.incoming_block(index);
                 if !self.paths.successors(from).contains(&user.block()) {
                     continue;
                 }
-                self.choose_input(user, from);
+                if is_chosen {
+                    self.choose_input(user, from);
+                }
             }
             if let Some(operand) = operand.as_instr().filter(|&operand| follow(Use { user, index }, operand)) {
                 self.mark(operand, Some(user));
             }
         }
-        self.reach(user.block(), user);
+        if is_chosen {
+            self.reach(user.block(), user);
+        }
         Some(user)
     }
 
@@ -97,5 +105,17 @@ impl<'a> Liveness<'a> {
 
     pub fn into_reasons(self) -> Map<Instr, Option<Instr>> {
         self.live
+    }
+}
+
+/// Whether it resumes an exception, or only hands one on from the landing pads.
+fn carries_exception(instr: Instr) -> bool {
+    let is_link = |it: &Instr| matches!(it.opcode(), Opcode::Phi | Opcode::Resume);
+    let is_pair = || instr.opcode() == Opcode::Resume || instr.ty().kind() == TypeKind::Struct;
+    is_link(&instr) && is_pair() && {
+        let inputs = |it: Instr| it.operands().filter(move |_| is_link(&it)).map(|operand| operand.as_instr());
+        let chain = reach_at_most(LONGEST_EXCEPTION_CHAIN, [Some(instr)], |it| it.into_iter().flat_map(inputs));
+        chain.len() < LONGEST_EXCEPTION_CHAIN
+            && chain.iter().all(|it| it.is_some_and(|it| is_link(&it) || it.opcode() == Opcode::LandingPad))
     }
 }

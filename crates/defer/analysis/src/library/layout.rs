@@ -49,7 +49,8 @@ pub fn loads_member(load: Instr) -> bool {
 
 /// Whether a number of bytes is a string's length, with its terminator or without.
 pub fn is_string_length(size: Value) -> bool {
-    let with_terminator = size.as_instr().filter(|it| it.operation() == Some(Operation::Add) && it.operand(1).as_integer() == Some(1));
+    let with_terminator =
+        size.as_instr().filter(|it| it.operation() == Some(Operation::Add) && it.operand(1).as_integer() == Some(1));
     let load = with_terminator.map_or(size, |sum| sum.operand(0)).made_by(Opcode::Load);
     load.and_then(Instr::type_tag).is_some_and(|tag| tag.owner().starts_with(STRING_TAG))
 }

@@ -11,20 +11,20 @@
 //! The C++ library's headers do vary, so an entry is also tested against any body of theirs that is in view.
 
 mod confirm;
-mod destructors;
 mod exhaustion;
 mod format;
 mod layout;
 mod rust;
+mod scopes;
 mod syntax;
 
 use std::sync::LazyLock;
 
-pub use destructors::with_plain_scopes;
 pub use exhaustion::exit_for_want_of_memory;
 pub use format::has_plain_format;
 pub use layout::{is_string_length, loads_member, owns_its_pointers, small_buffers};
 use needful_llvm::{Function, Instr, Linkage, Module};
+pub use scopes::{unmarked_temporaries, with_plain_scopes};
 pub use syntax::{Entry, Fact, Failure, Path, Root, Turn};
 
 use self::syntax::Table;

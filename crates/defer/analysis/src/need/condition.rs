@@ -50,7 +50,8 @@ impl PartialEq for Term {
         match (self, other) {
             (Self::Known(first), Self::Known(second)) => first == second,
             (Self::Like(first), Self::Like(second)) => {
-                let is_same = first.model == second.model || (first.reads.is_none() && first.model.is_same_operation(second.model));
+                let is_same = first.model == second.model
+                    || (first.reads.is_none() && first.model.is_same_operation(second.model));
                 is_same && first.operands == second.operands
             }
             (Self::Equals(first, a), Self::Equals(second, b)) => first == second && a == b,

@@ -324,7 +324,8 @@ impl<'a, C: Course> Lifter<'a, C> {
 
     fn can_lift(&self, operation: &Operation, moment: Moment, path: &Path) -> bool {
         let is_stable = |read: Place| {
-            let is_written = |&writer: &Instr| may_clobber(Aliases::of(self.program, self.body.function), writer, &[], &[read]);
+            let is_written =
+                |&writer: &Instr| may_clobber(Aliases::of(self.program, self.body.function), writer, &[], &[read]);
             !moment.has_synchronised && !path.writers[..moment.writers].iter().any(is_written)
         };
         (!moment.is_in_doubt || operation.is_harmless() || !self.program.obeys(Rule::TestIsSafe))

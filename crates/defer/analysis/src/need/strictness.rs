@@ -66,8 +66,12 @@ impl State<'_> {
                 predecessors.iter().filter_map(|from| self.after.get(from)).fold(start, |sum, path| sum.or(path));
             for instr in block.instrs().filter(|&instr| !is_hint(instr)) {
                 let needs = self.needs(instr);
-                let is_spill = || instr.operand_count() > 0 && point_of_need(&body, Use { user: instr, index: 0 }).is_some();
-                if instr.is_terminator() || (instr.writes_memory() && !is_spill()) || instr.callee().is_some_and(Function::has_body) {
+                let is_spill =
+                    || instr.operand_count() > 0 && point_of_need(&body, Use { user: instr, index: 0 }).is_some();
+                if instr.is_terminator()
+                    || (instr.writes_memory() && !is_spill())
+                    || instr.callee().is_some_and(Function::has_body)
+                {
                     here = here.and(&needs);
                 }
                 changed |= raise(self.values.entry(instr).or_default(), &needs);

@@ -99,9 +99,11 @@ impl<'a> Anchors<'a> {
         let is_in_loop = |instr: Instr| self.body.cycle_apart_from(instr.block(), start.block()).is_some();
         let may_go_unread = || {
             let may_ignore = |call: Instr| {
-                let positions = (0..call.argument_count()).filter(|&index| call.operand(index).stack_slot() == Some(slot));
+                let positions =
+                    (0..call.argument_count()).filter(|&index| call.operand(index).stack_slot() == Some(slot));
                 let positions: Vec<_> = positions.map(|index| (index, Absent::Unwritten)).collect();
-                let takes_thunk = |&(index, _): &(usize, Absent)| can_take_thunk(self.program, Use { user: call, index });
+                let takes_thunk =
+                    |&(index, _): &(usize, Absent)| can_take_thunk(self.program, Use { user: call, index });
                 guard_for(self.program, call, &positions, |_| false).is_some() || positions.iter().all(takes_thunk)
             };
             let may_be_avoided = |user: Instr| self.body.frequency(user.block()) < self.body.frequency(writer.block());
@@ -208,7 +210,11 @@ pub fn made_arguments(program: &Program, body: &Body, calls: &[Instr]) -> Vec<Us
             }
         };
         match source.stack_slot() {
-            Some(slot) => slots.get(slot).users.iter().any(|&user| is_earlier(user) && (is_maker(user) || destination(user).is_some())),
+            Some(slot) => slots
+                .get(slot)
+                .users
+                .iter()
+                .any(|&user| is_earlier(user) && (is_maker(user) || destination(user).is_some())),
             None => source.as_instr().is_some_and(is_maker),
         }
     };

@@ -36,14 +36,21 @@ pub fn cleanup_of(dead: &Dead, making: &Making, hoisted: &[Instr], riders: &[Ins
     });
 
     let inner = sweep.paths.blocks().iter().skip(1);
-    let outside = inner.flat_map(|&block| region.body.predecessors(block)).filter(|it| !sweep.paths.blocks().contains(*it));
+    let outside =
+        inner.flat_map(|&block| region.body.predecessors(block)).filter(|it| !sweep.paths.blocks().contains(*it));
     let side_entries: Set<Instr> = outside.map(|from| from.terminator()).collect();
     let may_be_passed = |&instr: &Instr| (stays(instr) && !riders.contains(&instr)) || dead.is_unused_address(instr);
-    Cleanup { bypasses, instrs: sweep.instrs().filter(may_be_passed).collect(), side_entries: Vec::from_iter(side_entries) }
+    Cleanup {
+        bypasses,
+        instrs: sweep.instrs().filter(may_be_passed).collect(),
+        side_entries: Vec::from_iter(side_entries),
+    }
 }
 
 fn can_pass(dead: &Dead, instr: Instr) -> bool {
-    let is_idle = is_hint(instr) || is_fixed_address(*instr) || (instr.is_terminator() && instr.block().successors().count() == 1);
+    let is_idle = is_hint(instr)
+        || is_fixed_address(*instr)
+        || (instr.is_terminator() && instr.block().successors().count() == 1);
     dead.contains(instr) || (is_idle && (instr.is_terminator() || !dead.sweep.is_live(instr)))
 }
 
@@ -58,7 +65,9 @@ fn enters_dead_block(dead: &Dead, making: &Making, instr: Instr) -> bool {
 }
 
 fn is_dead_block(dead: &Dead, block: Block) -> bool {
-    dead.sweep.paths.is_inner(block) && block.instrs().all(|instr| can_pass(dead, instr)) && dead.onward(block).len() == 1
+    dead.sweep.paths.is_inner(block)
+        && block.instrs().all(|instr| can_pass(dead, instr))
+        && dead.onward(block).len() == 1
 }
 
 /// The first edge, from the end of this block on, that leads to anything but dead code.

@@ -157,10 +157,8 @@ impl<'a> Search<'a> {
                     || instr.operands().any(|value| self.is_tainted(value) || hands_on(value))
                     || reads();
                 if is_tainted && (self.tainted.insert(instr) || written.is_empty()) {
-                    let owned = whole
-                        .writes_of(instr)
-                        .iter()
-                        .filter(|write| !whole.heap.solver.kind(write.object).is_world());
+                    let owned =
+                        whole.writes_of(instr).iter().filter(|write| !whole.heap.solver.kind(write.object).is_world());
                     written.extend(owned.clone().map(|write| (write.object, write.extent)));
                     self.tainted_objects.extend(owned.map(|write| write.object));
                 }
@@ -230,7 +228,8 @@ impl<'a> Search<'a> {
             |positions: &[(usize, Absent)]| guard_for(program, call, positions, |value| self.is_tainted(value));
         let allows_guard = program.settings.strategies.allows(needful_settings::Strategy::Guard);
         let is_optional = |position: &(usize, Absent)| {
-            (allows_guard && guard_of(&[*position]).is_some()) || can_take_thunk(program, Use { user: call, index: position.0 })
+            (allows_guard && guard_of(&[*position]).is_some())
+                || can_take_thunk(program, Use { user: call, index: position.0 })
         };
         withheld.retain(|position| is_plain(position) && is_optional(position));
         (!withheld.is_empty()).then_some(())?;
@@ -238,7 +237,9 @@ impl<'a> Search<'a> {
             let is_alike = |position: &(usize, Absent)| {
                 is_ours(call.operand(position.0))
                     && is_plain(position)
-                    && guard_of(&[*position]).is_some_and(|guard| guard.condition == first.condition || first.condition.implies(&guard.condition))
+                    && guard_of(&[*position]).is_some_and(|guard| {
+                        guard.condition == first.condition || first.condition.implies(&guard.condition)
+                    })
             };
             withheld.extend(others.into_iter().filter(is_alike));
         }

@@ -57,25 +57,38 @@ impl<'a> Dead<'a> {
     /// Where control goes from the block if nothing dead runs.
     pub fn onward(&self, block: Block) -> Vec<Block> {
         let paths = &self.sweep.paths;
-        if self.contains(block.terminator()) { Vec::from_iter(paths.shortcut(block)) } else { paths.successors(block).to_vec() }
+        if self.contains(block.terminator()) {
+            Vec::from_iter(paths.shortcut(block))
+        } else {
+            paths.successors(block).to_vec()
+        }
     }
 
     /// The roots, and the dead instructions that depend on them: by their operands, by a branch, or by memory.
     pub fn dependents(&self, roots: impl IntoIterator<Item = Instr>) -> Set<Instr> {
         let sweep = self.sweep;
         let written = |instr: Instr| sweep.writes_of(instr).iter().map(|write| write.object);
-        let is_owned = |&object: &ObjectId| sweep.heap.solver.kind(object).is_owned() || sweep.heap.solver.kind(object) == Kind::Lent;
+        let is_owned = |&object: &ObjectId| {
+            sweep.heap.solver.kind(object).is_owned() || sweep.heap.solver.kind(object) == Kind::Lent
+        };
         let mut found: Set<Instr> = roots.into_iter().collect();
         let mut objects: Set<ObjectId> = found.iter().flat_map(|&root| written(root)).filter(is_owned).collect();
         let mut count = usize::MAX;
         while std::mem::replace(&mut count, found.len()) != count {
             sweep.region.program.effort.spend(self.instrs.len());
             for &instr in &self.instrs {
-                let choosers = instr.is_phi().then(|| sweep.region.body.predecessors(instr.block())).unwrap_or_default();
-                let branches = choosers.iter().chain([&instr.block()]).flat_map(|&it| sweep.paths.controllers(it)).collect::<Vec<_>>();
+                let choosers =
+                    instr.is_phi().then(|| sweep.region.body.predecessors(instr.block())).unwrap_or_default();
+                let branches = choosers
+                    .iter()
+                    .chain([&instr.block()])
+                    .flat_map(|&it| sweep.paths.controllers(it))
+                    .collect::<Vec<_>>();
                 let depends = instr.operands().filter_map(Value::as_instr).any(|it| found.contains(&it))
                     || branches.iter().chain(choosers).any(|block| found.contains(&block.terminator()))
-                    || written(instr).chain(self.reads_of(instr).iter().map(|it| it.object)).any(|it| objects.contains(&it));
+                    || written(instr)
+                        .chain(self.reads_of(instr).iter().map(|it| it.object))
+                        .any(|it| objects.contains(&it));
                 if depends && found.insert(instr) {
                     objects.extend(written(instr).filter(is_owned));
                 }
@@ -92,7 +105,9 @@ impl<'a> Dead<'a> {
             if sweep.is_in_other_loop(block) { turns.min(1.0) } else { turns }
         };
         let is_saved = |instr: &Instr| {
-            whole.contains(*instr) && (whole.is_live(*instr) || !sweep.writes_of(*instr).is_empty()) && !is_harmless(*instr)
+            whole.contains(*instr)
+                && (whole.is_live(*instr) || !sweep.writes_of(*instr).is_empty())
+                && !is_harmless(*instr)
         };
         self.instrs.iter().copied().filter(is_saved).map(|it| weight(it.block()) * cost_of(region.program, it)).sum()
     }

@@ -24,6 +24,8 @@ pub enum Undivided {
     /// These have nothing to do with the object and are in its way. It is worth trying again with them left eager.
     Strays(Vec<Instr>),
     Blocked(Obstacle),
+    /// What seemed a need of the object can be reached without it.
+    Elsewhere,
 }
 
 /// What becomes of a part of the making that may unwind.
@@ -55,8 +57,7 @@ impl<'a> Divider<'a> {
         let (dead, region) = (self.dead, self.dead.sweep.region);
         let needs = Vec::from_iter(dead.needs.iter().map(|need| need.instr()));
         if !needs.iter().all(|&need| region.body.precedes(region.start, need)) {
-            debug!("  a need can be reached without its making");
-            return Err(Undivided::Blocked(Cause::TooComplex.into()));
+            return Err(Undivided::Elsewhere);
         }
         let point_before = |points: &[Instr]| region.body.common_point(points, region.start.block());
         let mut making = self.making(if needs.is_empty() { region.start } else { point_before(&needs) });
@@ -74,7 +75,13 @@ impl<'a> Divider<'a> {
 
     fn making(&self, end: Instr) -> Making<'a> {
         let region = self.dead.sweep.region;
-        Making::new(region.program, region.body, region.start, end, region.body.between(region.start.block(), [end.block()]))
+        Making::new(
+            region.program,
+            region.body,
+            region.start,
+            end,
+            region.body.between(region.start.block(), [end.block()]),
+        )
     }
 
     /// Goes through the making, up to the first instruction that the work before it cannot wait past.
@@ -93,7 +100,8 @@ impl<'a> Divider<'a> {
         let site = Site { home: region.body.function, calls: Some(&[]), is_need: &is_need, decides: &decides };
 
         let footprint = Footprint::new(dead);
-        let barriers = Barriers { makes_object: true, private_writers: footprint.private_writers(), ..Barriers::default() };
+        let barriers =
+            Barriers { makes_object: true, private_writers: footprint.private_writers(), ..Barriers::default() };
         let mut progress = Progress { footprint, barriers, unwinding: Unwinding::Never };
         let mut strays = Vec::new();
         for &instr in &making.instrs {
@@ -110,7 +118,9 @@ impl<'a> Divider<'a> {
                 let mut stuck = progress.footprint.conflicts_with(instr);
                 stuck.extend(progress.barriers.readers_hurt_by(program, instr, site));
                 stuck.retain(|_| program.obeys(Rule::StableDuringWork));
-                if stuck.is_empty() && progress.barriers.at(program, instr, site).is_none_or(|it| it.cause == Cause::InputMayChange) {
+                if stuck.is_empty()
+                    && progress.barriers.at(program, instr, site).is_none_or(|it| it.cause == Cause::InputMayChange)
+                {
                     continue;
                 }
                 stuck
@@ -132,7 +142,8 @@ impl<'a> Divider<'a> {
                 return self.on_failure == OnFailure::Abort;
             }
             let pad = unwind_target(call);
-            let handlers = Handlers::new(region.program, pad, region.start.block(), |it| dead.contains(it), self.scratch);
+            let handlers =
+                Handlers::new(region.program, pad, region.start.block(), |it| dead.contains(it), self.scratch);
             let Some(first) = &progress.barriers.handlers else {
                 progress.unwinding = pad.map_or(Unwinding::ToCaller, |_| Unwinding::Like(call));
                 progress.barriers.handlers = Some(handlers);
@@ -158,11 +169,15 @@ impl<'a> Divider<'a> {
 
         let onward = |block: Block| block.successors().filter(|&to| to != region.start.block());
         let later = reach([making.end.block()], onward);
-        let is_later = |user: Instr, block: Block| later.contains(&block) && !making.instrs.contains(&user) && !hoisted.contains(&user);
+        let is_later = |user: Instr, block: Block| {
+            later.contains(&block) && !making.instrs.contains(&user) && !hoisted.contains(&user)
+        };
         let is_output = |instr: &&Instr| instr.uses().any(|at| is_later(at.user, at.block()));
         let outputs = Vec::from_iter(own.iter().filter(is_output).map(|instr| **instr));
         let Failure { paths, work: on_failure, jumps } = failure_of(dead, making, unwinding).ok_or_else(too_complex)?;
-        let mut work = making.replay(own.iter().copied().filter(|it| !hoisted.contains(it)), |instr| !own.contains(&instr)).ok_or_else(too_complex)?;
+        let mut work = making
+            .replay(own.iter().copied().filter(|it| !hoisted.contains(it)), |instr| !own.contains(&instr))
+            .ok_or_else(too_complex)?;
         work.extend(on_failure);
         let mut slice = making.slice(outputs, work, paths).ok_or_else(too_complex)?;
         slice.replay_jumps.extend(jumps);
@@ -205,30 +220,49 @@ impl<'a> Divider<'a> {
     fn hoisted(&self, making: &Making, waiting: &[Instr]) -> Vec<Instr> {
         let (dead, sweep, region) = (self.dead, self.dead.sweep, self.dead.sweep.region);
         let is_alive = |slot: Instr| {
-            let starts = region.slots.get(slot).markers.clone().into_iter().filter(|&it| marked_slot(it, "llvm.lifetime.start").is_some());
+            let starts = region
+                .slots
+                .get(slot)
+                .markers
+                .clone()
+                .into_iter()
+                .filter(|&it| marked_slot(it, "llvm.lifetime.start").is_some());
             region.owns(slot) && starts.into_iter().all(|start| !waiting.contains(&start))
         };
         let is_unchanged = |load: Instr| {
             let objects = || dead.reads_of(load).iter().map(|read| read.object);
             !objects().any(|object| sweep.heap.solver.has_escaped(object))
-                && !waiting.iter().flat_map(|&it| sweep.writes_of(it)).any(|write| objects().any(|it| it == write.object))
+                && !waiting
+                    .iter()
+                    .flat_map(|&it| sweep.writes_of(it))
+                    .any(|write| objects().any(|it| it == write.object))
         };
         let follows_need = |load: Instr| {
             let before = region.body.between(making.end.block(), [load.block()]);
-            let is_earlier = |need: Instr| before.contains(&need.block()) && (need.block() != load.block() || need.comes_before(load));
-            region.body.cycle_apart_from(load.block(), making.end.block()).is_some() || dead.needs.iter().any(|it| is_earlier(it.instr()))
+            let is_earlier = |need: Instr| {
+                before.contains(&need.block()) && (need.block() != load.block() || need.comes_before(load))
+            };
+            region.body.cycle_apart_from(load.block(), making.end.block()).is_some()
+                || dead.needs.iter().any(|it| is_earlier(it.instr()))
         };
         let loads = waiting.iter().copied().filter(|&instr| instr.opcode() == Opcode::Load && dead.contains(instr));
-        let is_from_slot = |load: &Instr| is_fixed_address(load.operand(0)) && load.operand(0).stack_slot().is_some_and(is_alive);
+        let is_from_slot =
+            |load: &Instr| is_fixed_address(load.operand(0)) && load.operand(0).stack_slot().is_some_and(is_alive);
         loads.filter(is_from_slot).filter(|&load| is_unchanged(load) && !follows_need(load)).collect()
     }
 
     /// What is dead between the making and a need, if none of it belongs to the object.
     fn later_strays(&self, own: &Set<Instr>, waiting: &[Instr]) -> Vec<Instr> {
         let dead = self.dead;
-        let later = Vec::from_iter(waiting.iter().copied().filter(|&it| dead.contains(it) && (it.is_phi() || !is_harmless(it))));
+        let later = Vec::from_iter(
+            waiting.iter().copied().filter(|&it| dead.contains(it) && (it.is_phi() || !is_harmless(it))),
+        );
         let connected = || dead.dependents(own.iter().copied().chain([dead.sweep.region.anchor]));
-        if later.is_empty() || !connected().is_disjoint(&later.iter().copied().collect::<Set<_>>()) { Vec::new() } else { later }
+        if later.is_empty() || !connected().is_disjoint(&later.iter().copied().collect::<Set<_>>()) {
+            Vec::new()
+        } else {
+            later
+        }
     }
 
     /// Moves into the work the stack slots that nothing else uses or points to.
@@ -238,11 +272,14 @@ impl<'a> Divider<'a> {
         let captured = || slice.captures.iter().map(|capture| capture.value);
         let is_own = |slot: Instr| {
             let is_own_user = |&user: &Instr| {
-                !is_later(user) && !sweep.is_live(user) && (sweep.contains(user) || region.body.precedes(slice.start, user))
+                !is_later(user)
+                    && !sweep.is_live(user)
+                    && (sweep.contains(user) || region.body.precedes(slice.start, user))
             };
             region.owns(slot)
                 && region.slots.get(slot).users.iter().all(is_own_user)
-                && !captured().any(|value| value != *slot && value.ty().is_pointer() && value.may_be_based_on(|it| it == *slot))
+                && !captured()
+                    .any(|value| value != *slot && value.ty().is_pointer() && value.may_be_based_on(|it| it == *slot))
         };
         let slot_of = |object: ObjectId| if let Kind::Stack(slot) = solver.kind(object) { Some(slot) } else { None };
         let mut locals: Set<Instr> =
@@ -265,7 +302,13 @@ impl<'a> Divider<'a> {
     }
 
     /// The markers that would end the life of a slot before the work is done with it, or would never begin that.
-    fn misplaced_markers(&self, making: &Making, slice: &Slice, footprint: &Footprint, waiting: &[Instr]) -> Vec<Instr> {
+    fn misplaced_markers(
+        &self,
+        making: &Making,
+        slice: &Slice,
+        footprint: &Footprint,
+        waiting: &[Instr],
+    ) -> Vec<Instr> {
         let region = self.dead.sweep.region;
         let mut slots = footprint.slots();
         slots.extend(slice.captures.iter().filter_map(|it| it.value.stack_slot()).filter(|&slot| region.owns(slot)));
@@ -277,7 +320,8 @@ impl<'a> Divider<'a> {
                 let is_in_work = making.instrs.contains(&marker) || slice.failure.blocks.contains(&marker.block());
                 is_start(marker) && is_in_work && !region.body.precedes(marker, making.end)
             };
-            let is_early = |&marker: &Instr| !is_start(marker) && (making.instrs.contains(&marker) || waiting.contains(&marker));
+            let is_early =
+                |&marker: &Instr| !is_start(marker) && (making.instrs.contains(&marker) || waiting.contains(&marker));
             let drops_all = markers.iter().any(is_conditional);
             misplaced.extend(markers.iter().copied().filter(|marker| drops_all || is_early(marker)));
         }
@@ -288,14 +332,17 @@ impl<'a> Divider<'a> {
         let dead = self.dead;
         let mut available: Set<Value> = slice.outputs.iter().copied().collect();
         let mut riders = Vec::new();
-        for &instr in dead.instrs.iter().filter(|&instr| !slice.removed.contains(instr) && !slice.work.contains(instr) && !instr.is_phi() && is_harmless(*instr)) {
+        for &instr in dead.instrs.iter().filter(|&instr| {
+            !slice.removed.contains(instr) && !slice.work.contains(instr) && !instr.is_phi() && is_harmless(*instr)
+        }) {
             let mut inputs = instr.operands().filter(|&operand| dead.holds(operand)).peekable();
             if inputs.peek().is_some() && inputs.all(|input| available.contains(&input)) {
                 available.insert(*instr);
                 riders.push(instr);
             }
         }
-        let unwritten = dead.cuts.operands.iter().filter(|&(at, &absent)| at.user.is_call() && absent == Absent::Unwritten);
+        let unwritten =
+            dead.cuts.operands.iter().filter(|&(at, &absent)| at.user.is_call() && absent == Absent::Unwritten);
         Uses {
             lazy: dead.instrs.iter().map(|instr| **instr).collect(),
             riders,
@@ -306,16 +353,27 @@ impl<'a> Divider<'a> {
         }
     }
 
-    fn note_known_barriers(&self, barriers: &mut Barriers, footprint: &Footprint, cleanup: &Cleanup, waiting: &[Instr]) {
+    fn note_known_barriers(
+        &self,
+        barriers: &mut Barriers,
+        footprint: &Footprint,
+        cleanup: &Cleanup,
+        waiting: &[Instr],
+    ) {
         let (dead, program) = (self.dead, self.dead.sweep.region.program);
-        let is_conflict = |&instr: &Instr| !barriers.skipped.contains(&instr) && !footprint.conflicts_with(instr).is_empty();
-        let conflicts = Vec::from_iter(waiting.iter().copied().filter(is_conflict).filter(|_| program.obeys(Rule::StableUntilNeed)));
+        let is_conflict =
+            |&instr: &Instr| !barriers.skipped.contains(&instr) && !footprint.conflicts_with(instr).is_empty();
+        let conflicts = Vec::from_iter(
+            waiting.iter().copied().filter(is_conflict).filter(|_| program.obeys(Rule::StableUntilNeed)),
+        );
         barriers.known.extend(conflicts.into_iter().map(|instr| (instr, Cause::InputMayChange)));
 
         // A phi takes its input on the way in.
         let phis = waiting.iter().filter(|&&instr| instr.is_phi() && dead.contains(instr));
         let ways_in = phis.flat_map(|phi| phi.incoming()).filter(|&(input, _)| dead.holds(input));
         let steps = cleanup.bypasses.iter().map(|bypass| bypass.from).chain(ways_in.map(|(_, from)| from.terminator()));
-        barriers.known.extend(steps.filter(|_| program.obeys(Rule::StepsKeepOrder)).map(|instr| (instr, Cause::GoesOnLater)));
+        barriers
+            .known
+            .extend(steps.filter(|_| program.obeys(Rule::StepsKeepOrder)).map(|instr| (instr, Cause::GoesOnLater)));
     }
 }

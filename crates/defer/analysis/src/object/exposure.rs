@@ -8,10 +8,10 @@ use needful_llvm::{Block, Function, Instr, Opcode, Slot, Use, Value};
 use super::anchors::{destination, is_plain_effect};
 use super::sweep::Sweep;
 use crate::attributes::are_compiled_alike;
+use crate::deferral::copy_obstacle;
 use crate::flow::{Body, reach};
 use crate::ownership::{Kind, Write};
 use crate::program::Callee;
-use crate::deferral::copy_obstacle;
 use crate::stack::has_room_for;
 use crate::{Program, Set};
 

@@ -103,7 +103,9 @@ fn is_plain_code(instr: Instr) -> bool {
 fn own_cleanup(dead: &Dead, paths: &Paths, blocks: &Set<Block>, fatal: &Set<Block>) -> Option<Set<Instr>> {
     let instrs = || blocks.iter().flat_map(|block| block.instrs());
     let is_root = |instr: Instr| {
-        dead.contains(instr) || instr.opcode() == Opcode::LandingPad || (fatal.contains(&instr.block()) && instr.never_returns())
+        dead.contains(instr)
+            || instr.opcode() == Opcode::LandingPad
+            || (fatal.contains(&instr.block()) && instr.never_returns())
     };
     let is_inside = |instr: Instr| blocks.contains(&instr.block()) && is_plain_code(instr);
     let mut kept = Liveness::new(paths);
@@ -114,10 +116,13 @@ fn own_cleanup(dead: &Dead, paths: &Paths, blocks: &Set<Block>, fatal: &Set<Bloc
         // The paths have no edges to landing pads.
         let phis = instrs().filter(|&phi| phi.is_phi() && phi.block().is_landing_pad() && kept.contains(phi));
         let inputs = phis.flat_map(|phi| phi.incoming()).filter(|(_, from)| blocks.contains(from));
-        roots.extend(inputs.filter_map(|(input, _)| input.as_instr()).filter(|&it| is_inside(it) && !kept.contains(it)));
+        roots
+            .extend(inputs.filter_map(|(input, _)| input.as_instr()).filter(|&it| is_inside(it) && !kept.contains(it)));
     }
     let may_be_copied = |&instr: &Instr| {
-        is_root(instr) || (is_harmless(instr) && !instr.is_call()) || matches!(instr.opcode(), Opcode::Branch | Opcode::Switch)
+        is_root(instr)
+            || (is_harmless(instr) && !instr.is_call())
+            || matches!(instr.opcode(), Opcode::Branch | Opcode::Switch)
     };
     let kept: Set<Instr> = instrs().filter(|&instr| kept.contains(instr)).collect();
     let foreign = kept.iter().find(|instr| !may_be_copied(instr));
@@ -125,11 +130,18 @@ fn own_cleanup(dead: &Dead, paths: &Paths, blocks: &Set<Block>, fatal: &Set<Bloc
 }
 
 /// Whether what follows the landing pads has all that it uses, wherever after the making's end they are entered from.
-fn can_unwind_from_force(dead: &Dead, making: &Making, pads: &[Block], raising: &Set<Block>, unwinding: Unwinding) -> bool {
+fn can_unwind_from_force(
+    dead: &Dead,
+    making: &Making,
+    pads: &[Block],
+    raising: &Set<Block>,
+    unwinding: Unwinding,
+) -> bool {
     let body = dead.sweep.region.body;
     let onward = |block: Block| block.successors().filter(|&to| !body.dominates(to, making.start.block()));
     let after = reach(pads.iter().copied(), onward);
-    let is_missing = |instr: Instr| !dead.contains(instr) && !dead.is_unused_address(instr) && !body.precedes(instr, making.end);
+    let is_missing =
+        |instr: Instr| !dead.contains(instr) && !dead.is_unused_address(instr) && !body.precedes(instr, making.end);
     let is_passed = |value: Value| {
         let Unwinding::Like(invoke) = unwinding else { return false };
         let mut phis = unwind_target(invoke).into_iter().flat_map(Block::phis);

@@ -15,16 +15,24 @@ pub struct Footprint<'a> {
     accesses: Map<ObjectId, Vec<(Instr, Extent)>>,
     /// The stack slots that live code writes.
     shared_slots: Set<Instr>,
+    /// The objects that live code writes and whose addresses are in memory, from where text may have taken them.
+    spelled: Vec<ObjectId>,
 }
 
 impl<'a> Footprint<'a> {
     pub fn new(dead: &'a Dead) -> Self {
         let sweep = dead.sweep;
         let live_writes = sweep.writes.iter().filter(|(writer, _)| sweep.is_live(**writer)).flat_map(|(_, list)| list);
-        let slot = |object: ObjectId| if let Kind::Stack(slot) = sweep.heap.solver.kind(object) { Some(slot) } else { None };
+        let slot =
+            |object: ObjectId| if let Kind::Stack(slot) = sweep.heap.solver.kind(object) { Some(slot) } else { None };
         let escaped = sweep.heap.solver.objects().filter(|&object| sweep.heap.solver.has_escaped(object));
-        let shared_slots = live_writes.map(|write| write.object).chain(escaped).filter_map(slot).collect();
-        Self { dead, accesses: Map::default(), shared_slots }
+        let written: Set<ObjectId> = live_writes.map(|write| write.object).collect();
+        let shared_slots = written.iter().copied().chain(escaped).filter_map(slot).collect();
+        let held_by = |holder: ObjectId| sweep.heap.solver.held_by(holder).filter(move |&it| it != holder);
+        let held: Set<ObjectId> = sweep.heap.solver.objects().flat_map(held_by).collect();
+        let spelled =
+            held.into_iter().filter(|&it| written.contains(&it) && !sweep.heap.solver.has_escaped(it)).collect();
+        Self { dead, accesses: Map::default(), shared_slots, spelled }
     }
 
     /// Makes the instruction part of the work. The work ends before `end`.
@@ -33,9 +41,13 @@ impl<'a> Footprint<'a> {
         let (solver, region) = (&sweep.heap.solver, sweep.region);
         let notes = solver.notes(instr);
         let unnamed = [(notes.reads_anything, Base::Unknown), (notes.reads_locale, Base::Library)];
-        let mut places = Vec::from_iter(unnamed.into_iter().filter(|(is_read, _)| *is_read).map(|(_, base)| base.into()));
+        let mut places =
+            Vec::from_iter(unnamed.into_iter().filter(|(is_read, _)| *is_read).map(|(_, base)| base.into()));
         for &read in self.dead.reads_of(instr) {
             places.extend(self.place_of(read));
+            if solver.kind(read.object) == Kind::World {
+                self.spelled.iter().for_each(|&it| self.accesses.entry(it).or_default().push((instr, Extent::WHOLE)));
+            }
             self.accesses.entry(read.object).or_default().push((instr, read.extent));
         }
         for write in sweep.writes_of(instr) {
@@ -70,12 +82,18 @@ impl<'a> Footprint<'a> {
     pub fn conflicts_with(&self, instr: Instr) -> Vec<Instr> {
         let sweep = self.dead.sweep;
         let renewed = marked_slot(instr, "llvm.lifetime.start").filter(|slot| self.shared_slots.contains(slot));
-        let is_renewed = |object: ObjectId| renewed.is_some_and(|slot| sweep.heap.solver.kind(object) == Kind::Stack(slot));
+        let is_renewed =
+            |object: ObjectId| renewed.is_some_and(|slot| sweep.heap.solver.kind(object) == Kind::Stack(slot));
         let mut found = Vec::new();
-        for (&object, accesses) in self.accesses.iter().filter(|_| renewed.is_some() || sweep.writes.contains_key(&instr)) {
+        for (&object, accesses) in
+            self.accesses.iter().filter(|_| renewed.is_some() || sweep.writes.contains_key(&instr))
+        {
             let is_written = |extent: Extent| {
                 sweep.heap.solver.kind(object).is_owned()
-                    && sweep.writes_of(instr).iter().any(|write| write.object == object && write.extent.overlaps(extent))
+                    && sweep
+                        .writes_of(instr)
+                        .iter()
+                        .any(|write| write.object == object && write.extent.overlaps(extent))
             };
             found.extend(accesses.iter().filter(|&&(_, it)| is_renewed(object) || is_written(it)).map(|&(it, _)| it));
         }
@@ -85,12 +103,14 @@ impl<'a> Footprint<'a> {
     /// The live instructions that change only stack slots whose every access the search knows of.
     pub fn private_writers(&self) -> Set<Instr> {
         let (sweep, solver) = (self.dead.sweep, &self.dead.sweep.heap.solver);
-        let is_private = |object: ObjectId| matches!(solver.kind(object), Kind::Stack(_)) && !solver.has_escaped(object);
+        let is_private =
+            |object: ObjectId| matches!(solver.kind(object), Kind::Stack(_)) && !solver.has_escaped(object);
         let writes_privately = |instr: Instr| {
             let is_plain = !solver.has_notes(instr) && !effects_of(sweep.region.program, instr).runs_allocator;
             is_plain && sweep.writes_of(instr).iter().all(|write| is_private(write.object))
         };
-        let begins_own = |instr: Instr| marked_slot(instr, "llvm.lifetime.start").is_some_and(|slot| sweep.region.owns(slot));
+        let begins_own =
+            |instr: Instr| marked_slot(instr, "llvm.lifetime.start").is_some_and(|slot| sweep.region.owns(slot));
         let is_writer = |instr: &Instr| sweep.is_live(*instr) && sweep.writes.contains_key(instr);
         sweep.instrs().filter(|&instr| begins_own(instr) || (is_writer(&instr) && writes_privately(instr))).collect()
     }

@@ -89,8 +89,7 @@ impl<'a> Marker<'a> {
         let region = self.scope.region;
         for instr in self.paths.blocks().iter().flat_map(|&block| region.instrs_in(block)) {
             let block = instr.block();
-            let decides_need =
-                instr.is_terminator() && block.successors().any(|to| self.scope.cuts.severs(block, to));
+            let decides_need = instr.is_terminator() && block.successors().any(|to| self.scope.cuts.severs(block, to));
             // What is withheld from an instruction may be all that it writes, so its test must be made even if it seems dead.
             let is_pinned = self.scope.cuts.operands.keys().any(|at| at.user == instr)
                 || self.rules.kept.contains(&instr)
@@ -112,11 +111,17 @@ impl<'a> Marker<'a> {
     fn mark_test_alone(&mut self, test: Instr) -> bool {
         let (paths, undecided) = (self.paths, &self.scope.cuts.undecided);
         let is_undecided = |block: &Block| undecided.contains(&block.terminator());
-        let above = reach(paths.controllers(test.block()), |block| paths.controllers(block).filter(move |_| is_undecided(&block)));
-        let is_own = |it: &Instr| it.block() == test.block() && it.is_speculatable() && !it.reads_memory() && !it.can_create_poison();
+        let above = reach(paths.controllers(test.block()), |block| {
+            paths.controllers(block).filter(move |_| is_undecided(&block))
+        });
+        let is_own = |it: &Instr| {
+            it.block() == test.block() && it.is_speculatable() && !it.reads_memory() && !it.can_create_poison()
+        };
         let own = reach([test], |instr| instr.operands().filter_map(Value::as_instr).filter(is_own));
-        let inputs = own.iter().flat_map(|instr| instr.operands()).filter_map(Value::as_instr).filter(|it| !own.contains(it));
-        let is_alone = above.iter().any(is_undecided) && !undecided.contains(&test) && paths.successors(test.block()).len() == 1;
+        let inputs =
+            own.iter().flat_map(|instr| instr.operands()).filter_map(Value::as_instr).filter(|it| !own.contains(it));
+        let is_alone =
+            above.iter().any(is_undecided) && !undecided.contains(&test) && paths.successors(test.block()).len() == 1;
         if is_alone {
             let branches = above.iter().filter(|block| !is_undecided(block)).map(|block| block.terminator());
             let marked = inputs.filter(|&input| self.scope.contains(input)).chain(branches);
@@ -156,8 +161,9 @@ impl<'a> Marker<'a> {
             return known.or(never_returns).or(check).or(program.first_obstacle([(Rule::ObjectOwnsWrites, write)]));
         };
         // An error may wait only if it comes from computing some value, and is not what the code is there for.
-        let may_wait =
-            program.errors_may_wait() && (useful.is_live(instr) || !useful.contains(instr)) && !checks::ends_program_on_failure(program, instr);
+        let may_wait = program.errors_may_wait()
+            && (useful.is_live(instr) || !useful.contains(instr))
+            && !checks::ends_program_on_failure(program, instr);
         let errno = notes.errno.filter(|_| !may_wait || program.survey(instr.function()).reads_errno);
         let effect = program.first_obstacle([(Rule::ObjectIsKnown, notes.barrier()), (Rule::ObjectOwnsWrites, write)]);
         let error = [(Rule::FailureStays, notes.failure.filter(|_| !may_wait)), (Rule::ErrnoStays, errno)];

@@ -9,9 +9,9 @@ mod cleanup;
 mod cuts;
 mod dead;
 mod divide;
+mod exposure;
 mod failure;
 mod footprint;
-mod exposure;
 mod marker;
 mod outlook;
 mod region;
@@ -46,9 +46,9 @@ use crate::{Exposure, Obstacle, Plan, Program, Refusal, Set, site};
 /// Each round keeps the checks, and other strays, that turned out not to belong to the work.
 const MOST_ROUNDS: usize = 6;
 /// In blocks. Most objects are settled nearby, where the search is quick and little else gets mixed up with them.
-const HORIZONS: [usize; 2] = [16, 200];
+const HORIZONS: &[usize] = &[16, 200, 800];
 /// An object that lives only on the stack has no cleanup to look for.
-const STACK_HORIZONS: [usize; 2] = [16, 40];
+const STACK_HORIZONS: &[usize] = &[16, 40];
 /// In anchors.
 const NEARBY: usize = 4;
 
@@ -107,12 +107,16 @@ fn plan_among(program: &Program, slots: &Slots, anchors: &[Instr], lap: &mut Lap
             Err(Failure::Blocked(obstacle, _)) => debug!("  it stays eager: {obstacle}"),
         }
         let plan = match (outcome, findings.watch) {
-            (Ok(proposal), Some(watch)) => Plan::Probe(watch.into_probe(program, Ok(proposal.deferral.strategy)).into()),
+            (Ok(proposal), Some(watch)) => {
+                Plan::Probe(watch.into_probe(program, Ok(proposal.deferral.strategy)).into())
+            }
             (Ok(proposal), None) => Plan::Defer(proposal.accept(program).into()),
             (Err(Failure::Hidden(call)), _) => Plan::Expose(Exposure::Inline(call)),
             (Err(Failure::Needed | Failure::Outlives), _) => continue,
             (Err(Failure::Blocked(..)), Some(_)) if program.awaits_link => continue,
-            (Err(Failure::Blocked(obstacle, _)), Some(watch)) => Plan::Probe(watch.into_probe(program, Err(obstacle)).into()),
+            (Err(Failure::Blocked(obstacle, _)), Some(watch)) => {
+                Plan::Probe(watch.into_probe(program, Err(obstacle)).into())
+            }
             (Err(Failure::Blocked(obstacle, site)), None) => {
                 lap.refusals.iter_mut().for_each(|list| list.push(Refusal { site, obstacle }));
                 continue;
@@ -130,7 +134,7 @@ fn plan_anchor(program: &Program, slots: &Slots, anchor: Instr, findings: &mut F
     let may_allocate = effects.anchor.is_some() || effects.may_fail || effects.is_promised;
     let mut search_from = |start: Instr| {
         let mut outcome = Err(Failure::Needed);
-        for horizon in if may_allocate { HORIZONS } else { STACK_HORIZONS } {
+        for &horizon in if may_allocate { HORIZONS } else { STACK_HORIZONS } {
             let region = match Region::new(program, slots, start, anchor, horizon) {
                 Ok(region) => region,
                 Err(Unfit::TooShort) => continue,
@@ -147,7 +151,10 @@ fn plan_anchor(program: &Program, slots: &Slots, anchor: Instr, findings: &mut F
     let outer = starts.first().and_then(|&first| start::before_merges(slots.body, anchor, first));
     let mut outcome = outer.map_or(Err(Failure::Needed), &mut search_from);
     for (index, start) in starts.into_iter().enumerate() {
-        let is_too_cheap = matches!(outcome, Err(Failure::Blocked(Obstacle { cause: Cause::TooCheap | Cause::MeasuredNeed(_), .. }, _)));
+        let is_too_cheap = matches!(
+            outcome,
+            Err(Failure::Blocked(Obstacle { cause: Cause::TooCheap | Cause::MeasuredNeed(_), .. }, _))
+        );
         if !(is_too_cheap || (index == 0 && !matches!(outcome, Ok(_) | Err(Failure::Hidden(_))))) {
             break;
         }
@@ -181,19 +188,27 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
         let site = site::locate([region.anchor, region.start], need);
         let blocked = |obstacle: Obstacle| need.map_or(Failure::Needed, |_| Failure::Blocked(obstacle, site));
         if region.program.settings.instrument && !site.is_some_and(site::is_in_library) {
-            findings.watch = Some(Watch::of(&Sweep::run(region, &cuts, hopeful).ok_or(too_complex)?, &whole, &cuts, site));
+            findings.watch =
+                Some(Watch::of(&Sweep::run(region, &cuts, hopeful).ok_or(too_complex)?, &whole, &cuts, site));
         }
 
         let strict = Rules { useful: Some(&whole), ..hopeful };
         let sweep = Sweep::run(region, &cuts, strict).ok_or(blocked(Cause::TooComplex.into()))?;
-        debug!("  from {}, it is needed at:{}", *region.start, listed(&Vec::from_iter(cuts.needs().iter().map(|it| it.instr()))));
+        debug!(
+            "  from {}, it is needed at:{}",
+            *region.start,
+            listed(&Vec::from_iter(cuts.needs().iter().map(|it| it.instr())))
+        );
         if sweep.is_live(region.anchor) {
             debug!("  but it is kept by this chain:{}", listed(&sweep.chain(region.anchor)));
             let obstacle = sweep.obstacle_for(region.anchor);
             // The search may have taken a consumer for a part of the work, because it also writes the object.
             let last = sweep.chain(region.anchor).pop().filter(|&last| last != region.anchor && !kept.contains(&last));
-            let is_consumer = |last: &Instr| last.is_call() && obstacle.is_some_and(|it| it.cause == Cause::Writes) && !whole.is_root(*last);
-            let failure = blocked_by_kept.filter(|_| obstacle.is_none()).or(obstacle.map(blocked)).unwrap_or(Failure::Outlives);
+            let is_consumer = |last: &Instr| {
+                last.is_call() && obstacle.is_some_and(|it| it.cause == Cause::Writes) && !whole.is_root(*last)
+            };
+            let failure =
+                blocked_by_kept.filter(|_| obstacle.is_none()).or(obstacle.map(blocked)).unwrap_or(Failure::Outlives);
             let Some(consumer) = last.filter(is_consumer) else { return Err(failure) };
             blocked_by_kept = blocked_by_kept.or(need.map(|_| failure));
             drop((sweep, whole));
@@ -222,19 +237,29 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
 }
 
 /// Fails without a reason if there is nothing worth a remark.
-fn propose(dead: &Dead, whole: &Sweep, rules: Rules, site: Option<SourceLocation>) -> Result<Proposal, Option<Undivided>> {
+fn propose(
+    dead: &Dead,
+    whole: &Sweep,
+    rules: Rules,
+    site: Option<SourceLocation>,
+) -> Result<Proposal, Option<Undivided>> {
     let region = dead.sweep.region;
     let (program, cost) = (region.program, dead.cost(whole));
     let scratch = |slot: Instr| region.owns(slot);
     let attempt = |dead: &Dead, on_failure: OnFailure| {
         debug!("  if its making fails: {on_failure:?}");
         let work = Divider { dead, on_failure, scratch: &scratch }.divide(cost)?;
-        deferral::plan(program, region.body, work, |_| site).outcome.map_err(|obstacle| obstacle.map(Undivided::Blocked))
+        deferral::plan(program, region.body, work, |_| site)
+            .outcome
+            .map_err(|obstacle| obstacle.map(Undivided::Blocked))
     };
     let unwinding = || {
         let sweep = Sweep::run(region, dead.cuts, Rules { with_cleanups: true, ..rules })?;
-        let keeps_no_more = dead.instrs.iter().all(|&instr| !sweep.is_live(instr));
-        keeps_no_more.then(|| attempt(&Dead::new(&sweep, dead.cuts), OnFailure::Unwind))
+        let kept = dead.instrs.iter().find(|&&instr| sweep.is_live(instr));
+        kept.inspect(|&&instr| {
+            debug!("  if its making fails, it is needed by this chain:{}", listed(&sweep.chain(instr)))
+        });
+        kept.is_none().then(|| attempt(&Dead::new(&sweep, dead.cuts), OnFailure::Unwind))
     };
     // In Rust, running out of memory ends the program wherever it happens.
     let may_abort = || region.body.function.has_rust_name() && !checks::may_raise(dead.sweep, whole);
@@ -242,14 +267,19 @@ fn propose(dead: &Dead, whole: &Sweep, rules: Rules, site: Option<SourceLocation
     let may_unwind = dead.instrs.iter().any(|&instr| !failure::throwers(dead, instr).is_empty());
     let mut best = if may_unwind { unwinding().unwrap_or(Err(None)) } else { attempt(dead, OnFailure::Unwind) };
     for on_failure in [OnFailure::StayInPlace, OnFailure::Abort].into_iter().filter(|_| may_unwind) {
-        let is_settled = best.as_ref().map_or_else(|it| matches!(it, Some(Undivided::Strays(_))), |it| !it.is_forced_early);
+        let is_settled =
+            best.as_ref().map_or_else(|it| matches!(it, Some(Undivided::Strays(_))), |it| !it.is_forced_early);
         if is_settled || (on_failure == OnFailure::Abort && !may_abort()) {
             break;
         }
         best = match (best, attempt(dead, on_failure)) {
             (Ok(best), Ok(other)) => Ok(best.or_better(other)),
             (Ok(only), Err(_)) | (Err(_), Ok(only)) => Ok(only),
-            (Err(Some(first @ Undivided::Blocked(_))), Err(None | Some(Undivided::Blocked(_)))) if on_failure != OnFailure::Abort => Err(Some(first)),
+            (Err(Some(first @ Undivided::Blocked(_))), Err(None | Some(Undivided::Blocked(_))))
+                if on_failure != OnFailure::Abort =>
+            {
+                Err(Some(first))
+            }
             (Err(_), Err(later)) => Err(later),
         };
     }

@@ -74,11 +74,18 @@ pub fn outlives(program: &Program, slots: &Slots, anchor: Instr, blocks: &Set<Bl
 pub fn may_ignore(program: &Program, at: Use, is_rare_enough: impl Fn(f64) -> bool) -> bool {
     let absent = if at.value().stack_slot().is_some() { Absent::Unwritten } else { Absent::StandIn };
     let guard = guard_for(program, at.user, &[(at.index, absent)], |_| false);
-    guard.is_some_and(|guard| is_rare_enough(guard.condition.chance())) || can_take_thunk(program, at) || may_only_clean_up(program, at)
+    guard.is_some_and(|guard| is_rare_enough(guard.condition.chance()))
+        || can_take_thunk(program, at)
+        || may_only_clean_up(program, at)
 }
 
 /// The same for a function that a call through a pointer may go to.
-pub fn may_be_ignored_by(program: &Program, callee: Function, index: usize, is_rare_enough: impl Fn(f64) -> bool) -> bool {
+pub fn may_be_ignored_by(
+    program: &Program,
+    callee: Function,
+    index: usize,
+    is_rare_enough: impl Fn(f64) -> bool,
+) -> bool {
     index >= callee.parameter_count()
         || chance_of_use(program, callee, index).is_some_and(is_rare_enough)
         || may_go_unused(program, &program.body(callee), callee.parameter(index))

@@ -8,12 +8,12 @@ use needful_settings::Rule;
 use super::anchors::is_plain_effect;
 use super::outlook;
 use super::slots::Slots;
+use crate::deferral::can_copy;
 use crate::flow::{Body, reach, reach_at_most};
 use crate::program::Cache;
-use crate::deferral::can_copy;
 use crate::{Program, Set};
 
-const MOST_USERS: usize = 1_200;
+const MOST_USERS: usize = 4_000;
 
 pub struct Region<'a> {
     pub program: &'a Program<'a>,

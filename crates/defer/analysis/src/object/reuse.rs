@@ -86,7 +86,9 @@ fn as_fields(program: &Program, slot: Instr, users: &Set<Instr>) -> Option<Map<I
     let overlaps = |one: &Range<i64>, other: &Range<i64>| one.start < other.end && other.start < one.end;
     let pieces = bounds.windows(2).map(|ends| ends[0]..ends[1]).filter(|piece| written().any(|it| overlaps(it, piece)));
     let pieces = Some(Vec::from_iter(pieces)).filter(|pieces| pieces.len() <= Parts::BITS as usize)?;
-    let parts = |holds: &dyn Fn(&Range<i64>) -> bool| (0..).zip(&pieces).filter(|(_, it)| holds(it)).map(|(bit, _)| 1 << bit).sum();
+    let parts = |holds: &dyn Fn(&Range<i64>) -> bool| {
+        (0..).zip(&pieces).filter(|(_, it)| holds(it)).map(|(bit, _)| 1 << bit).sum()
+    };
     let transfer = |bytes: &Bytes| Transfer {
         reads: parts(&|piece| bytes.read.iter().any(|range| overlaps(range, piece))),
         overwrites: parts(&|piece| bytes.overwritten.iter().any(|it| it.start <= piece.start && piece.end <= it.end)),
@@ -114,27 +116,43 @@ fn bytes_of(program: &Program, slot: Instr, user: Instr) -> Option<Bytes> {
     let is_in_slot = |place: &&Place| matches!(place.base, Base::Pointer(it) if it.stack_slot() == Some(slot));
     let range = |place: &Place| place.span().filter(|_| place.base == Base::Pointer(*slot)).unwrap_or(whole.clone());
     let is_vague = |places: &[Place]| effects.barrier.is_some() || places.iter().any(|it| it.base == Base::Unknown);
-    let ranges = |places: &[Place]| if is_vague(places) { vec![whole.clone()] } else { places.iter().filter(is_in_slot).map(range).collect() };
+    let ranges = |places: &[Place]| {
+        if is_vague(places) { vec![whole.clone()] } else { places.iter().filter(is_in_slot).map(range).collect() }
+    };
     let only_reads = user.is_call() && positions.iter().all(|&index| has(index, "readonly") || has(index, "byval"));
     let overwritten = positions.iter().flat_map(|&index| sure_writes(program, user, index, slot));
-    Some(Bytes { read: ranges(&effects.reads), written: if only_reads { Vec::new() } else { ranges(&effects.writes) }, overwritten: overwritten.collect() })
+    Some(Bytes {
+        read: ranges(&effects.reads),
+        written: if only_reads { Vec::new() } else { ranges(&effects.writes) },
+        overwritten: overwritten.collect(),
+    })
 }
 
 /// The bytes that are written through this operand whenever the instruction is passed.
 fn sure_writes(program: &Program, user: Instr, index: usize, slot: Instr) -> Vec<Range<i64>> {
     let own = |writer: Instr, base: Value| {
-        let is_plain = writer.opcode() == Opcode::Store || matches!(writer.intrinsic(), Some("llvm.memcpy" | "llvm.memmove" | "llvm.memset"));
+        let is_plain = writer.opcode() == Opcode::Store
+            || matches!(writer.intrinsic(), Some("llvm.memcpy" | "llvm.memmove" | "llvm.memset"));
         let place = is_plain.then(|| effects_of(program, writer).writes.pop())??;
         place.span().filter(|_| place.base == Base::Pointer(base))
     };
     let (base, offset) = slot.function().module().strip_offsets(user.operand(index));
     match (user.opcode() == Opcode::Call && !user.may_unwind()).then(|| program.callee(user)) {
-        Some(Callee::Body(callee)) if base == *slot && index < callee.parameter_count() && !user.has_attribute(Slot::Parameter(index), "byval") => {
+        Some(Callee::Body(callee))
+            if base == *slot
+                && index < callee.parameter_count()
+                && !user.has_attribute(Slot::Parameter(index), "byval") =>
+        {
             let body = program.body(callee);
             program.effort.spend(body.size);
-            let ends = Vec::from_iter(body.blocks().map(Block::terminator).filter(|last| last.opcode() == Opcode::Return));
-            let writers = body.instrs().filter(|&it| it.writes_memory() && ends.iter().all(|&end| body.precedes(it, end)));
-            writers.filter_map(|it| own(it, callee.parameter(index))).map(|it| it.start + offset..it.end + offset).collect()
+            let ends =
+                Vec::from_iter(body.blocks().map(Block::terminator).filter(|last| last.opcode() == Opcode::Return));
+            let writers =
+                body.instrs().filter(|&it| it.writes_memory() && ends.iter().all(|&end| body.precedes(it, end)));
+            writers
+                .filter_map(|it| own(it, callee.parameter(index)))
+                .map(|it| it.start + offset..it.end + offset)
+                .collect()
         }
         _ => Vec::from_iter(own(user, *slot)),
     }

@@ -10,7 +10,7 @@ use crate::program::Cache;
 use crate::{Map, Program, Set};
 
 /// A slot that is in use over more blocks than this is taken to be always in use.
-const MOST_BLOCKS: usize = 600;
+const MOST_BLOCKS: usize = 2_000;
 
 pub struct Slots<'a> {
     program: &'a Program<'a>,

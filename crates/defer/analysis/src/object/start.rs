@@ -24,9 +24,13 @@ pub fn starts(program: &Program, slots: &Slots, anchor: Instr) -> Set<Instr> {
 /// An earlier start, if what the anchor makes is merged with what was there without it, as a growing vector's block is.
 pub fn before_merges(body: &Body, anchor: Instr, start: Instr) -> Option<Instr> {
     let carries = |user: &Instr| matches!(user.opcode(), Opcode::Phi | Opcode::Select | Opcode::GetElementPtr);
-    let carriers = reach_at_most(MOST_MERGES, [anchor], |it| Vec::from_iter(it.uses().map(|at| at.user).filter(carries)));
-    let is_merge = |phi: &&Instr| phi.is_phi() && phi.ty().is_pointer() && body.is_reachable(phi.block()) && !body.is_dead_end(phi.block());
-    let forks = carriers.iter().filter(is_merge).filter_map(|phi| Some(body.immediate_dominator(phi.block())?.terminator()));
+    let carriers =
+        reach_at_most(MOST_MERGES, [anchor], |it| Vec::from_iter(it.uses().map(|at| at.user).filter(carries)));
+    let is_merge = |phi: &&Instr| {
+        phi.is_phi() && phi.ty().is_pointer() && body.is_reachable(phi.block()) && !body.is_dead_end(phi.block())
+    };
+    let forks =
+        carriers.iter().filter(is_merge).filter_map(|phi| Some(body.immediate_dominator(phi.block())?.terminator()));
     forks.filter(|&fork| fork != start && body.precedes(fork, start)).min_by_key(|fork| body.rank(fork.block()))
 }
 

@@ -108,7 +108,8 @@ impl<'a> Sweep<'a> {
             };
             let paths = Paths::new(blocks, edges);
             let writes = heap.solver.writes();
-            let Marks { reasons: found, obstacles, exposed } = Marker::new(&scope, &heap, &writes, &paths, rules).run(&beyond);
+            let Marks { reasons: found, obstacles, exposed } =
+                Marker::new(&scope, &heap, &writes, &paths, rules).run(&beyond);
             // The first reason is the telling one: later rounds also find that a live call decides whether it throws.
             found.into_iter().for_each(|(instr, reason)| _ = live.entry(instr).or_insert(reason));
             obstacles.iter().for_each(|(&instr, &obstacle)| _ = first_obstacles.entry(instr).or_insert(obstacle));
@@ -197,7 +198,11 @@ fn reachable(region: &Region, is_edge: impl Fn(Block, Block) -> bool + Copy) -> 
 }
 
 /// The same blocks and the cleanups for the failures that they lack, then the landing pads beyond the region.
-fn with_cleanups(region: &Region, cuts: &Cuts, is_edge: impl Fn(Block, Block) -> bool + Copy) -> (Set<Block>, Set<Block>) {
+fn with_cleanups(
+    region: &Region,
+    cuts: &Cuts,
+    is_edge: impl Fn(Block, Block) -> bool + Copy,
+) -> (Set<Block>, Set<Block>) {
     let mut beyond = Set::default();
     let mut blocks = reach([region.start.block()], |from| {
         let (taken, missing): (Vec<_>, Vec<_>) =

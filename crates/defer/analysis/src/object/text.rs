@@ -39,7 +39,8 @@ impl<'a> Text<'a> {
     pub fn accesses(&self) -> Option<Vec<(Instr, Access)>> {
         let derives = |user: &Instr| matches!(user.opcode(), Opcode::GetElementPtr | Opcode::Phi);
         let pointers = reach([self.start], |pointer| pointer.uses().map(|at| at.user).filter(derives).map(|it| *it));
-        let is_access = |at: &Use| !derives(&at.user) && at.user.opcode() != Opcode::Compare && !at.user.is_lifetime_marker();
+        let is_access =
+            |at: &Use| !derives(&at.user) && at.user.opcode() != Opcode::Compare && !at.user.is_lifetime_marker();
         let uses = pointers.iter().flat_map(|pointer| pointer.uses()).filter(is_access);
         uses.map(|at| Some((at.user, self.access(at)?))).collect()
     }
@@ -64,7 +65,9 @@ impl<'a> Text<'a> {
                     let has_room = user.operand(1).ty().is_pointer() || user.operand(1).as_integer() > Some(0);
                     Some(if has_room { terminates() } else { Access::Scans })
                 }
-                Callee::Body(callee) if is_inside() => self.access_by(callee, at).map(|it| if position == Some((None, 0)) { it } else { Access::Scans }),
+                Callee::Body(callee) if is_inside() => {
+                    self.access_by(callee, at).map(|it| if position == Some((None, 0)) { it } else { Access::Scans })
+                }
                 _ => None,
             },
             _ => None,
@@ -78,21 +81,31 @@ impl<'a> Text<'a> {
         if at.index >= callee.parameter_count() {
             return only_prints_arguments(program, callee).then_some(Access::Scans);
         }
-        let accesses = Text { program, body: &body, start: callee.parameter(at.index), depth: self.depth + 1 }.accesses()?;
+        let accesses =
+            Text { program, body: &body, start: callee.parameter(at.index), depth: self.depth + 1 }.accesses()?;
         let ends = || body.blocks().map(Block::terminator).filter(|last| last.opcode() == Opcode::Return);
-        let comes_first = |first: Instr| accesses.iter().map(|&(it, _)| it).chain(ends()).all(|it| body.precedes(first, it));
+        let comes_first =
+            |first: Instr| accesses.iter().map(|&(it, _)| it).chain(ends()).all(|it| body.precedes(first, it));
         let replaces = accesses.iter().any(|&(instr, access)| access == Access::Replaces && comes_first(instr));
-        let is_only_argument = at.user.arguments().filter(|it| it.underlying_object() == at.value().underlying_object()).count() == 1;
-        Some(if replaces && is_only_argument && at.user.opcode() == Opcode::Call { Access::Replaces } else { Access::Scans })
+        let is_only_argument =
+            at.user.arguments().filter(|it| it.underlying_object() == at.value().underlying_object()).count() == 1;
+        Some(if replaces && is_only_argument && at.user.opcode() == Opcode::Call {
+            Access::Replaces
+        } else {
+            Access::Scans
+        })
     }
 
     fn position(&self, pointer: Value) -> Option<Position> {
         let (base, bytes) = self.body.function.module().strip_offsets(pointer);
-        let Some(instr) = base.as_instr().filter(|_| base != self.start) else { return (base == self.start).then_some((None, bytes)) };
+        let Some(instr) = base.as_instr().filter(|_| base != self.start) else {
+            return (base == self.start).then_some((None, bytes));
+        };
         if instr.is_phi() {
             return Some((Some(instr), bytes));
         }
-        let (offset, terms) = (instr.opcode() == Opcode::GetElementPtr && instr.operand(0) == self.start).then(|| instr.address_terms())?;
+        let (offset, terms) = (instr.opcode() == Opcode::GetElementPtr && instr.operand(0) == self.start)
+            .then(|| instr.address_terms())?;
         let [(index, 1)] = terms[..] else { return None };
         let (phi, more) = index_position(index)?;
         Some((phi, bytes + offset + more))
@@ -100,7 +113,8 @@ impl<'a> Text<'a> {
 
     /// What the phi is given on each way in.
     fn inputs(&self, phi: Instr) -> impl Iterator<Item = (Option<Position>, Block)> {
-        phi.incoming().map(|(it, from)| (if it.ty().is_pointer() { self.position(it) } else { index_position(it) }, from))
+        phi.incoming()
+            .map(|(it, from)| (if it.ty().is_pointer() { self.position(it) } else { index_position(it) }, from))
     }
 
     /// Whether no zero byte lies before the position, in the block or on its edge `to` another.
@@ -109,7 +123,9 @@ impl<'a> Text<'a> {
             (None, 0) => true,
             (Some(phi), 0) => {
                 !assumed.insert(phi)
-                    || self.inputs(phi).all(|(it, from)| it.is_some_and(|it| self.is_inside(it, from, Some(phi.block()), assumed)))
+                    || self
+                        .inputs(phi)
+                        .all(|(it, from)| it.is_some_and(|it| self.is_inside(it, from, Some(phi.block()), assumed)))
             }
             // Every load is shown to be inside, so the one that found a byte there was.
             (phi, bytes) => bytes > 0 && self.is_nonzero((phi, bytes - 1), block, to, LONGEST_PROOF),
@@ -123,17 +139,22 @@ impl<'a> Text<'a> {
             from.terminator().opcode() == Opcode::Branch
                 && from.successors().nth(1) == Some(to)
                 && from.successors().next() != Some(to)
-                && byte.and_then(|it| it.made_by(Opcode::Load)).is_some_and(|it| self.position(it.operand(0)) == Some(position))
+                && byte
+                    .and_then(|it| it.made_by(Opcode::Load))
+                    .is_some_and(|it| self.position(it.operand(0)) == Some(position))
         };
         let is_shown_above = |above: Block| matches!(self.body.predecessors(above), &[from] if shows(from, above));
         let on_every_way_in = |phi: Instr| {
-            self.inputs(phi).all(|(it, from)| it.is_some_and(|(base, bytes)| self.is_nonzero((base, bytes + position.1), from, Some(phi.block()), depth - 1)))
+            self.inputs(phi).all(|(it, from)| {
+                it.is_some_and(|(base, bytes)| {
+                    self.is_nonzero((base, bytes + position.1), from, Some(phi.block()), depth - 1)
+                })
+            })
         };
         to.is_some_and(|to| shows(block, to))
             || self.body.dominators(block).take(LONGEST_PROOF).any(is_shown_above)
             || (depth > 0 && position.0.is_some_and(on_every_way_in))
     }
-
 }
 
 fn index_position(index: Value) -> Option<Position> {
@@ -150,7 +171,8 @@ fn returns_pointer(call: Instr) -> bool {
 }
 
 fn scans(entry: &Entry, index: usize) -> bool {
-    entry.has(&Fact::Scans(Root::Argument(index))) || (0..=index).any(|first| entry.has(&Fact::Scans(Root::ArgumentsFrom(first))))
+    entry.has(&Fact::Scans(Root::Argument(index)))
+        || (0..=index).any(|first| entry.has(&Fact::Scans(Root::ArgumentsFrom(first))))
 }
 
 /// Whether a variadic function does nothing with its arguments but hand them to the C library's formatting.
@@ -158,7 +180,8 @@ fn only_prints_arguments(program: &Program, function: Function) -> bool {
     let lists = function.instrs().filter(|instr| instr.intrinsic() == Some("llvm.va_start")).map(|it| it.operand(0));
     lists.flat_map(|list| list.uses().map(move |at| (list, at))).all(|(list, at)| {
         let is_printer = || matches!(program.callee(at.user), Callee::Library(_, entry) if scans(entry, at.index));
-        let is_bookkeeping = at.user.is_lifetime_marker() || matches!(at.user.intrinsic(), Some("llvm.va_start" | "llvm.va_end"));
+        let is_bookkeeping =
+            at.user.is_lifetime_marker() || matches!(at.user.intrinsic(), Some("llvm.va_start" | "llvm.va_end"));
         list.made_by(Opcode::Alloca).is_some() && at.user.is_call() && (is_bookkeeping || is_printer())
     })
 }

@@ -32,7 +32,8 @@ impl Watch {
             Need::Call(call) => {
                 let withheld = cuts.operands.iter().filter(|(at, _)| at.user == call);
                 let positions = Vec::from_iter(withheld.map(|(at, &absent)| (at.index, absent)));
-                guard_for(region.program, call, &positions, |_| false).map_or(Condition::Always, |guard| guard.condition)
+                guard_for(region.program, call, &positions, |_| false)
+                    .map_or(Condition::Always, |guard| guard.condition)
             }
             _ => Condition::Always,
         };

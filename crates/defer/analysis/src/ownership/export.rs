@@ -6,7 +6,7 @@ use needful_llvm::{Function, SourceLocation};
 
 use super::answer::Read;
 use super::claims::{Callback, Claim, Claims, Holder, Name};
-use super::objects::{Field, Kind, ObjectId, Pointees};
+use super::objects::{Cell, Field, Kind, ObjectId, Pointees};
 use super::offsets::{Extent, Offsets};
 use super::solver::{RESULT_LANES, Solver};
 use super::step::{Lanes, Site, Step, Target, Var};
@@ -32,7 +32,9 @@ impl<'a> Export<'a> {
             let first_write =
                 contents.cells.first().map(|cell| cell.line).or(contents.freed_at.filter(|_| *kind != Kind::Lent));
             match (kind, first_write) {
-                (Kind::World | Kind::Named(_) | Kind::Lent, Some(at)) => return Err(Obstacle { at, ..Cause::Writes.into() }),
+                (Kind::World | Kind::Named(_) | Kind::Lent, Some(at)) => {
+                    return Err(Obstacle { at, ..Cause::Writes.into() });
+                }
                 (kind, Some(_)) if kind.is_outside() => _ = export.visible.insert(object),
                 _ => {}
             }
@@ -43,7 +45,8 @@ impl<'a> Export<'a> {
                 read.entry(object).and_modify(|hull| *hull = hull.hull(extent)).or_insert(extent);
             }
         }
-        read.into_iter().for_each(|(object, extent)| export.claims.add(Claim::Reads(export.name(object), extent), None));
+        read.into_iter()
+            .for_each(|(object, extent)| export.claims.add(Claim::Reads(export.name(object), extent), None));
         for (lane, var) in result.enumerate() {
             export.hold(&Holder::Result { lane }, &solver.vars[var], None);
         }
@@ -82,7 +85,8 @@ impl<'a> Export<'a> {
         let (is_outside, contents) = (self.solver.kind(id).is_outside(), &self.solver.objects[id]);
         let object = self.name(id);
         for cell in &contents.cells {
-            let holder = Holder::Cell { object: object.clone(), extent: cell.extent, is_text: cell.is_text };
+            let extent = if !is_outside && self.is_leaf(id) { Extent::WHOLE } else { cell.extent };
+            let holder = Holder::Cell { object: object.clone(), extent, is_text: cell.is_text };
             self.hold(&holder, &cell.pointees, cell.line);
             // That an inside object was written is no news to the caller, for whom it is new anyway.
             if is_outside {
@@ -101,8 +105,11 @@ impl<'a> Export<'a> {
         }
     }
 
+    /// Whether it holds no pointer, but what its text may spell.
     fn is_leaf(&self, object: ObjectId) -> bool {
-        self.solver.objects[object].cells.iter().all(|cell| cell.pointees.0.is_empty())
+        let is_text =
+            |cell: &Cell| cell.is_text && cell.pointees.objects().all(|it| self.solver.kind(it) == Kind::World);
+        self.solver.objects[object].cells.iter().all(|cell| cell.pointees.0.is_empty() || is_text(cell))
     }
 
     fn name(&self, object: ObjectId) -> Name {
@@ -113,8 +120,10 @@ impl<'a> Export<'a> {
             Kind::Named(value) => Name::Fixed(Target::Named(value)),
             Kind::Lent => Name::Fixed(Target::Lent),
             Kind::Constant(value) => Name::Fixed(Target::Constant(value)),
-            // All inside objects that hold no pointer are one object to the caller.
-            Kind::Stack(_) | Kind::Fresh(..) if self.is_leaf(object) => made(0),
+            // All inside objects that hold nothing are one object to the caller, and so are all that hold only text.
+            Kind::Stack(_) | Kind::Fresh(..) if self.is_leaf(object) => {
+                made(self.solver.held_by(object).take(1).count())
+            }
             Kind::Fresh(_, site) if self.is_recursive => Name::Fixed(Target::Fresh(site)),
             Kind::Stack(_) | Kind::Fresh(..) => made(object),
             Kind::Parameter(lane) => Name::Parameter(lane),

@@ -196,10 +196,19 @@ impl<'a> Lowering<'a> {
             || (self.copies_only_text && !value.ty().is_pointer());
         if !is_load {
             let stored = if value.ty().is_bool() { Lanes::default() } else { self.operand(instr, 0, scope) };
-            let is_typed_number = value.ty().kind() == TypeKind::Integer && instr.type_tag().is_some_and(|tag| !tag.is_of_pointer());
+            let is_typed_number =
+                value.ty().kind() == TypeKind::Integer && instr.type_tag().is_some_and(|tag| !tag.is_of_pointer());
             self.store(instr, pointer, stored, size, size == Some(1) || is_typed_number);
+        } else if size == Some(1) && !is_number && !self.has_strict_integers {
+            self.load_text(instr, result, pointer, size);
         } else {
-            self.load_field(instr, if is_number { Lanes::default() } else { result }, pointer, size, loads_member(instr));
+            self.load_field(
+                instr,
+                if is_number { Lanes::default() } else { result },
+                pointer,
+                size,
+                loads_member(instr),
+            );
         }
     }
 
@@ -228,7 +237,14 @@ impl<'a> Lowering<'a> {
         self.load_field(instr, result, pointer, size, false);
     }
 
-    pub(super) fn load_field(&mut self, instr: Instr, result: Lanes, pointer: Lanes, size: Option<u64>, is_member: bool) {
+    pub(super) fn load_field(
+        &mut self,
+        instr: Instr,
+        result: Lanes,
+        pointer: Lanes,
+        size: Option<u64>,
+        is_member: bool,
+    ) {
         pointer.clone().for_each(|at| self.solver.push(instr, Step::Read { at, size }));
         for ((to, by, size), base) in
             Self::parts(result, size).flat_map(|part| pointer.clone().map(move |base| (part, base)))
@@ -251,11 +267,21 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// Text may spell any pointer. To follow which would give each string an object for every other that went into it.
+    fn load_text(&mut self, instr: Instr, result: Lanes, pointer: Lanes, size: Option<u64>) {
+        self.load(instr, Lanes::default(), pointer, size);
+        self.point_to(instr, result, Target::World);
+    }
+
     /// `memcpy`, by way of lanes.
     pub(super) fn copy_memory(&mut self, instr: Instr, to: Lanes, from: Lanes, size: Option<u64>, is_text: bool) {
         let count = if is_text && self.copies_only_text { 0 } else { size.map_or(1, lanes_for) };
         let bytes = self.solver.new_lanes(count);
-        self.load(instr, bytes.clone(), from, size);
+        if is_text && size.is_none() {
+            self.load_text(instr, bytes.clone(), from, size);
+        } else {
+            self.load(instr, bytes.clone(), from, size);
+        }
         self.store(instr, to, bytes, size, is_text);
     }
 
@@ -326,7 +352,8 @@ impl<'a> Lowering<'a> {
         is_ordinary: bool,
         scope: &impl Scope,
     ) {
-        let is_bytes = || call.argument_alignment(0) == 1 || call.argument_alignment(1) == 1 || is_string_length(call.operand(2));
+        let is_bytes =
+            || call.argument_alignment(0) == 1 || call.argument_alignment(1) == 1 || is_string_length(call.operand(2));
         match call.intrinsic().filter(|_| is_ordinary) {
             Some("llvm.memcpy" | "llvm.memmove") => {
                 return self.copy_memory(

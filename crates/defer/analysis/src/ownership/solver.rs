@@ -14,7 +14,7 @@ use crate::obstacle::Cause;
 use crate::{Map, Obstacle, Program, Set, library};
 
 /// Past these, the code counts as too complex to follow.
-const MOST_STEPS: usize = 10_000;
+const MOST_STEPS: usize = 20_000;
 const MOST_EFFORT: usize = 400_000;
 const MOST_ROUNDS: usize = 60;
 /// Outside objects further from a parameter than this, or more of them, are merged into one.
@@ -158,7 +158,8 @@ impl Solver<'_> {
                 self.steps[index].1.ran_at = self.clock;
                 self.run(index);
             }
-            (index, self.effort) = (index + 1, self.effort + 1);
+            self.effort += usize::from(!matches!(self.steps[index].0, Step::Read { .. }));
+            index += 1;
         }
         if self.clock == start {
             self.share();

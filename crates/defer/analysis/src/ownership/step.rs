@@ -111,7 +111,10 @@ impl Step {
     pub fn shifted(&self, base: Var) -> Self {
         let mut step = self.clone();
         match &mut step {
-            Self::Point { to: var, .. } | Self::Read { at: var, .. } | Self::Free { at: var, .. } | Self::FailIf { status: var, .. } => *var += base,
+            Self::Point { to: var, .. }
+            | Self::Read { at: var, .. }
+            | Self::Free { at: var, .. }
+            | Self::FailIf { status: var, .. } => *var += base,
             Self::Move { to, from, .. } | Self::Load { to, from, .. } => (*to, *from) = (*to + base, *from + base),
             Self::Store { at, value, .. } => (*at, *value) = (*at + base, value.map(|value| value + base)),
             Self::Call { target, arguments, result, .. } => {
@@ -139,7 +142,8 @@ impl Notes {
 
     pub fn count(self) -> usize {
         [self.opaque, self.failure, self.errno, self.termination].iter().flatten().count()
- + usize::from(self.reads_anything) + usize::from(self.reads_locale)
+            + usize::from(self.reads_anything)
+            + usize::from(self.reads_locale)
     }
 
     pub fn map(self, change: impl Fn(Obstacle) -> Obstacle) -> Self {

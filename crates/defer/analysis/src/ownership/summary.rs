@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use needful_llvm::{Block, Function, Instr, Opcode, Slot, Use, Value};
 use needful_settings::Rule;
+use tracing::debug;
 
 use super::claims::Claims;
 use super::export::{Export, Writer};
@@ -17,7 +18,7 @@ use super::solver::Solver;
 use super::step::{Lanes, Notes, Step, Target, Var};
 use crate::effects::{Base, effects_of};
 use crate::flow::reach;
-use crate::library::exit_for_want_of_memory;
+use crate::library::{exit_for_want_of_memory, users_name};
 use crate::obstacle::Cause;
 use crate::program::{Cache, Callee};
 use crate::{Map, Obstacle, PURE_ATTRIBUTE, Program, Set};
@@ -74,7 +75,11 @@ impl Summary {
     fn with_steps(mut self, claims: &Claims) -> Result<Rc<Self>, Obstacle> {
         self.written = claims.changed_parameters().collect();
         Writer::run(&mut self, &claims.condensed());
-        if self.steps.len() > LARGEST_SUMMARY { Err(Cause::TooComplex.into()) } else { Ok(Rc::new(self)) }
+        if self.steps.len() > LARGEST_SUMMARY {
+            debug!("  a summary has {} steps", self.steps.len());
+            return Err(Cause::TooComplex.into());
+        }
+        Ok(Rc::new(self))
     }
 }
 
@@ -92,6 +97,7 @@ pub fn resolve(program: &Program, function: Function) -> Rc<Summary> {
     let summary = if depth < DEEPEST_CALLS { all.settle(program, function) } else { Err(Cause::TooComplex.into()) };
     all.depth.set(depth);
     let summary = summary.unwrap_or_else(|obstacle| {
+        debug!("  `{}` has no summary: {obstacle}", users_name(function));
         all.open.borrow_mut().truncate(position);
         all.cycle.set(None);
         all.known.set(function, Summary::opaque(obstacle))
@@ -214,7 +220,8 @@ fn summarise(program: &Program, function: Function) -> Result<(Summary, Claims),
         return Err(Cause::TooComplex.into());
     }
     let possible = body.blocks_through(|block| {
- !block.instrs().any(|instr| program.never_runs(instr)) && exit_for_want_of_memory(program, block).is_none() });
+        !block.instrs().any(|instr| program.never_runs(instr)) && exit_for_want_of_memory(program, block).is_none()
+    });
     let instrs = || body.blocks().filter(|block| possible.contains(block)).flat_map(Block::instrs);
     let scope = WholeFunction { normal: body.blocks_through(|block| !block.is_landing_pad()) };
     // Most functions fail this quick test, which spares their other callees a summary.
@@ -240,7 +247,10 @@ fn summarise(program: &Program, function: Function) -> Result<(Summary, Claims),
         match (solver.solve(), solver.has_new_sprawl) {
             (_, true) => sprawling = solver.sprawling,
             (true, _) => break (solver, parameters, result, vars),
-            (false, _) => return Err(Cause::TooComplex.into()),
+            (false, _) => {
+                debug!("  the solver gives up, with {} steps and {} objects", solver.steps.len(), solver.objects.len());
+                return Err(Cause::TooComplex.into());
+            }
         }
     };
     let mut notes = solver.all_notes();

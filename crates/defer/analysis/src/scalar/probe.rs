@@ -65,12 +65,24 @@ fn start_of_timing(finder: &Finder, candidate: &Candidate, work: &[Instr]) -> Op
 }
 
 fn handing_on(outputs: Vec<Value>, end: Instr) -> Slice {
-    let (blocks, filled, hoisted, work, locals, addresses, replay_jumps, failure, removed, remaining_jumps) = Default::default();
+    let (blocks, filled, hoisted, work, locals, addresses, replay_jumps, failure, removed, remaining_jumps) =
+        Default::default();
     Slice {
         captures: outputs.iter().map(|&value| Capture { value, is_conditional: false }).collect(),
         start: end,
         reads_memory: false,
         writes_memory: true,
-        blocks, end, outputs, filled, hoisted, work, locals, addresses, replay_jumps, failure, removed, remaining_jumps,
+        blocks,
+        end,
+        outputs,
+        filled,
+        hoisted,
+        work,
+        locals,
+        addresses,
+        replay_jumps,
+        failure,
+        removed,
+        remaining_jumps,
     }
 }

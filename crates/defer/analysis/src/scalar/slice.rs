@@ -98,7 +98,13 @@ impl<'a> Region<'a> {
         reads.iter().filter_map(first_writer).collect()
     }
 
-    fn finish(&self, outputs: &[Instr], work: Set<Instr>, eager: &Liveness, reads: Vec<(Instr, Place)>) -> Option<Work<'a>> {
+    fn finish(
+        &self,
+        outputs: &[Instr],
+        work: Set<Instr>,
+        eager: &Liveness,
+        reads: Vec<(Instr, Place)>,
+    ) -> Option<Work<'a>> {
         let (Finder { program, body, .. }, Making { instrs, end, .. }) = (self.finder, &self.making);
         let saved = || work.iter().copied().filter(|&instr| !eager.contains(instr));
         // Phis alone are no work.
@@ -121,7 +127,8 @@ impl<'a> Region<'a> {
         slice.remaining_jumps = self.paths.blocks().iter().filter(is_idle).filter_map(jump).collect();
 
         let uses = Frame::root(body, *end).uses_of(&slice.outputs);
-        let barriers = Barriers { reads, work: slice.work.clone(), captures: slice.captures.len(), ..Barriers::default() };
+        let barriers =
+            Barriers { reads, work: slice.work.clone(), captures: slice.captures.len(), ..Barriers::default() };
         Some(Work { slice, cleanup: Cleanup::default(), uses, barriers, cost })
     }
 }
