@@ -50,7 +50,7 @@ fn check_installation(sandbox: &Sandbox) {
     }
     run("zcat prefix/share/man/man1/needful-c++.1.gz | mandoc -Tlint -Wwarning");
     run("cd prefix/share && ls bash-completion/completions/needful zsh/*/_needful fish/*/needful.fish");
-    run("cd prefix/share/doc/needful && ls LICENSE-MIT LICENSE-APACHE README.md docs/usage.md");
+    run("cd prefix/share/doc/needful && ls LICENSE-MIT LICENSE-APACHE README.md docs/user/usage.md");
     run("grep -A5 '^==== anyhow' prefix/share/doc/needful/THIRD-PARTY | grep -q License");
 
     let after = listing();

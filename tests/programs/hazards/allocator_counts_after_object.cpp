@@ -1,4 +1,4 @@
-// An object that is needed is made before the counts are read, so the read cannot be taken from before a restart.
+// An object that is needed is made before the counts are read.
 // with: counting_allocator.cpp
 // behaviour only
 #include <cstdio>

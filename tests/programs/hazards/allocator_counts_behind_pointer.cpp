@@ -1,4 +1,5 @@
 // The program's own allocator keeps counts, which the work reads through a pointer.
+// So the test for its need is made early, and the work runs before that.
 // with: counting_allocator.cpp
 #include <cstdio>
 #include <new>
@@ -11,7 +12,7 @@ __attribute__((noinline)) static long digest(const long *values) {
   return sum;
 }
 __attribute__((noinline)) void *by_parameter(const long *values, bool verbose) {
-  long before = digest(values); // eager
+  long before = digest(values); // deferred
   void *block = operator new(24);
   if (verbose) std::printf("%ld\n", before);
   return block;
@@ -19,7 +20,7 @@ __attribute__((noinline)) void *by_parameter(const long *values, bool verbose) {
 __attribute__((noinline)) void *in_lent_frame(bool verbose) {
   long own[8] = {1, 2};
   tally = own;
-  long before = digest(own); // eager
+  long before = digest(own); // deferred
   void *block = operator new(25);
   if (verbose) std::printf("%ld\n", before);
   tally = nullptr;

@@ -1,4 +1,4 @@
-// A test that allocates for itself must not be made again after a restart.
+// A test that allocates for itself must not be made twice.
 // with: counting_allocator.cpp
 // behaviour only
 #include <cstdio>

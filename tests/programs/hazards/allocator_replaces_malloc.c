@@ -1,4 +1,5 @@
 // The program's own malloc keeps counts, which the work reads.
+// So the test for its need is made early, and the work runs before that.
 // with: counting_malloc.c
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,13 +12,13 @@ __attribute__((noinline)) static long digest(const long *values) {
   return sum;
 }
 __attribute__((noinline)) void *before_malloc(const long *values, int verbose) {
-  long before = digest(values); // eager
+  long before = digest(values); // deferred
   void *block = malloc(27);
   if (verbose) printf("%ld\n", before);
   return block;
 }
 __attribute__((noinline)) void *before_strdup(const long *values, const char *text, int verbose) {
-  long before = digest(values); // eager
+  long before = digest(values); // deferred
   void *block = strdup(text);
   if (verbose) printf("%ld\n", before);
   return block;

@@ -1,4 +1,5 @@
 // LLVM assumes that a new-expression touches nothing of the program's, but the program's own allocator does.
+// So the test for its need is made early, and the work runs before that.
 // with: counting_allocator.cpp
 #include <cstdio>
 #include <vector>
@@ -11,13 +12,13 @@ __attribute__((noinline)) static long digest(const long *values) {
   return sum;
 }
 __attribute__((noinline)) char *before_new(const long *values, bool verbose) {
-  long before = digest(values); // eager
+  long before = digest(values); // deferred
   char *block = new char[27];
   if (verbose) std::printf("%ld\n", before);
   return block;
 }
 __attribute__((noinline)) std::vector<char> before_vector(const long *values, bool verbose) {
-  long before = digest(values); // eager
+  long before = digest(values); // deferred
   std::vector<char> block(29);
   if (verbose) std::printf("%ld\n", before);
   return block;

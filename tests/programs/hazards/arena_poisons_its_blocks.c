@@ -1,4 +1,5 @@
 // The arena's reset overwrites its blocks by way of its own base, which LLVM holds to be apart from a fresh block.
+// So the test for its need is made early, and the work runs before that.
 #include <stdio.h>
 #include <string.h>
 static _Alignas(16) char arena[1024];
@@ -11,8 +12,8 @@ __attribute__((noinline)) void frame(int n, int tick) {
   unsigned *cells = take(n * sizeof *cells);
   for (int i = 0; i < n; i++) cells[i] = tick * 5 + i;
   unsigned checksum = 0;
-  for (int i = 0; i < n; i++) checksum = checksum * 33 + cells[n - 1 - i]; // refused: what it reads may change
-  memset(arena, 0xdd, used); // obstacle
+  for (int i = 0; i < n; i++) checksum = checksum * 33 + cells[n - 1 - i]; // deferred
+  memset(arena, 0xdd, used);
   used = 0;
   if (tick % 40 == 3) printf("%u\n", checksum);
 }

@@ -1,5 +1,6 @@
 // After a reset the arena hands out the same block again. The new pointer aliases nothing that is still valid,
 // but a checksum that waits would read the old frame, which the new one has overwritten.
+// So the test for its need is made early, and the work runs before that.
 #include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,9 +12,9 @@ __attribute__((malloc, noinline)) void *arena_take(size_t bytes) {
 }
 __attribute__((noinline)) unsigned *next_frame(const unsigned *frame, int n, int tick) {
   unsigned checksum = 0;
-  for (int i = 0; i < n; i++) checksum = checksum * 33 + frame[i]; // refused: what it reads may change
+  for (int i = 0; i < n; i++) checksum = checksum * 33 + frame[i]; // deferred
   used = 0;
-  unsigned *next = arena_take(n * sizeof *next); // obstacle
+  unsigned *next = arena_take(n * sizeof *next);
   for (int i = 0; i < n; i++) next[i] = tick * 5 + i;
   if (tick % 40 == 3) printf("%u\n", checksum);
   return next;

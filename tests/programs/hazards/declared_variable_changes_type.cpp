@@ -11,7 +11,7 @@ static long slots[16];
 [[gnu::noinline]] void finish(const double *values, int n, int round) {
   double sum = 0;
   for (int i = 0; i < n; i++) sum += values[i] * (i + 1);
-  reclaim(round, sum / n); // deferred: guard
+  reclaim(round, sum / n); // deferred
 }
 int main(int argc, char **) {
   for (int round = 0; round < 40; round++) {

@@ -1,4 +1,4 @@
-// A call that sets errno cannot run before a restart, or the original would read what it set.
+// A call that sets errno must stay after the work that reads it.
 // behaviour only
 #include <cerrno>
 #include <cstdio>

@@ -1,4 +1,5 @@
 // The work reads errno, which an allocation that the program does make then sets.
+// So the test for its need is made early, and the work runs before that.
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,7 +10,7 @@ __attribute__((noinline)) static long digest(void) {
   return sum;
 }
 __attribute__((noinline)) void *reserve(size_t size, int verbose) {
-  long before = digest(); // eager
+  long before = digest(); // deferred
   void *block = malloc(size);
   if (verbose) printf("%ld\n", before);
   return block;

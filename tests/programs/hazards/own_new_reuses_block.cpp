@@ -1,5 +1,6 @@
 // The program's own operator new is a stack: it returns the block that operator delete has just popped.
 // Once that delete is inlined nothing frees the old row, and the new one seems not to alias it.
+// So the test for its need is made early, and the work runs before that.
 #include <cstdio>
 #include <cstdlib>
 #include <new>
@@ -17,9 +18,9 @@ void operator delete(void *block, std::size_t size) noexcept {
 
 [[gnu::noinline]] unsigned *next_row(unsigned *row, int n, int tick) {
   unsigned checksum = 0;
-  for (int i = 0; i < n; i++) checksum = checksum * 33 + row[i]; // refused: what it reads may change
+  for (int i = 0; i < n; i++) checksum = checksum * 33 + row[i]; // deferred
   operator delete(row, n * sizeof *row);
-  auto *next = static_cast<unsigned *>(operator new(n * sizeof *row)); // obstacle
+  auto *next = static_cast<unsigned *>(operator new(n * sizeof *row));
   for (int i = 0; i < n; i++) next[i] = tick * 5 + i;
   if (tick % 40 == 3) std::printf("%u\n", checksum);
   return next;

@@ -1,13 +1,14 @@
 // `restrict` promises that nobody changes the input during the call, not that it stays mapped.
 // The page is gone by the time that the hash is printed.
+// So the test for its need is made early, and the work runs before that.
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
 static unsigned char *page;
 __attribute__((noinline)) void consume(const unsigned char *restrict data, int n, int id) {
   unsigned hash = 5381;
-  for (int i = 0; i < n; i++) hash = hash * 33 + data[i]; // refused: what it reads may change
-  munmap(page, 4096); // obstacle
+  for (int i = 0; i < n; i++) hash = hash * 33 + data[i]; // deferred
+  munmap(page, 4096);
   if (id % 25 == 4) printf("%u\n", hash);
 }
 int main(int argc, char **argv) {

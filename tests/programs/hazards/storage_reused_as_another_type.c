@@ -1,4 +1,5 @@
 // Releasing a block stores a link over its numbers. A store may change the type of allocated memory.
+// So the test for its need is made early, and the work runs before that.
 #include <stdio.h>
 #include <stdlib.h>
 struct link { struct link *next; };
@@ -10,14 +11,14 @@ __attribute__((noinline)) void release(void *block) {
 }
 __attribute__((noinline)) void consume(unsigned *numbers, void *block, int n, int i) {
   unsigned sum = 1;
-  for (int j = 0; j < n; j++) sum = sum * 31 + numbers[j]; // refused: may change
-  release(block); // obstacle
+  for (int j = 0; j < n; j++) sum = sum * 31 + numbers[j]; // deferred
+  release(block);
   if (i % 10 == 0) printf("%u\n", sum);
 }
 __attribute__((noinline)) void consume_in_place(unsigned *numbers, int n, int i) {
   unsigned sum = 1;
-  for (int j = 0; j < n; j++) sum = sum * 37 + numbers[j]; // refused: may change
-  ((struct link *)numbers)->next = NULL; // obstacle
+  for (int j = 0; j < n; j++) sum = sum * 37 + numbers[j]; // deferred
+  ((struct link *)numbers)->next = NULL;
   if (i % 10 == 1) printf("%u\n", sum);
 }
 int main(int argc, char **argv) {

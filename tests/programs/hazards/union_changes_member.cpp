@@ -1,5 +1,6 @@
 // The union is given its other member between the sum and its use. The types differ, but the bytes are
 // the same ones, so a sum that waits would read the integers as doubles.
+// So the test for its need is made early, and the work runs before that.
 #include <cstdio>
 #include <new>
 struct Readings { double values[24]; };
@@ -8,8 +9,8 @@ static union { Readings readings; Closed closed; } latest;
 
 [[gnu::noinline]] void close_round(const double *values, int n, int round) {
   double energy = 0;
-  for (int i = 0; i < n; i++) energy += values[i] * values[i]; // refused: what it reads may change
-  new (&latest.closed) Closed{round, n}; // obstacle
+  for (int i = 0; i < n; i++) energy += values[i] * values[i]; // deferred
+  new (&latest.closed) Closed{round, n};
   if (round % 50 == 7) std::printf("%g\n", energy);
 }
 int main(int argc, char **) {

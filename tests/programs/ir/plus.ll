@@ -3,7 +3,10 @@
 ; tail call.
 ; settings: --mode=naive
 
-declare i32 @work(i32) memory(none) nounwind willreturn
+define dso_local i32 @work(i32 %a) noinline memory(none) nounwind willreturn {
+  %square = mul i32 %a, %a
+  ret i32 %square
+}
 
 define dso_local i32 @plus(i32 %x, i32 %y) {
   %done = icmp eq i32 %x, 0

@@ -12,7 +12,7 @@ __attribute__((noinline)) void show(int is_terminal) {
 }
 
 __attribute__((noinline)) void rename_and_show(char *letter, int is_terminal) {
-  const char *colour = getenv("COLOUR"); // eager
+  const char *colour = getenv("COLOUR"); // deferred
   *letter = 'K';
   if (is_terminal)
     puts(colour);

@@ -1,4 +1,4 @@
-//! Random programs that tempt the pass, run against the stock compiler. `docs/testing.md` is the manual.
+//! Random programs that tempt the pass, run against the stock compiler. `docs/internals/testing.md` is the manual.
 
 mod batch;
 mod compare;

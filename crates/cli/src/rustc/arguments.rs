@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The options that take no value. Every other one takes one.
 const SHORT_FLAGS: &[char] = &['O', 'V', 'g', 'h', 'v'];
@@ -72,6 +72,18 @@ impl RustcArguments {
             let files = self.sources.iter().filter(|source| Path::new(source).is_file());
             files.flat_map(|file| declared_types(&fs::read_to_string(file).unwrap_or_default())).collect()
         }
+    }
+
+    /// The names of this crate, and of those outside the toolchain that it may be linked with.
+    pub fn crates(&self) -> impl Iterator<Item = String> {
+        let stem = |path: &Path| Some(path.file_stem()?.to_str()?.to_owned());
+        let own = self.last("--crate-name").map(String::from).or_else(|| stem(self.sources.first()?.as_ref()));
+        let path = |value: &str| PathBuf::from(value.rsplit('=').next().unwrap_or(value));
+        let found = self.all("-L").flat_map(move |value| fs::read_dir(path(value))).flatten().flatten();
+        let files = self.all("--extern").map(path).chain(found.map(|entry| entry.path()));
+        let libraries = files.filter(|file| file.extension().is_some_and(|it| it == "rlib"));
+        let name = move |file: PathBuf| Some(stem(&file)?.strip_prefix("lib")?.split('-').next()?.to_owned());
+        own.into_iter().chain(libraries.filter_map(name))
     }
 
     pub fn emits(&self, kind: &str) -> bool {

@@ -2,6 +2,9 @@
 
 use super::arguments::RustcArguments;
 
+/// The pass knows their functions by name.
+const LIBRARY_CRATES: [&str; 3] = ["alloc", "core", "std"];
+
 pub enum Job<'a> {
     /// A link in which the pass runs, at this optimisation level.
     Optimise(&'a str),
@@ -33,6 +36,10 @@ impl<'a> Job<'a> {
             Job::Plain
         } else if scan.is_on("-Cprefer-dynamic") {
             Job::OutOfReach("the pass needs the code of `std`; leave out `-Cprefer-dynamic`")
+        } else if scan.crates().any(|name| LIBRARY_CRATES.contains(&name.as_str())) {
+            Job::OutOfReach(
+                "a crate has the name of one of the standard library's, and would be taken for it; rename it",
+            )
         } else {
             Job::Optimise(level)
         }

@@ -7,7 +7,7 @@ use crate::sandbox::Sandbox;
 
 /// The manual's own line, so that it cannot go stale.
 fn setup() -> &'static str {
-    let manual = include_str!("../../../../docs/tools.md");
+    let manual = include_str!("../../../../docs/user/tools.md");
     manual.lines().find(|line| line.starts_with("export CCACHE_COMPILERCHECK=")).unwrap()
 }
 

@@ -11,7 +11,7 @@ pub fn verify(evidence: &Evidence) -> Result<(), Fault> {
     let all = || evidence.omitted.iter().chain(evidence.jumps.iter().map(|(it, _)| it)).chain(&evidence.under_flag);
     let work: HashSet<Instr> = all().copied().collect();
     // A callee that is handed a stand-in may fill more when it gets the real thing.
-    let consumers = evidence.gates.iter().map(|gate| &gate.user);
+    let consumers = evidence.gates.iter().map(|gate| &gate.user).chain(&evidence.passes);
     let writers = all().chain(consumers).filter(|it| it.writes_memory() && !is_release(**it));
     let memos = evidence.memos.iter().map(|memo| memo.address);
     let filled: HashSet<Instr> =

@@ -99,6 +99,8 @@ impl Transformer<'_> {
             }
         }
 
+        // Those that are known have been tidied since, which merged their blocks.
+        editor.run_passes(work, "simplifycfg<no-speculate-blocks;bonus-inst-threshold=0>");
         let alike = self.works.entry(work.fingerprint()).or_default();
         let twin = alike.iter().rev().take(MOST_COMPARISONS).copied().find(|known| known.has_same_body_as(work));
         alike.extend(twin.is_none().then_some(work));

@@ -1,4 +1,4 @@
-//! One file of a profile: lines of JSON, as `docs/profile-format.md` defines them.
+//! One file of a profile: lines of JSON, as `docs/user/profile-format.md` defines them.
 
 use std::fmt;
 use std::iter::Sum;

@@ -98,7 +98,8 @@ pub fn plan(program: &Program, body: &Body, work: Work, site: impl Fn(&Schedule)
         let may_be_pending = |state: State| matches!(state, State::Pending | State::Unknown);
         let forces = steps.filter(|step| may_be_pending(step.state) && !matches!(step.action, Action::Pass(_))).count();
         let size = slice.work.len();
-        let inlines_work = forces <= 1 || size <= SMALL_WORK;
+        // In a loop that seldom runs it, the work would take registers from every turn.
+        let inlines_work = (forces <= 1 || size <= SMALL_WORK) && !scheduler.forces_in_loop;
         let passing = match (strategy, thunk) {
             (Strategy::Thunk, ThunkForm::Registers | ThunkForm::SharedMemo) => slice.captures.len() as f64,
             (Strategy::Thunk, ThunkForm::Closure) => 2.0 * (cost::CALL + slice.captures.len() as f64),

@@ -54,6 +54,8 @@ pub struct Scheduler<'a> {
     pub depth: usize,
     /// Whether the work is only a count, which may wait inside a loop as well as anywhere.
     pub only_counts: bool,
+    /// Whether a loop that does not make the values tests their memo.
+    pub forces_in_loop: bool,
     steps_left: usize,
 }
 
@@ -100,9 +102,19 @@ pub fn chance_of_use(program: &Program, callee: Function, index: usize) -> Optio
 
 impl<'a> Scheduler<'a> {
     pub fn new(program: &'a Program, barriers: &'a Barriers, outputs: Vec<Value>) -> Self {
-        let (clones, reusable, obstacle, clobbered, depth, only_counts) = Default::default();
-        let steps_left = MOST_STEPS;
-        Self { program, barriers, outputs, clones, reusable, obstacle, clobbered, depth, only_counts, steps_left }
+        Self {
+            program,
+            barriers,
+            outputs,
+            clones: Vec::new(),
+            reusable: Map::default(),
+            obstacle: None,
+            clobbered: Set::default(),
+            depth: 0,
+            only_counts: false,
+            forces_in_loop: false,
+            steps_left: MOST_STEPS,
+        }
     }
 
     /// Nothing if the work would run on every path.
@@ -140,7 +152,7 @@ impl<'a> Scheduler<'a> {
     }
 
     /// Adds a need on each way into a loop that holds one. Returns those, and whether each skips some iterations.
-    fn keep_out_of_loops(&self, frame: &Frame, uses: &mut Uses) -> Vec<(Instr, bool)> {
+    fn keep_out_of_loops(&mut self, frame: &Frame, uses: &mut Uses) -> Vec<(Instr, bool)> {
         let (body, home) = (frame.body, frame.start.block());
         let mut lifted = Vec::new();
         for need in uses.needs.clone() {
@@ -153,6 +165,7 @@ impl<'a> Scheduler<'a> {
             let user = if let Need::Edge(_, to) = need { to } else { block };
             let may_memoise = !frame.is_root() || self.barriers.makes_object;
             if is_occasional && (self.only_counts || (may_memoise && self.can_afford_memo(body, user))) {
+                self.forces_in_loop |= !matches!(need, Need::Call(_));
                 continue;
             }
             lifted.push((need.instr(), is_occasional));

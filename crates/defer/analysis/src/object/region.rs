@@ -8,6 +8,7 @@ use needful_settings::Rule;
 use super::anchors::is_plain_effect;
 use super::outlook;
 use super::slots::Slots;
+use super::start::merges;
 use crate::deferral::can_copy;
 use crate::flow::{Body, reach, reach_at_most};
 use crate::program::Cache;
@@ -46,7 +47,10 @@ impl<'a> Region<'a> {
         horizon: usize,
     ) -> Result<Self, Unfit> {
         let body = slots.body;
-        let blocks = body.between(start.block(), [anchor.block()]);
+        // The other ways to a merge make the same object.
+        let is_after_start = |&merge: &Block| body.immediate_dominator(merge) == Some(start.block());
+        let merges = merges(body, anchor).filter(is_after_start).filter(|_| start.block() != anchor.block());
+        let blocks = body.between(start.block(), merges.chain([anchor.block()]));
         let onward = |block: Block| block.successors().filter(|&to| !body.dominates(to, start.block()));
         let mut ahead = reach_at_most(horizon, [anchor.block()], onward);
         let is_cut_short = ahead.len() >= horizon;

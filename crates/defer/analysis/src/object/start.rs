@@ -1,6 +1,6 @@
 //! Where the making of an object begins.
 
-use needful_llvm::{Instr, Opcode, Value};
+use needful_llvm::{Block, Instr, Opcode, Value};
 
 use super::anchors::{destination, is_plain_effect};
 use super::slots::Slots;
@@ -23,15 +23,17 @@ pub fn starts(program: &Program, slots: &Slots, anchor: Instr) -> Set<Instr> {
 
 /// An earlier start, if what the anchor makes is merged with what was there without it, as a growing vector's block is.
 pub fn before_merges(body: &Body, anchor: Instr, start: Instr) -> Option<Instr> {
+    let forks = merges(body, anchor).filter_map(|block| Some(body.immediate_dominator(block)?.terminator()));
+    forks.filter(|&fork| fork != start && body.precedes(fork, start)).min_by_key(|fork| body.rank(fork.block()))
+}
+
+/// The blocks where a pointer that the anchor returns is merged with another.
+pub fn merges(body: &Body, anchor: Instr) -> impl Iterator<Item = Block> {
     let carries = |user: &Instr| matches!(user.opcode(), Opcode::Phi | Opcode::Select | Opcode::GetElementPtr);
     let carriers =
         reach_at_most(MOST_MERGES, [anchor], |it| Vec::from_iter(it.uses().map(|at| at.user).filter(carries)));
-    let is_merge = |phi: &&Instr| {
-        phi.is_phi() && phi.ty().is_pointer() && body.is_reachable(phi.block()) && !body.is_dead_end(phi.block())
-    };
-    let forks =
-        carriers.iter().filter(is_merge).filter_map(|phi| Some(body.immediate_dominator(phi.block())?.terminator()));
-    forks.filter(|&fork| fork != start && body.precedes(fork, start)).min_by_key(|fork| body.rank(fork.block()))
+    let blocks = carriers.into_iter().filter(|phi| phi.is_phi() && phi.ty().is_pointer()).map(Instr::block);
+    blocks.filter(|&block| body.is_reachable(block) && !body.is_dead_end(block))
 }
 
 /// The latest point that is before the anchor, and before anything is put in the stack slots that go with it.

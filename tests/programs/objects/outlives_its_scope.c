@@ -1,4 +1,5 @@
 // The array is out of scope, and its stack space in other use, by the time that its sum is printed.
+// So its filling waits too, and it keeps its space for that long.
 #include <stdio.h>
 __attribute__((noinline)) void fill(unsigned *table, int n, int seed) {
   for (int j = 0; j < n; j++) table[j] = seed * j;
@@ -13,9 +14,9 @@ int main(int argc, char **argv) {
     unsigned sum;
     {
       unsigned first[64];
-      fill(first, 63 + argc, i);
-      sum = digest(first, 63 + argc); // refused: may change
-    } // obstacle
+      fill(first, 63 + argc, i); // deferred: sink
+      sum = digest(first, 63 + argc);
+    }
     unsigned second[64];
     fill(second, 63 + argc, -i);
     if (second[1] % 8 == 0) printf("%u\n", sum);
