@@ -10,28 +10,11 @@ use anyhow::{Result, bail, ensure};
 use needful_settings::{Resolved, SETTINGS, closest};
 
 use crate::driver::Driver;
+use crate::subcommand::Subcommand;
 use crate::toolchain::Language;
 use crate::{cargo, demo, doctor, print, report, rustc, stage, tune};
 
-pub struct Subcommand {
-    pub name: &'static str,
-    /// Empty if it takes none.
-    arguments: &'static str,
-    /// The line that it prints itself, if it has options of its own.
-    pub usage: Option<&'static str>,
-    pub help: &'static str,
-    run: fn(Resolved, &[OsString]) -> Result<()>,
-}
-
-impl Subcommand {
-    /// All that may follow its name.
-    pub fn synopsis(&self) -> &'static str {
-        let after_name = self.usage.and_then(|usage| usage.split_once(self.name));
-        after_name.map_or(self.arguments, |(_, rest)| rest.trim_start())
-    }
-}
-
-pub const SUBCOMMANDS: &[Subcommand] = &[
+static SUBCOMMANDS: &[Subcommand] = &[
     Subcommand {
         name: "cc",
         arguments: "ARGUMENTS...",
@@ -58,7 +41,10 @@ pub const SUBCOMMANDS: &[Subcommand] = &[
         arguments: "ARGUMENTS...",
         usage: None,
         help: "Run cargo with Needful; the same as cargo needful [SETTINGS] ARGUMENTS...",
-        run: |resolved, arguments| cargo::run(resolved.settings, arguments),
+        run: |resolved, arguments| match arguments {
+            [first, rest @ ..] if first == "tune" => tune::run_for_cargo(resolved.settings, rest),
+            _ => cargo::run(resolved.settings, arguments),
+        },
     },
     Subcommand {
         name: "tune",
@@ -100,7 +86,7 @@ pub const SUBCOMMANDS: &[Subcommand] = &[
         arguments: "WHAT",
         usage: Some(print::USAGE),
         help: "Print the path of the plugin, include folder or run-time library, the settings, the man page, or a shell's completions",
-        run: |resolved, arguments| print::run(&resolved.settings, arguments),
+        run: |resolved, arguments| print::run(SUBCOMMANDS, &resolved.settings, arguments),
     },
 ];
 

@@ -19,6 +19,7 @@ mod report;
 mod response_file;
 mod rustc;
 mod stage;
+mod subcommand;
 mod toolchain;
 mod tune;
 

@@ -34,7 +34,7 @@ impl View {
         match self {
             // It may be inlined into a module that cannot see its callees.
             Self::BeforeThinLink => is_small(function, IMPORT_LIMIT),
-            Self::WithImports => program.gains_from_seeing(function, stays_a_call),
+            Self::WithImports => needful_analysis::gains_from_seeing(program, function, stays_a_call),
             Self::Whole | Self::BeforeFullLink | Self::FullLink => true,
         }
     }
@@ -44,12 +44,12 @@ pub fn prepare(host: &Host, editor: &Editor, settings: &Settings) -> bool {
     let program = Program::new(host, settings, None);
     let mut changed = false;
     for function in host.module.functions().filter(|function| function.is_emitted_here()) {
-        let wanted = program.unseen_receivers(function);
+        let wanted = needful_analysis::unseen_receivers(&program, function);
         if !wanted.is_empty() {
             editor.request_imports(function, &wanted);
             changed = true;
         }
-        if function.has_attribute(Slot::Function, "noinline") && program.is_promising(function) {
+        if function.has_attribute(Slot::Function, "noinline") && needful_analysis::is_promising(&program, function) {
             swap(editor, function, "noinline", HIDDEN_NOINLINE);
             changed = true;
         }

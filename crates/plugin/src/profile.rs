@@ -22,7 +22,7 @@ pub fn load(settings: &Settings) -> Option<Profile> {
 }
 
 pub fn mention_stale_sites(program: &Program, function: Function) {
-    for (site, file) in program.stale_sites(function) {
+    for (site, file) in needful_analysis::stale_sites(program, function) {
         let (file, source, line) = (file.display(), site.file_name(), site.line);
         warn(format!(
             "{file} is stale: {source}:{line} has changed, and is judged without it; record the profile again"

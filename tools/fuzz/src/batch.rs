@@ -11,8 +11,9 @@ use crate::family::{Group, Id};
 use crate::harness::{self, PATIENCE, Runs};
 use crate::judge::{Case, Fault};
 use crate::language::Language;
+use crate::process::{spelled, succeed};
 use crate::recipe::{Compiler, Recipe};
-use crate::tools::{EXECUTABLE, Tools, spelled, succeed};
+use crate::tools::{EXECUTABLE, Tools};
 
 /// In milliseconds, for choosing among csmith's programs. It is far less than the usual patience, so that none of
 /// those chosen comes near the limit.

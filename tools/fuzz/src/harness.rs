@@ -8,7 +8,8 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 
 use crate::family::Id;
-use crate::tools::{EXECUTABLE, succeed};
+use crate::process::succeed;
+use crate::tools::EXECUTABLE;
 
 /// In milliseconds of processor time.
 pub const PATIENCE: u32 = 1000;

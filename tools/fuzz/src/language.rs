@@ -10,7 +10,7 @@ use clap::ValueEnum;
 use crate::expand::{self, Program};
 use crate::family::{Group, Id};
 use crate::grammar::Grammar;
-use crate::tools::succeed;
+use crate::process::succeed;
 
 const C_GRAMMAR: &str = concat!(
     include_str!("../grammar/c.grammar"),

@@ -8,8 +8,9 @@ mod grammar;
 mod harness;
 mod judge;
 mod language;
+mod mutants;
+mod process;
 mod recipe;
-mod teeth;
 mod tools;
 
 use std::path::PathBuf;
@@ -42,7 +43,8 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Task {
     /// Switch off each rule of legality in turn, and find a program that is wrong without it
-    Teeth(teeth::Options),
+    #[command(alias = "teeth")]
+    Mutants(mutants::Options),
     /// Print one program
     Show {
         language: Language,
@@ -58,7 +60,7 @@ fn main() -> Result<()> {
     let tools = Tools::new(&options.needful, options.llvm)?;
     match options.instead {
         None => compare::run(&tools, &options.compare),
-        Some(Task::Teeth(teeth)) => teeth::run(&tools, &teeth),
+        Some(Task::Mutants(mutants)) => mutants::run(&tools, &mutants),
         Some(Task::Show { language, seed, family }) => {
             print!("{}", Batch::new(&tools, language, &[Id { family, seed }])?.source());
             Ok(())

@@ -36,14 +36,11 @@ use self::program::{CANNOT_RUN, Cargo};
 use self::reach::Reach;
 use self::rehearsal::Compilation;
 use self::workspace::Workspace;
+use crate::journal;
 use crate::rustc::RustcArguments;
-use crate::{journal, tune};
 
 /// Becomes cargo, so that streams, signals and the exit status are its own. Returns only if that fails.
 pub fn run(settings: Settings, words: &[OsString]) -> Result<()> {
-    if let Some((_, rest)) = words.split_first().filter(|(first, _)| *first == "tune") {
-        return tune::run_for_cargo(settings, rest);
-    }
     Err(command(&settings, words)?.exec()).context(CANNOT_RUN)
 }
 

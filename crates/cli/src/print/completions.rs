@@ -5,22 +5,22 @@
 
 use needful_settings::{SETTINGS, Setting};
 
-use crate::cli::{SUBCOMMANDS, Subcommand};
 use crate::plugin::Plugin;
+use crate::subcommand::Subcommand;
 
-pub fn bash() -> String {
+pub fn bash(subcommands: &[Subcommand]) -> String {
     let values = |setting: &Setting| {
         let folders = if takes_folder(setting) { " -d" } else { "" };
         format!("{}) offer=(-W '{}'{folders}) ;;", setting.flag(), values(setting))
     };
     let words = |command: &Subcommand| format!("{}) offer=(-W '{}') ;;", command.name, words(command));
-    let first = SUBCOMMANDS.iter().map(|command| command.name.to_owned());
+    let first = subcommands.iter().map(|command| command.name.to_owned());
     let first: Vec<String> = first.chain(SETTINGS.iter().map(|setting| setting.flag() + "=")).collect();
     let script = fill(include_str!("needful.bash"), "VALUES", SETTINGS.iter().map(values));
-    fill(&script, "WORDS", SUBCOMMANDS.iter().map(words)).replace("@FIRST@", &first.join(" "))
+    fill(&script, "WORDS", subcommands.iter().map(words)).replace("@FIRST@", &first.join(" "))
 }
 
-pub fn zsh() -> String {
+pub fn zsh(subcommands: &[Subcommand]) -> String {
     let setting = |setting: &Setting| {
         let action = if takes_folder(setting) { "_files -/".into() } else { format!("({})", values(setting)) };
         let help = setting.help.replace('[', "\\[").replace(']', "\\]");
@@ -29,18 +29,18 @@ pub fn zsh() -> String {
     let command = |command: &Subcommand| quoted(&format!("{}:{}", command.name, command.help));
     let words = |command: &Subcommand| format!("{}) choices=({}) ;;", command.name, words(command));
     let script = fill(include_str!("needful.zsh"), "SETTINGS", SETTINGS.iter().map(setting));
-    let script = fill(&script, "COMMANDS", SUBCOMMANDS.iter().map(command));
-    fill(&script, "WORDS", SUBCOMMANDS.iter().map(words))
+    let script = fill(&script, "COMMANDS", subcommands.iter().map(command));
+    fill(&script, "WORDS", subcommands.iter().map(words))
 }
 
-pub fn fish() -> String {
+pub fn fish(subcommands: &[Subcommand]) -> String {
     let first = "complete -c needful -n __fish_use_subcommand";
     let settings = SETTINGS.iter().map(|setting| {
         let folders = if takes_folder(setting) { " (__fish_complete_directories)" } else { "" };
         format!("{first} -l {} -f -a '{}{folders}' -d {}", setting.name, values(setting), quoted(setting.help))
     });
-    let commands = SUBCOMMANDS.iter().map(|command| format!("{first} -a {} -d {}", command.name, quoted(command.help)));
-    let words = SUBCOMMANDS.iter().filter(|command| command.usage.is_some()).map(|command| {
+    let commands = subcommands.iter().map(|command| format!("{first} -a {} -d {}", command.name, quoted(command.help)));
+    let words = subcommands.iter().filter(|command| command.usage.is_some()).map(|command| {
         format!("complete -c needful -n '__fish_seen_subcommand_from {}' -a '{}'", command.name, words(command))
     });
     fill(include_str!("needful.fish"), "RULES", settings.chain(commands).chain(words))

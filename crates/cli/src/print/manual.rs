@@ -2,10 +2,10 @@
 
 use needful_settings::SETTINGS;
 
-use crate::cli::SUBCOMMANDS;
+use crate::subcommand::Subcommand;
 
-pub fn page() -> String {
-    let commands = SUBCOMMANDS.iter().map(|command| entry(command.name, " ", command.synopsis(), command.help));
+pub fn page(subcommands: &[Subcommand]) -> String {
+    let commands = subcommands.iter().map(|command| entry(command.name, " ", command.synopsis(), command.help));
     let settings = SETTINGS.iter().map(|setting| entry(&setting.flag(), "=", setting.values, setting.help));
     include_str!("needful.1")
         .trim_end()

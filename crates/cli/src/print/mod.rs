@@ -11,21 +11,22 @@ use anyhow::{Result, bail};
 use needful_settings::{SETTINGS, Settings};
 
 use crate::plugin::{Plugin, Unpacked};
+use crate::subcommand::Subcommand;
 use crate::toolchain::Toolchain;
 
 pub const USAGE: &str = "usage: needful print plugin|include|runtime|settings|man|bash|zsh|fish";
 
-pub fn run(settings: &Settings, arguments: &[OsString]) -> Result<()> {
+pub fn run(subcommands: &[Subcommand], settings: &Settings, arguments: &[OsString]) -> Result<()> {
     let what = if let [what] = arguments { what.to_str() } else { None };
     let text: OsString = match what {
         Some("plugin") => unpack(settings)?.library.into(),
         Some("include") => unpack(settings)?.include.into(),
         Some("runtime") => unpack(settings)?.runtime.into(),
         Some("settings") => show(settings).into(),
-        Some("man") => manual::page().into(),
-        Some("bash") => completions::bash().into(),
-        Some("zsh") => completions::zsh().into(),
-        Some("fish") => completions::fish().into(),
+        Some("man") => manual::page(subcommands).into(),
+        Some("bash") => completions::bash(subcommands).into(),
+        Some("zsh") => completions::zsh(subcommands).into(),
+        Some("fish") => completions::fish(subcommands).into(),
         Some("--help" | "-h") => USAGE.into(),
         _ => bail!("say what to print; {USAGE}"),
     };

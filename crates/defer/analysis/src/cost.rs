@@ -3,13 +3,16 @@
 //! Without a profile, nothing says that a value is rarely needed. So work waits only if waiting costs next to nothing
 //! when it is needed after all. With one, what it saves on average is weighed against what it adds.
 
-use needful_llvm::{Function, Instr, Opcode, SourceLocation};
+use std::cell::Cell;
+
+use needful_llvm::{Block, Function, Instr, Opcode, SourceLocation};
 use needful_settings::Mode;
 
-use crate::Program;
 use crate::effects::is_hint;
 use crate::obstacle::Cause;
-use crate::program::Callee;
+use crate::profile::counts_at;
+use crate::program::{Callee, Query};
+use crate::{Cache, Program};
 
 /// Cheaper work is left to LLVM: moving it changes register pressure by as much as it saves.
 pub const LEAST_WORK: f64 = 30.0;
@@ -52,7 +55,7 @@ impl Estimate {
     pub fn judge(self, program: &Program, host: Function, site: Option<SourceLocation>) -> Result<(), Cause> {
         let measured = self.measured(program, host, site);
         match (program.settings.threshold, measured) {
-            _ if self.growth > program.growth_left.get() => Err(Cause::GrowthBudget),
+            _ if self.growth > growth_left(program) => Err(Cause::GrowthBudget),
             _ if program.is_naive() => Ok(()),
             (Some(threshold), Some(measured)) => measured.unless_needed(measured.chance < threshold),
             (Some(threshold), None) => (self.chance < threshold).then_some(()).ok_or(Cause::UsuallyNeeded),
@@ -67,7 +70,7 @@ impl Estimate {
 
     /// The same, with what a profile knows.
     fn measured(self, program: &Program, host: Function, site: Option<SourceLocation>) -> Option<Self> {
-        if let Some(counts) = program.counts_at(host, site) {
+        if let Some(counts) = counts_at(program, host, site) {
             // A clock is blunt for short work, so it may only lower the estimate so far.
             let work =
                 counts.cost_ns().map_or(self.work, |ns| (ns * INSTRUCTIONS_PER_NS).max(self.work.min(LEAST_WORK)));
@@ -82,7 +85,7 @@ impl Estimate {
     }
 
     pub fn spend(self, program: &Program) {
-        program.growth_left.set(program.growth_left.get().saturating_sub(self.growth));
+        program.cache::<Growth>().0.update(|spent| spent + self.growth);
     }
 }
 
@@ -92,9 +95,16 @@ pub fn rules_out(program: &Program, host: Function, chance: f64) -> bool {
     chance > GREATEST_CHANCE && !may_be_measured && !program.is_naive() && program.settings.threshold.is_none()
 }
 
-/// How many instructions copies may add to a module of this size.
-pub fn growth_budget(mode: Mode, size: usize) -> usize {
-    if mode == Mode::Naive { 20_000 + size } else { 2_000 + size / 20 }
+/// How many instructions copies have added to the module.
+#[derive(Default)]
+struct Growth(Cell<usize>);
+
+impl Query for Growth {}
+
+/// How many more they may add.
+pub fn growth_left(program: &Program) -> usize {
+    let budget = if program.settings.mode == Mode::Naive { 20_000 + program.size } else { 2_000 + program.size / 20 };
+    budget.saturating_sub(program.cache::<Growth>().0.get())
 }
 
 /// What it costs to run the instruction once, with all that it calls.
@@ -130,13 +140,19 @@ fn cost_within(program: &Program, instr: Instr, depth: usize) -> f64 {
     }
 }
 
+#[derive(Clone)]
+struct FunctionCost(f64);
+
 fn function_cost(program: &Program, function: Function, depth: usize) -> f64 {
-    program.costs.get(&function).unwrap_or_else(|| {
-        program.costs.set(function, 4.0 * UNKNOWN_CALL);
+    let costs = program.cache::<Cache<Function, FunctionCost>>();
+    let find = || {
+        // A recursive call finds this.
+        costs.set(function, FunctionCost(4.0 * UNKNOWN_CALL));
         let body = program.body(function);
-        let block_cost = |block: needful_llvm::Block| {
+        let block_cost = |block: Block| {
             body.frequency(block) * block.instrs().map(|instr| cost_within(program, instr, depth)).sum::<f64>()
         };
-        program.costs.set(function, body.blocks().map(block_cost).sum())
-    })
+        FunctionCost(body.blocks().map(block_cost).sum())
+    };
+    costs.get_or(function, find).0
 }

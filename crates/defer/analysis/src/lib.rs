@@ -6,44 +6,56 @@
 //! |---|---|
 //! | `effort` | Is there time to go on looking? |
 //! | `flow` | How does control move, in a function, a part of one, or the call graph? |
-//! | `library` | What does a function without a body do? |
+//! | `models` | What does a function without a body do? |
+//! | `site`, `obstacle` | Which line does a remark name, and what does it say? |
+//! | `program` | What does a call go to? It also holds the caches of all that follow. |
+//! | `fixpoint`, `recursion`, `termination` | What holds round a recursion? Does a loop end? |
+//! | `exhaustion` | Which blocks run only when memory has run out? |
 //! | `effects` | What may code read and write, and may it wait? |
-//! | `attributes` | May code move from one function to another? |
-//! | `stack` | Would a change take more stack at each level of a recursion? |
+//! | `points_to` | Whose memory does code write? |
+//! | `attributes`, `copyable`, `stack` | May code move to another function, be copied, or take more stack? |
 //! | `need` | Where, and under what condition, is a value needed? |
-//! | `profile` | What was measured of this value? |
-//! | `cost` | Does waiting pay? |
-//! | `vectors` | What would a new branch cost the vectorisers? |
-//! | `scalar` | Which slice makes a value, and where must it run? |
-//! | `ownership` | Whose memory does code write? |
-//! | `object` | What dies with an object on the paths that do not need it? |
-//! | `receivers` | Which functions from other files are worth having in view? |
+//! | `profile`, `cost`, `vectors` | Does waiting pay? |
+//! | `plan` | What is handed to the transformation? |
+//! | `deferral` | Where must some work be forced, and by which strategy? |
+//! | `scalar`, `object` | Which work makes a value, and which makes an object and cleans it up? |
+//! | `targets`, `receivers` | Which callees, behind a pointer or in another file, are worth having in view? |
 //! | `planner` | What is to be done next in this function? |
 
 mod attributes;
+mod collections;
+mod copyable;
 mod cost;
 mod deferral;
 mod effects;
 mod effort;
+mod exhaustion;
+mod fixpoint;
 mod flow;
-mod library;
+mod marks;
+mod models;
 mod need;
 mod object;
 mod obstacle;
-mod ownership;
 mod plan;
 mod planner;
+mod points_to;
 mod profile;
 mod program;
 mod receivers;
+mod recursion;
 mod scalar;
+mod scan;
 mod site;
 mod stack;
 mod targets;
+mod termination;
 mod vectors;
 
+use collections::{Cache, Map, Set, map_for, set_for};
 pub use flow::callees_first;
-pub use library::{
+pub use marks::*;
+pub use models::{
     has_loops_that_end, is_known_by_name, unchecked_rustc, unmarked_temporaries, users_name, with_plain_scopes,
     without_abi_tags,
 };
@@ -51,19 +63,7 @@ pub use need::{Condition, Guard, Need, StandIn, Term};
 pub use obstacle::Obstacle;
 pub use plan::*;
 pub use planner::Planner;
+pub use profile::stale_sites;
 pub use program::Program;
+pub use receivers::{gains_from_seeing, is_promising, unseen_receivers};
 pub use stack::has_small_frame;
-
-use rustc_hash::FxBuildHasher;
-
-/// Handles hash by address, so maps keep the order of insertion: output must not depend on where LLVM allocates.
-type Map<K, V> = indexmap::IndexMap<K, V, FxBuildHasher>;
-type Set<T> = indexmap::IndexSet<T, FxBuildHasher>;
-
-fn set_for<T>(capacity: usize) -> Set<T> {
-    Set::with_capacity_and_hasher(capacity, FxBuildHasher)
-}
-
-fn map_for<K, V>(capacity: usize) -> Map<K, V> {
-    Map::with_capacity_and_hasher(capacity, FxBuildHasher)
-}

@@ -4,7 +4,7 @@ use std::fmt;
 
 use needful_llvm::{Function, Instr, SourceLocation};
 
-use crate::library::{entry_for, users_name};
+use crate::models::{entry_for, users_name};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cause {

@@ -1,17 +1,18 @@
 //! Going through one function, which may change after each plan.
 //!
-//! Objects go first: the scalars that go into one are skipped with it. Each kind is searched in laps that take up where
+//! Objects go first: the scalars that go into one are skipped with it. Each kind is searched in scans that take up where
 //! the last plan was found, so that not everything is tried again after each change.
 
 use needful_llvm::{Function, Instr};
 
 use crate::flow::Survey;
 use crate::obstacle::Cause;
+use crate::scan::Scan;
 use crate::{Plan, Program, Refusal, object, scalar, site, targets};
 
 /// Functions with more instructions are left alone.
 const LARGEST_FUNCTION: usize = 200_000;
-/// One change may open the way for another that was tried before it. Only a smaller function gets a lap for that.
+/// One change may open the way for another that was tried before it. Only a smaller function gets a scan for that.
 const LARGE_FUNCTION: usize = 1_000;
 /// Each change is followed by a fresh analysis, so their number times the function's size is bounded.
 const MOST_REANALYSIS: usize = 500_000;
@@ -28,8 +29,8 @@ pub struct Planner<'a> {
     function: Function,
     explains: bool,
     stage: Stage,
-    lap: Lap,
-    /// Where the lap took up again after its last change.
+    scan: Scan,
+    /// Where the scan took up again after its last change.
     resumed_at: Option<usize>,
     has_run_out: bool,
     changes: usize,
@@ -48,22 +49,6 @@ enum Stage {
     Done,
 }
 
-/// One pass over the candidates of one kind.
-pub(crate) struct Lap {
-    /// How many have been tried.
-    pub position: usize,
-    /// From here on, all were tried in the lap before, after its last change.
-    pub tried_from: usize,
-    /// Why those stay eager, if anyone wants to know.
-    pub refusals: Option<Vec<Refusal>>,
-}
-
-impl Lap {
-    pub fn new(explains: bool) -> Self {
-        Self { position: 0, tried_from: usize::MAX, refusals: explains.then(Vec::new) }
-    }
-}
-
 impl<'a> Planner<'a> {
     pub fn new(program: &'a Program, function: Function, explains: bool) -> Self {
         let Survey { size, can_change, .. } = *program.survey(function);
@@ -74,7 +59,7 @@ impl<'a> Planner<'a> {
             function,
             explains,
             stage: if can_change { Stage::Objects } else { Stage::Done },
-            lap: Lap::new(explains),
+            scan: Scan::new(explains),
             resumed_at: None,
             has_run_out: false,
             changes: 0,
@@ -96,24 +81,24 @@ impl<'a> Planner<'a> {
                 self.changes < MOST_NAIVE_CHANGES && body.size < 2 * self.first_size + FREE_NAIVE_GROWTH,
             );
             if self.stage == Stage::Promotions {
-                let promotion = targets::next_promotion(program, &body, &mut self.lap.position);
+                let promotion = targets::next_promotion(program, &body, &mut self.scan.position);
                 self.changes += usize::from(promotion.is_some());
                 self.stage = if promotion.is_some() { Stage::Promotions } else { Stage::Done };
                 return promotion.map(Plan::Expose);
             }
             let plan = match self.stage {
-                Stage::Objects => object::plan(program, &body, &mut self.lap),
-                _ => scalar::plan(program, &body, &mut self.lap),
+                Stage::Objects => object::plan(program, &body, &mut self.scan),
+                _ => scalar::plan(program, &body, &mut self.scan),
             };
             if plan.is_some() {
-                (self.resumed_at, self.changes) = (Some(self.lap.position), self.changes + 1);
-                self.lap.tried_from = usize::MAX;
+                (self.resumed_at, self.changes) = (Some(self.scan.position), self.changes + 1);
+                self.scan.tried_from = usize::MAX;
                 return plan;
             }
-            let finished = std::mem::replace(&mut self.lap, Lap::new(self.explains));
+            let finished = std::mem::replace(&mut self.scan, Scan::new(self.explains));
             if let Some(position) = self.resumed_at.take().filter(|_| !self.is_large) {
-                // The last lap explains all that stays eager.
-                self.lap.tried_from = if self.explains { usize::MAX } else { position };
+                // The last scan explains all that stays eager.
+                self.scan.tried_from = if self.explains { usize::MAX } else { position };
             } else {
                 self.refusals.extend(finished.refusals.into_iter().flatten());
                 self.has_run_out |= !program.effort.remains();
@@ -129,15 +114,15 @@ impl<'a> Planner<'a> {
         let (program, body) = (self.program, self.program.body(self.function));
         program.survey(self.function).can_change.then_some(())?;
         if self.stage != Stage::Promotions {
-            return object::plan_exposed(program, &body, &self.lap);
+            return object::plan_exposed(program, &body, &self.scan);
         }
-        object::plan(program, &body, &mut Lap::new(false))
-            .or_else(|| scalar::plan(program, &body, &mut Lap::new(false)))
+        object::plan(program, &body, &mut Scan::new(false))
+            .or_else(|| scalar::plan(program, &body, &mut Scan::new(false)))
     }
 
     /// Notes that an exposure was undone, so that it is not proposed again.
     pub fn exposed_in_vain(&self, callee: Function) {
-        self.program.vain_exposures.borrow_mut().insert((self.function, callee));
+        self.program.cache::<object::VainExposures>().0.borrow_mut().insert((self.function, callee));
     }
 
     /// Why the rest stays eager. The user can do nothing about a library's own lines, so those are left out.

@@ -1,23 +1,17 @@
-//! The module under analysis, and what has been learnt about it.
+//! The module under analysis: its settings, what its calls go to, and the caches of the analyses.
 
-use std::cell::{Cell, OnceCell, RefCell};
-use std::hash::Hash;
-use std::path::PathBuf;
+use std::any::{Any, TypeId};
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use needful_llvm::{Function, Host, Instr, Linkage, Slot, TypeKind, Value};
-use needful_profile::{Profile, SourceFile};
+use needful_profile::Profile;
 use needful_settings::{Errors, Mode, Rule, Settings};
 
-use crate::effects::{Effects, only_allocates};
 use crate::effort::Effort;
-use crate::flow::{Body, Summaries, Survey};
-use crate::library::{self, Entry, Fact, Failure, Path, Root};
-use crate::need::{Input, Strictness, Test};
-use crate::profile::{SitesByHost, sites_by_host};
-use crate::stack::Recursions;
-use crate::targets::AddressesTaken;
-use crate::{Map, Obstacle, PURE_ATTRIBUTE, RESULT_ATTRIBUTE, Set, cost, ownership};
+use crate::flow::{Body, Component, Survey, components};
+use crate::models::{self, Entry, Fact, Failure, Path, Root};
+use crate::{Cache, Map, Obstacle, PURE_ATTRIBUTE, RESULT_ATTRIBUTE};
 
 /// The functions that set the rounding mode or the traps, or that read the flags.
 const FLOAT_ENVIRONMENT: &[&str] = &[
@@ -41,37 +35,32 @@ pub struct Program<'a> {
     pub(crate) host: &'a Host,
     pub(crate) settings: &'a Settings,
     pub(crate) profile: Option<&'a Profile>,
-    pub(crate) sites_by_host: SitesByHost<'a>,
-    pub(crate) sources: Cache<PathBuf, Option<Rc<SourceFile>>>,
-    pub(crate) effects: Summaries<Effects>,
-    pub(crate) strictness: Summaries<Strictness>,
-    pub(crate) ownership: ownership::Summaries,
-    pub(crate) vain_exposures: RefCell<Set<(Function, Function)>>,
-    pub(crate) endless_latches: Cache<Function, Rc<Set<Instr>>>,
-    pub(crate) recursions: OnceCell<Recursions>,
-    pub(crate) costs: Cache<Function, f64>,
-    pub(crate) tests: Cache<Function, Rc<Cache<Input, Rc<Test>>>>,
-    pub(crate) copy_obstacles: Cache<Function, Option<Obstacle>>,
-    /// Callees that have a clone which any call site can share.
-    pub(crate) shared_clones: RefCell<Set<Function>>,
-    /// How many more instructions copies may add to the module.
-    pub(crate) growth_left: Cell<usize>,
+    pub(crate) effort: Effort,
+    /// In instructions, before any change.
+    pub(crate) size: usize,
     /// Whether anything in the module reads or sets the floating-point environment.
     pub(crate) watches_floats: bool,
     /// Whether it gives `printf` conversions of its own, which may replace the standard ones.
     extends_printf: bool,
     /// Whether a link will look again, with more in view, at what stays eager now.
     pub awaits_link: bool,
-    pub(crate) effort: Effort,
     may_be_naive: Cell<bool>,
-    may_own_allocator: OnceCell<bool>,
-    pub(crate) addresses_taken: OnceCell<AddressesTaken>,
-    /// By callee and parameter.
-    pub(crate) chances_of_use: Cache<Function, Rc<Cache<usize, Option<f64>>>>,
-    constants: Cache<Value, Rc<[(i64, Value)]>>,
     surveys: Cache<Function, Rc<Survey>>,
     bodies: Cache<Function, Rc<Body>>,
     entries: Cache<Function, Option<&'static Entry>>,
+    queries: RefCell<Map<TypeId, Rc<dyn Query>>>,
+}
+
+/// The cache of one analysis. As in LLVM's analysis managers, the program holds these by type, and knows none of them.
+pub(crate) trait Query: Any {
+    /// Drops what a change to the function's body makes untrue.
+    fn forget(&self, _: Function) {}
+}
+
+impl<T: Clone + 'static> Query for Cache<Function, T> {
+    fn forget(&self, function: Function) {
+        self.remove(&function);
+    }
 }
 
 /// Where the facts about a call come from.
@@ -85,33 +74,6 @@ pub(crate) enum Callee {
     Indirect,
 }
 
-pub(crate) struct Cache<K, V>(RefCell<Map<K, V>>);
-
-impl<K, V> Default for Cache<K, V> {
-    fn default() -> Self {
-        Self(RefCell::default())
-    }
-}
-
-impl<K: Hash + Eq, V: Clone> Cache<K, V> {
-    pub fn get(&self, key: &K) -> Option<V> {
-        self.0.borrow().get(key).cloned()
-    }
-
-    pub fn set(&self, key: K, value: V) -> V {
-        self.0.borrow_mut().insert(key, value.clone());
-        value
-    }
-
-    pub fn get_or(&self, key: K, compute: impl FnOnce() -> V) -> V {
-        self.get(&key).unwrap_or_else(|| self.set(key, compute()))
-    }
-
-    fn remove(&self, key: &K) {
-        self.0.borrow_mut().swap_remove(key);
-    }
-}
-
 impl<'a> Program<'a> {
     pub fn new(host: &'a Host, settings: &'a Settings, profile: Option<&'a Profile>) -> Self {
         let surveys = Cache::default();
@@ -121,26 +83,11 @@ impl<'a> Program<'a> {
             host,
             settings,
             profile,
-            sites_by_host: profile.map(sites_by_host).unwrap_or_default(),
-            sources: Cache::default(),
-            effects: Summaries::default(),
-            strictness: Summaries::default(),
-            ownership: ownership::Summaries::default(),
-            vain_exposures: RefCell::default(),
-            awaits_link: false,
             effort: Effort::default(),
+            size,
+            awaits_link: false,
             may_be_naive: Cell::new(true),
-            may_own_allocator: OnceCell::new(),
-            addresses_taken: OnceCell::new(),
-            chances_of_use: Cache::default(),
-            copy_obstacles: Cache::default(),
-            constants: Cache::default(),
-            endless_latches: Cache::default(),
-            recursions: OnceCell::new(),
-            costs: Cache::default(),
-            tests: Cache::default(),
-            shared_clones: RefCell::default(),
-            growth_left: Cell::new(cost::growth_budget(settings.mode, size)),
+            queries: RefCell::default(),
             watches_floats: host.module.functions().any(|function| FLOAT_ENVIRONMENT.contains(&function.name())),
             extends_printf: host.module.functions().any(|function| function.has_prefix("register_printf_")),
             surveys,
@@ -153,15 +100,32 @@ impl<'a> Program<'a> {
     pub fn forget(&self, function: Function) {
         self.surveys.remove(&function);
         self.bodies.remove(&function);
-        self.costs.remove(&function);
-        self.endless_latches.remove(&function);
-        self.copy_obstacles.remove(&function);
-        self.chances_of_use.remove(&function);
-        self.effects.forget(function);
-        // A test holds instructions of every function that it was lifted through.
-        if self.tests.get(&function).is_some() {
-            self.tests.0.take();
-        }
+        self.queries.borrow().values().for_each(|query| query.forget(function));
+    }
+
+    pub(crate) fn cache<Q: Query + Default>(&self) -> Rc<Q> {
+        let mut queries = self.queries.borrow_mut();
+        let query: Rc<dyn Any> = queries.entry(TypeId::of::<Q>()).or_insert_with(|| Rc::new(Q::default())).clone();
+        query.downcast().expect("a cache is kept under its own type")
+    }
+
+    /// An answer about a function, which is kept until that changes. Each question has a type of its own.
+    pub(crate) fn cached<T: Clone + 'static>(&self, function: Function, find: impl FnOnce() -> T) -> T {
+        self.cache::<Cache<Function, T>>().get_or(function, find)
+    }
+
+    /// The components of the call graph that hold the roots and what they call of the `included`, callees first.
+    pub fn callees_first(
+        &self,
+        roots: impl IntoIterator<Item = Function>,
+        included: impl Fn(Function) -> bool,
+    ) -> Vec<Component> {
+        components(roots, included, |function| self.survey(function))
+    }
+
+    /// Those with bodies.
+    pub fn callees_of(&self, function: Function) -> Vec<Function> {
+        self.survey(function).callees.iter().copied().collect()
     }
 
     pub(crate) fn survey(&self, function: Function) -> Rc<Survey> {
@@ -170,12 +134,6 @@ impl<'a> Program<'a> {
 
     pub(crate) fn body(&self, function: Function) -> Rc<Body> {
         self.bodies.get_or(function, || Rc::new(Body::of(function)))
-    }
-
-    /// The parts of a constant global that may be addresses, by offset.
-    pub(crate) fn pointers_in(&self, global: Value) -> Rc<[(i64, Value)]> {
-        let find = |contents: Value| ownership::pointers_in(self.host.module, contents);
-        self.constants.get_or(global, || global.constant_contents().map(find).unwrap_or_default().into())
     }
 
     pub(crate) fn is_naive(&self) -> bool {
@@ -196,22 +154,12 @@ impl<'a> Program<'a> {
         by_rule.into_iter().find_map(|(rule, obstacle)| obstacle.filter(|_| self.obeys(rule)))
     }
 
-    /// Whether the allocator may be the program's own, which may keep books or take locks. Only in Rust is it in view.
-    pub(crate) fn may_own_allocator(&self) -> bool {
-        *self.may_own_allocator.get_or_init(|| {
-            let is_hook = |function: &Function| self.library_entry(*function).is_some_and(|it| it.has(&Fact::Hooks));
-            let hooks = self.host.module.functions().filter(|function| function.has_rust_name()).filter(is_hook);
-            let is_own = |hook: Function| !hook.has_body() || !only_allocates(self, hook);
-            hooks.map(is_own).reduce(|any, this| any || this).unwrap_or(true)
-        })
-    }
-
     pub(crate) fn errors_may_wait(&self) -> bool {
         self.settings.errors == Errors::Lazy
     }
 
     pub(crate) fn library_entry(&self, function: Function) -> Option<&'static Entry> {
-        self.entries.get_or(function, || library::entry_for(function))
+        self.entries.get_or(function, || models::entry_for(function))
     }
 
     pub(crate) fn callee(&self, call: Instr) -> Callee {
@@ -233,7 +181,7 @@ impl<'a> Program<'a> {
         }
         match self.library_entry(function).filter(|entry| !entry.is_refinement()) {
             Some(entry) if entry.failure().is_some() && function.has_rust_name() => {
-                Callee::Library(function, library::entry_for_place(call).unwrap_or(entry))
+                Callee::Library(function, models::entry_for_place(call).unwrap_or(entry))
             }
             Some(entry) if self.entry_applies(entry, call, function) => Callee::Library(function, entry),
             _ if self.trusts_body(function) => Callee::Body(function),
@@ -259,7 +207,7 @@ impl<'a> Program<'a> {
         let number = |index: usize| Some(argument(index)?.as_integer()? as u64);
         let holds = |fact: &Fact| match *fact {
             Fact::Format(index) => {
-                let is_plain = |format: Value| format.constant_string().is_some_and(library::has_plain_format);
+                let is_plain = |format: Value| format.constant_string().is_some_and(models::has_plain_format);
                 !self.extends_printf && argument(index).is_some_and(is_plain)
             }
             Fact::Fortified { size, limit } => {

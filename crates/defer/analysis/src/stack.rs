@@ -7,8 +7,8 @@ use needful_llvm::{Function, Instr, Opcode, Slot};
 use needful_settings::Rule;
 
 use crate::effects::effects_of;
-use crate::flow::reach;
 use crate::program::Callee;
+use crate::recursion::{is_in_tail_position, is_recursive, may_call_back};
 use crate::{Map, Program, Set};
 
 /// In bytes. Any function may be in a recursion that cannot be seen, by way of a pointer or another file.
@@ -19,31 +19,6 @@ const LARGEST_STACKED_FRAME: u64 = 8 * 1024;
 const MOST_CAPTURES_IN_RECURSION: usize = 4;
 /// A longer chain of tail calls is taken to be a loop.
 const LONGEST_TAIL_CHAIN: usize = 200;
-/// In instructions. A longer way from a call to a return is taken to be free.
-const LONGEST_EPILOGUE: usize = 32;
-
-/// For each function that the module had when this was first asked, the recursion that it is in, if any.
-pub struct Recursions(Map<Function, Option<usize>>);
-
-fn recursions<'a>(program: &'a Program) -> &'a Map<Function, Option<usize>> {
-    let find = || {
-        let functions = program.host.module.functions().filter(|function| function.has_body());
-        let components = program.callees_first(functions, |_| true).into_iter().enumerate();
-        let members = components.flat_map(|(index, component)| {
-            let recursion = component.is_recursive.then_some(index);
-            component.functions.into_iter().map(move |function| (function, recursion))
-        });
-        Recursions(members.collect())
-    };
-    &program.recursions.get_or_init(find).0
-}
-
-/// A function that the pass has added since is taken to be in any recursion that it calls.
-fn is_recursive(program: &Program, function: Function) -> bool {
-    let known = |function: Function| recursions(program).get(&function).map(Option::is_some);
-    let calls_one = || program.survey(function).callees.iter().any(|&callee| known(callee) != Some(false));
-    !function.has_attribute(Slot::Function, "norecurse") && known(function).unwrap_or_else(calls_one)
-}
 
 /// Whether the instruction may call its own function again. As part of a thunk, it would do so from the callee's frame.
 pub fn may_recur(program: &Program, instr: Instr) -> bool {
@@ -55,8 +30,7 @@ pub fn may_recur(program: &Program, instr: Instr) -> bool {
         let is_unknown = !matches!(program.callee(instr), Callee::Library(..));
         return is_unknown && !home.has_attribute(Slot::Function, "norecurse") && has_no_effect();
     }
-    let recursion_of = |function: Function| recursions(program).get(&function);
-    is_recursive(program, home) && recursion_of(callee).zip(recursion_of(home)).is_none_or(|(one, other)| one == other)
+    may_call_back(program, home, callee)
 }
 
 /// Whether keeping this many values across a call would cost too much stack in the function.
@@ -98,8 +72,9 @@ pub fn goes_deep(program: &Program, work: &[Instr]) -> bool {
     let callees = calls().filter_map(|call| call.callee()).filter(|callee| callee.has_body());
     for component in program.callees_first(callees, |_| true) {
         for &function in &component.functions {
-            program.effort.spend(program.survey(function).size);
-            let below = program.callees_of(function).into_iter().map(|callee| *depths.get(&callee)?);
+            let survey = program.survey(function);
+            program.effort.spend(survey.size);
+            let below = survey.callees.iter().map(|callee| *depths.get(callee)?);
             let deepest = below.collect::<Option<Vec<u64>>>().map(|below| below.into_iter().max().unwrap_or(0));
             depths.insert(function, frame_size(function).zip(deepest).map(|(own, below)| own + below));
         }
@@ -111,18 +86,6 @@ pub fn goes_deep(program: &Program, work: &[Instr]) -> bool {
         callee => matches!(callee, Callee::Promised | Callee::Declared(_)),
     };
     program.obeys(Rule::RecursionStaysShallow) && calls().any(is_deep)
-}
-
-/// The calls by which the function may come round to itself in constant stack, and so perhaps for ever.
-pub fn circular_tail_calls(program: &Program, function: Function) -> Vec<Instr> {
-    let is_returned = |call: Instr| call.uses().all(|at| at.user.is_phi() || at.user.opcode() == Opcode::Return);
-    let tail_calls = |function: Function| function.instrs().filter(|&it| is_in_tail_position(it) && is_returned(it));
-    let targets = |function: Function| tail_calls(function).filter_map(Instr::callee).filter(|it| it.has_body());
-    if targets(function).next().is_none() || !is_recursive(program, function) {
-        return Vec::new();
-    }
-    let comes_back = |call: &Instr| reach(call.callee().filter(|it| it.has_body()), targets).contains(&function);
-    tail_calls(function).filter(comes_back).collect()
 }
 
 /// Whether a loop of tail calls depends on LLVM's yet marking one in this function, as it does late at `-O1`. It marks
@@ -151,21 +114,4 @@ pub fn is_in_tail_chain(program: &Program, call: Instr) -> bool {
         }
     }
     false
-}
-
-/// Whether nothing that the code generator has to keep stands between the call and a return.
-fn is_in_tail_position(call: Instr) -> bool {
-    // Such an argument keeps the frame alive, whatever is marked later.
-    let uses_frame = || !call.is_tail_call() && call.arguments().any(|argument| argument.stack_slot().is_some());
-    let mut next = call.next().filter(|_| call.opcode() == Opcode::Call && !uses_frame());
-    for _ in 0..LONGEST_EPILOGUE {
-        let Some(instr) = next else { return false };
-        next = match instr.opcode() {
-            Opcode::Return => return true,
-            Opcode::Branch if instr.condition().is_none() => instr.block().successors().next().map(|to| to.first()),
-            _ if instr.intrinsic().is_some() || instr.is_phi() || instr.is_speculatable() => instr.next(),
-            _ => None,
-        };
-    }
-    true
 }

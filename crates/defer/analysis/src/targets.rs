@@ -9,11 +9,13 @@
 //! The first call can then have a guard or a thunk, and the second is a need like any other. A wrong guess costs only
 //! its test.
 
+use std::cell::OnceCell;
+
 use needful_llvm::{Function, Instr, Opcode, Use, ValueKind};
 
 use crate::flow::Body;
-use crate::ownership::pointers_in;
-use crate::program::Callee;
+use crate::points_to::pointers_in;
+use crate::program::{Callee, Query};
 use crate::{Exposure, Map, Program, Set, cost, object, scalar};
 
 /// More tests than this would cost too much where they all fail.
@@ -22,10 +24,13 @@ const MOST_TARGETS: usize = 3;
 const VTABLE_HEADER: i64 = 16;
 
 /// Each function whose address is taken, with the offsets at which tables hold it.
-pub struct AddressesTaken(Map<Function, Vec<i64>>);
+#[derive(Default)]
+struct AddressesTaken(OnceCell<Map<Function, Vec<i64>>>);
+
+impl Query for AddressesTaken {}
 
 impl AddressesTaken {
-    fn of(program: &Program) -> Self {
+    fn find(program: &Program) -> Map<Function, Vec<i64>> {
         let module = program.host.module;
         let is_passed = |at: Use| !at.user.is_call() || at.index < at.user.argument_count();
         let passed = module.functions().filter(|function| function.has_body() && function.uses().any(is_passed));
@@ -37,7 +42,7 @@ impl AddressesTaken {
                 taken.entry(function).or_default().push(offset);
             }
         }
-        Self(taken)
+        taken
     }
 }
 
@@ -66,7 +71,8 @@ pub fn next_promotion(program: &Program, body: &Body, position: &mut usize) -> O
 
 /// None if there are too many to guess among.
 fn targets_of(program: &Program, call: Instr) -> Set<Function> {
-    let taken = &program.addresses_taken.get_or_init(|| AddressesTaken::of(program)).0;
+    let cache = program.cache::<AddressesTaken>();
+    let taken = cache.0.get_or_init(|| AddressesTaken::find(program));
     program.effort.spend(taken.len());
     let fits = |&(&target, _): &(&Function, _)| {
         call.may_call(target) && matches!(program.callee_at(call, target), Callee::Body(_))

@@ -15,9 +15,9 @@ use needful_check::{Bypass, Gate, Memo};
 use needful_llvm::{Block, Editor, Function, Instr, Mapping, Opcode, Type, Use, Value};
 
 use crate::Draft;
-use crate::clone::{call_clone, thunk_arguments};
+use crate::call::{call_clone, thunk_arguments};
+use crate::diamond::Diamond;
 use crate::guard::stand_in;
-use crate::ways::Ways;
 
 const CODE: usize = 0;
 const DONE: usize = 1;
@@ -136,7 +136,7 @@ impl Forcer<'_> {
         let (schedule, mapping) = (self.schedule, self.mapping);
         // A probe's work only counts, and leaves its values in place.
         let is_relay = self.is_home && self.plan.slice.blocks.is_empty();
-        let dropped = schedule.hints.iter().chain(&schedule.riders).map(|&instr| mapping.instr(instr));
+        let dropped = schedule.hints.iter().chain(&schedule.rematerialised).map(|&instr| mapping.instr(instr));
         self.draft.evidence.omitted.extend(dropped.filter(|_| !is_relay));
         for &(store, point) in schedule.spills.iter().filter(|_| !is_relay) {
             let store = mapping.instr(store);
@@ -146,8 +146,11 @@ impl Forcer<'_> {
         let evidence = &self.draft.evidence;
         let omitted: HashSet<Instr> =
             evidence.omitted.iter().chain(evidence.jumps.iter().map(|(it, _)| it)).copied().collect();
-        let lazy =
-            self.values.iter().map(|&(value, _)| value).chain(schedule.riders.iter().map(|&it| *mapping.instr(it)));
+        let lazy = self
+            .values
+            .iter()
+            .map(|&(value, _)| value)
+            .chain(schedule.rematerialised.iter().map(|&it| *mapping.instr(it)));
         let uses: Vec<Use> = lazy.flat_map(Value::uses).filter(|at| !omitted.contains(&at.user)).collect();
         let mut made: HashMap<Instr, Vec<(Value, Value)>> = HashMap::new();
         for at in uses.into_iter().filter(|_| !is_relay) {
@@ -166,22 +169,22 @@ impl Forcer<'_> {
                 self.force(point, step.state);
             }
             (Need::Arm { test, when }, ..) => {
-                let ways = Ways::by_arm(editor, Use { user: instr, ..test }, when);
-                self.supply_if_needed(instr, ways, step.state, |at| {
+                let diamond = Diamond::by_arm(editor, Use { user: instr, ..test }, when);
+                self.supply_if_needed(instr, diamond, step.state, |at| {
                     (at.index != test.index).then(|| at.value().ty().zero())
                 });
             }
             (_, Action::Guard(guard), state) => {
-                let ways = match state {
-                    State::Settled => Ways::by_test(editor, instr, self.promise.flag(editor, instr), true),
-                    _ => Ways::by_condition(editor, instr, &guard.condition, self.mapping),
+                let diamond = match state {
+                    State::Settled => Diamond::by_test(editor, instr, self.promise.flag(editor, instr), true),
+                    _ => Diamond::by_condition(editor, instr, &guard.condition, self.mapping),
                 };
                 let chosen = |at: Use| guard.stand_ins.iter().find(|(index, _)| *index == at.index);
-                self.supply_if_needed(instr, ways, state, |at| Some(stand_in(editor, chosen(at)?.1)));
+                self.supply_if_needed(instr, diamond, state, |at| Some(stand_in(editor, chosen(at)?.1)));
             }
             (_, Action::ForceIf(condition), state) => {
                 let point = self.unless_done(instr, state);
-                let Ways { tests, needed, .. } = Ways::by_condition(editor, point, condition, self.mapping);
+                let Diamond { tests, needed, .. } = Diamond::by_condition(editor, point, condition, self.mapping);
                 self.run_work(needed.terminator());
                 self.draft.evidence.early_tests.extend(tests);
             }
@@ -220,7 +223,7 @@ impl Forcer<'_> {
         if state == State::Pending && (self.is_home || self.plan.thunk == ThunkForm::Registers) {
             return point;
         }
-        Ways::by_test(self.editor, point, self.promise.flag(self.editor, point), false).needed.terminator()
+        Diamond::by_test(self.editor, point, self.promise.flag(self.editor, point), false).needed.terminator()
     }
 
     fn run_work(&mut self, point: Instr) {
@@ -247,22 +250,28 @@ impl Forcer<'_> {
     }
 
     /// `otherwise` gives what stands in for an operand, if anything must.
-    fn supply_if_needed(&mut self, user: Instr, ways: Ways, state: State, otherwise: impl Fn(Use) -> Option<Value>) {
-        let point = ways.needed.terminator();
+    fn supply_if_needed(
+        &mut self,
+        user: Instr,
+        diamond: Diamond,
+        state: State,
+        otherwise: impl Fn(Use) -> Option<Value>,
+    ) {
+        let point = diamond.needed.terminator();
         self.force(point, state);
         let (mut made, mut stand_ins) = (Vec::new(), Vec::new());
         for at in (0..user.operand_count()).map(|index| Use { user, index }).filter(|at| self.is_lazy(at.value())) {
             let Some(stand_in) = otherwise(at) else { continue };
-            let incoming = [(self.make(at.value(), point, &mut made), point.block()), (stand_in, ways.skipped)];
+            let incoming = [(self.make(at.value(), point, &mut made), point.block()), (stand_in, diamond.skipped)];
             let phi = self.editor.new_phi(user.block(), &incoming);
             self.editor.set_operand(at, phi);
             stand_ins.extend(phi.as_instr().map(|user| Use { user, index: 1 }));
         }
-        let bypass = Bypass { start: ways.head, tests: ways.tests, stand_ins };
+        let bypass = Bypass { start: diamond.head, tests: diamond.tests, stand_ins };
         self.draft.evidence.gates.push(Gate { bypass, user });
     }
 
-    /// The value as it is once the work has run: an output from the memo, or a rider made again from those.
+    /// The value as it is once the work has run: an output from the memo, or a cheap operation made again from those.
     fn make(&self, value: Value, point: Instr, made: &mut Vec<(Value, Value)>) -> Value {
         if let Some(&(_, known)) = made.iter().find(|(original, _)| *original == value) {
             return known;
@@ -270,9 +279,9 @@ impl Forcer<'_> {
         let Promise { record, memo, .. } = self.promise;
         let result = if let Some(&(_, output)) = self.values.iter().find(|(lazy, _)| *lazy == value) {
             record.get(self.editor, point, memo, OUTPUTS + output)
-        } else if let Some(rider) = self.rider(value) {
-            let operands: Vec<Value> = rider.operands().map(|operand| self.make(operand, point, made)).collect();
-            let copy = self.editor.before(point).copy(rider, &operands);
+        } else if let Some(operation) = self.rematerialised(value) {
+            let operands: Vec<Value> = operation.operands().map(|operand| self.make(operand, point, made)).collect();
+            let copy = self.editor.before(point).copy(operation, &operands);
             self.editor.mark(copy, DEFERRED_MARK);
             *copy
         } else {
@@ -282,13 +291,17 @@ impl Forcer<'_> {
         result
     }
 
-    fn rider(&self, value: Value) -> Option<Instr> {
-        self.schedule.riders.iter().map(|&rider| self.mapping.instr(rider)).find(|rider| **rider == value)
+    fn rematerialised(&self, value: Value) -> Option<Instr> {
+        self.schedule
+            .rematerialised
+            .iter()
+            .map(|&operation| self.mapping.instr(operation))
+            .find(|operation| **operation == value)
     }
 
     fn is_lazy(&self, value: Value) -> bool {
         self.values.iter().any(|(lazy, _)| *lazy == value)
-            || self.rider(value).is_some()
+            || self.rematerialised(value).is_some()
             || (self.is_home && self.plan.cleanup.instrs.iter().any(|instr| **instr == value))
     }
 }

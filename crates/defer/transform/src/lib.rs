@@ -3,14 +3,15 @@
 //! A plan is applied in two halves: all that it adds, and then all that it takes out. The checker looks in between.
 
 mod backup;
+mod call;
 mod cleanup;
 mod clone;
 mod defer;
+mod diamond;
 mod force;
 mod guard;
 mod outline;
 mod probe;
-mod ways;
 
 use std::collections::HashMap;
 

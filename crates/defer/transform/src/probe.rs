@@ -9,8 +9,8 @@ use needful_analysis::{Condition, DEFERRED_MARK, Deferral, Need, Needs, PROBE_PR
 use needful_llvm::{Editor, Function, Instr, Mapping, Slot, Type, Value};
 
 use crate::Transformer;
+use crate::diamond::Diamond;
 use crate::outline::return_all;
-use crate::ways::Ways;
 
 /// Built from `crates/find/profile/runtime/counters.c`, which has the other side of each call.
 const COUNTERS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/counters.bc"));
@@ -92,7 +92,7 @@ fn point_of(editor: &Editor, need: Need, condition: &Condition) -> Instr {
     match need {
         Need::At(instr) => instr,
         Need::Edge(last, to) => editor.split_edge(last.block(), to).terminator(),
-        Need::Arm { test, when } => Ways::by_arm(editor, test, when).needed.terminator(),
-        Need::Call(call) => Ways::by_condition(editor, call, condition, &Mapping::default()).needed.terminator(),
+        Need::Arm { test, when } => Diamond::by_arm(editor, test, when).needed.terminator(),
+        Need::Call(call) => Diamond::by_condition(editor, call, condition, &Mapping::default()).needed.terminator(),
     }
 }

@@ -3,7 +3,7 @@
 
 use needful_llvm::{Function, Slot};
 
-use crate::support::{Verdict, require};
+use crate::verdict::{Verdict, require};
 
 const SANITIZERS: &str = "sanitize_address sanitize_hwaddress sanitize_memory sanitize_numerical_stability \
     sanitize_realtime sanitize_thread sanitize_type";

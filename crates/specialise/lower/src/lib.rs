@@ -22,6 +22,7 @@ mod marks;
 mod prepare;
 mod support;
 mod timing;
+mod verdict;
 
 use std::fmt;
 

@@ -2,6 +2,7 @@
 
 use needful_llvm::{Flow, Function, Instr, Opcode, Operation, Slot, Type, TypeKind, Value};
 
+use crate::verdict::{Verdict, require};
 use crate::{Marked, Unsupported, attributes, environment};
 
 const MOST_INSTRUCTIONS: usize = 10_000;
@@ -20,17 +21,11 @@ const EXPANDED: &str = "abs bswap copysign ctlz ctpop cttz fabs fmuladd fshl fsh
 const BLOCK_OPERATIONS: &str = "memcpy memmove memset";
 const TRAPS: &str = "trap debugtrap ubsantrap";
 
-pub type Verdict = Result<(), &'static str>;
-
 fn is_among(list: &str, instr: Instr) -> bool {
     instr
         .intrinsic()
         .and_then(|name| name.strip_prefix("llvm."))
         .is_some_and(|name| list.split(' ').any(|it| it == name))
-}
-
-pub fn require(holds: bool, construct: &'static str) -> Verdict {
-    holds.then_some(()).ok_or(construct)
 }
 
 pub fn is_ignored(instr: Instr) -> bool {

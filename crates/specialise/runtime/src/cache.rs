@@ -3,18 +3,17 @@
 //! The function itself looks in the first slot for its key, and comes here if that is not a hit. Readers take no lock: a
 //! slot is only ever null or a whole version. One that misses while a table is being rebuilt runs the ordinary code.
 
-use core::ops::Range;
+use core::sync::atomic::AtomicPtr;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use core::sync::atomic::{AtomicPtr, AtomicUsize};
 use core::{iter, ptr, slice};
 
-use needful_abi::cache::{SITE_WORDS, SLOTS, first_slot};
+use needful_abi::cache::{SLOTS, first_slot};
 
-use crate::cell::{Cell, Heap};
+use crate::function::Function;
 use crate::report::{self, Switches};
+use crate::sandbox::Sandbox;
 use crate::system::KeptErrno;
 use crate::version::{self, Version};
-use crate::workshop::Workshop;
 use crate::{late_data, specialise};
 
 /// Of one function at one time. Half the slots stay empty, so that a search soon ends.
@@ -22,42 +21,6 @@ const MOST_VERSIONS: usize = SLOTS / 2;
 
 /// The bits of MXCSR that are set while no floating-point exception traps.
 const EXCEPTION_MASKS: u64 = 0x1f80;
-
-/// The passes: from the function, its late variables, the loops not to unroll, and the late values.
-pub type Optimiser = extern "C" fn(Heap, Option<Cell>, Option<Cell>, u64, Cell) -> Cell;
-
-/// What the compiler says of a function with late parameters. `needful-late` writes it.
-#[repr(C)]
-pub struct Function {
-    site: &'static Site,
-    name: *const u8,
-    name_length: usize,
-    /// These two are there if `general` is.
-    pub tree: Option<Cell>,
-    pub late_variables: Option<Cell>,
-    /// For a first attempt, in which every loop is to be unrolled.
-    pub staged: Option<Optimiser>,
-    pub general: Option<Optimiser>,
-    /// Its values are its key, and then the addresses of what it names.
-    pub key_length: usize,
-    value_count: usize,
-    /// A bit for each word of the key that points to late data.
-    data: u64,
-    pub may_unwind: usize,
-    /// 1 if the key ends with the floating-point environment, and otherwise 0.
-    environment_words: usize,
-}
-
-#[repr(C)]
-struct Site {
-    /// The second is used in checking mode, so that every call comes here.
-    tables: [[AtomicPtr<Version>; SLOTS]; 2],
-    versions: AtomicUsize,
-    /// The function that was first called before this one. The earliest has itself.
-    earlier: AtomicPtr<Function>,
-}
-
-const _: () = assert!(size_of::<Site>() == 8 * SITE_WORDS);
 
 static LATEST: AtomicPtr<Function> = AtomicPtr::new(ptr::null_mut());
 
@@ -86,7 +49,7 @@ unsafe extern "C" fn __needful_find(function: &'static Function, values: *const 
 /// drops all that have late data.
 pub fn forget(pointer: usize) {
     // If it is closed, this is the only thread that a `fork` left, and nothing will be made again.
-    let _workshop = Workshop::enter();
+    let _sandbox = Sandbox::enter();
     for function in functions() {
         function.drop_versions(|version| {
             let is_given = |(index, &word): (usize, &u64)| {
@@ -97,7 +60,7 @@ pub fn forget(pointer: usize) {
     }
 }
 
-pub fn drop_all(_: &mut Workshop) {
+pub fn drop_all(_: &mut Sandbox) {
     functions().for_each(|function| function.drop_versions(|_| true));
 }
 
@@ -114,16 +77,6 @@ fn version_in(slot: &AtomicPtr<Version>) -> Option<&'static Version> {
 }
 
 impl Function {
-    pub fn name(&self) -> &str {
-        // SAFETY: the compiler wrote both, from a string.
-        unsafe { str::from_utf8_unchecked(slice::from_raw_parts(self.name, self.name_length)) }
-    }
-
-    /// Where the floating-point environment is among its values.
-    pub fn environment(&self) -> Range<usize> {
-        self.key_length - self.environment_words..self.key_length
-    }
-
     fn table(&self) -> &[AtomicPtr<Version>; SLOTS] {
         &self.site.tables[usize::from(Switches::get().checks)]
     }
@@ -155,7 +108,7 @@ impl Function {
 
     #[cold]
     fn add(&'static self, values: &[u64], stale: Option<&Version>) -> Option<&'static Version> {
-        let (_errno, mut workshop) = (KeptErrno::new(), Workshop::try_enter()?);
+        let (_errno, mut sandbox) = (KeptErrno::new(), Sandbox::try_enter()?);
         if let Some(stale) = stale {
             self.drop_versions(|version| ptr::eq(version, stale));
         }
@@ -168,7 +121,7 @@ impl Function {
             self.site.earlier.store(if latest.is_null() { this } else { latest }, Relaxed);
             LATEST.store(this, Release);
         }
-        let version = specialise::specialise(&mut workshop, self, values)?;
+        let version = specialise::specialise(&mut sandbox, self, values)?;
         self.put(slot, version);
         Some(version)
     }

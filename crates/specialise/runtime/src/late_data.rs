@@ -6,8 +6,8 @@ use core::ptr;
 use core::sync::atomic::AtomicPtr;
 use core::sync::atomic::Ordering::Relaxed;
 
+use crate::sandbox::{FAILED, give_up};
 use crate::system::{self, PAGE};
-use crate::workshop::{FAILED, give_up};
 
 #[repr(C)]
 #[derive(Clone, Copy)]

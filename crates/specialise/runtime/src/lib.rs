@@ -6,7 +6,7 @@
 //! | `forget` | `needful_forget`, across every copy of the library in the process. |
 //! | `specialise` | Runs the optimiser and the code generator. |
 //! | `version` | The pages that hold a version. |
-//! | `workshop` | The lock, stack and heaps that specialising uses, and the way out of them. |
+//! | `sandbox` | The lock, stack and heaps that specialising uses, and the way out of them. |
 //! | `unload` | Gives the memory back when a shared library is unloaded. |
 //! | `cell`, `maps`, `late_data` | What compiled SCF-ML calls. |
 //!
@@ -20,19 +20,20 @@ extern crate alloc;
 mod cache;
 mod cell;
 mod forget;
+mod function;
 mod late_data;
 mod maps;
 mod report;
+mod sandbox;
 mod specialise;
 mod system;
 mod unload;
 mod unwind;
 mod version;
-mod workshop;
 
 #[cfg(panic = "abort")]
 #[global_allocator]
-static ALLOCATOR: workshop::Allocator = workshop::Allocator;
+static ALLOCATOR: sandbox::Allocator = sandbox::Allocator;
 
 /// Only specialising can panic.
 #[cfg(panic = "abort")]
@@ -41,7 +42,7 @@ fn panic(info: &core::panic::PanicInfo) -> ! {
     if report::Switches::get().checks {
         report::complain(format_args!("internal error ({}); please report this", info));
     }
-    workshop::give_up(workshop::FAILED)
+    sandbox::give_up(sandbox::FAILED)
 }
 
 // Rust's own prebuilt code has landing pads that name these. Nothing ever unwinds into one.

@@ -9,7 +9,7 @@ use core::sync::atomic::Ordering::Relaxed;
 use needful_abi::cell::{Header, MOST_TAGS};
 
 use crate::cell::{Cell, Heap, equal, word};
-use crate::workshop::require_room;
+use crate::sandbox::require_room;
 
 const BITS: u32 = 3;
 const WAYS: usize = 1 << BITS;

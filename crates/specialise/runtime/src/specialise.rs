@@ -3,12 +3,12 @@
 use needful_abi::cell::Header;
 use needful_codegen::Options;
 
-use crate::cache::{Function, Optimiser};
 use crate::cell::{Heap, word};
+use crate::function::{Function, Optimiser};
 use crate::late_data::Reader;
 use crate::report::{self, Stats, Switches};
+use crate::sandbox::{FAILED, Sandbox, give_up};
 use crate::version::{self, Installed, Version};
-use crate::workshop::{FAILED, Workshop, give_up};
 use crate::{maps, system, unwind};
 
 const MOST_CODE_BYTES: usize = 1 << 20;
@@ -27,13 +27,13 @@ struct Job<'a> {
 }
 
 /// If no code can be made, it is a version that says so. Nothing if not even that can be kept.
-pub fn specialise(workshop: &mut Workshop, function: &Function, values: &[u64]) -> Option<&'static Version> {
+pub fn specialise(sandbox: &mut Sandbox, function: &Function, values: &[u64]) -> Option<&'static Version> {
     let mut job = Job { function, values, switches: Switches::get(), started: 0, optimize_ns: 0, codegen_ns: 0 };
     let (began, mut rolled) = (job.now(), 0);
     let mut optimiser =
         function.staged.or(function.general).filter(|_| function.may_unwind == 0 || unwind::is_possible());
     while let Some(passes) = optimiser {
-        match workshop.run(|heap| job.attempt(Heap(heap), passes, rolled)) {
+        match sandbox.run(|heap| job.attempt(Heap(heap), passes, rolled)) {
             Ok(installed) => return installed.map(|installed| job.announce(installed, began)),
             // It names a loop that is too long to unroll.
             Err(bit) if bit > 0 && rolled & bit as u64 == 0 => {

@@ -5,8 +5,8 @@
 
 use core::ffi::c_char;
 
+use crate::sandbox::Sandbox;
 use crate::system::{KeptErrno, PAGE, weak};
-use crate::workshop::Workshop;
 use crate::{cache, version};
 
 /// The lowest priority that is not reserved runs last, after the library's own destructors.
@@ -19,14 +19,14 @@ extern "C" fn unload() {
     if is_in_executable() {
         return;
     }
-    let Some(mut workshop) = Workshop::enter() else { return };
-    workshop.close();
-    version::make_no_more(&mut workshop);
+    let Some(mut sandbox) = Sandbox::enter() else { return };
+    sandbox.close();
+    version::make_no_more(&mut sandbox);
     // At exit, another thread may be in the middle of a version.
     if is_only_thread() {
-        cache::drop_all(&mut workshop);
+        cache::drop_all(&mut sandbox);
         // SAFETY: no cache leads to a version now, and this thread, the only one, will not return to any.
-        unsafe { version::free_all(&mut workshop) };
+        unsafe { version::free_all(&mut sandbox) };
     }
 }
 

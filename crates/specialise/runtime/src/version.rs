@@ -11,9 +11,9 @@ use needful_abi::cache::KEY_WORD;
 use needful_codegen::Code;
 
 use crate::late_data::{Read, Reader};
+use crate::sandbox::Sandbox;
 use crate::system::{self, PAGE};
 use crate::unwind;
-use crate::workshop::Workshop;
 
 /// For all the versions that a program ever makes.
 const MOST_BYTES: usize = 32 << 20;
@@ -97,13 +97,13 @@ pub fn install(key: &[u64], code: Option<&Code>, reader: &Reader) -> Option<Inst
     Some(installed)
 }
 
-pub fn make_no_more(_: &mut Workshop) {
+pub fn make_no_more(_: &mut Sandbox) {
     BYTES_LEFT.store(0, Relaxed);
 }
 
 /// # Safety
 /// No version is running, or will be used again.
-pub unsafe fn free_all(_: &mut Workshop) {
+pub unsafe fn free_all(_: &mut Sandbox) {
     let mut next = LATEST.swap(ptr::null_mut(), Relaxed);
     // SAFETY: `install` wrote each record, which is copied before its pages go.
     unsafe {

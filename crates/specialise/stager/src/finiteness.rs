@@ -1,7 +1,7 @@
 //! Which parts of each function's argument can take only finitely many shapes.
 //!
 //! A constant is finite, and so is any part of the pass's input, since an input has only so many. Whatever the pass
-//! builds or computes is not. The answer for a function is the meet over all its calls, found by iteration from the
+//! builds or computes is not. The answer for a function is the join over all its calls, found by iteration from the
 //! hopeful side.
 
 use needful_scf::normal::{Block, End, Normal, Op, Operand};
@@ -31,7 +31,7 @@ pub fn analyse(program: &Normal, pass: FunctionId) -> Vec<Finiteness> {
         for &FunctionId(index) in &functions {
             analysis.bind(&program.procedures[index].parameters, analysis.arguments[index].clone());
             let result = analysis.block(&program.procedures[index].body);
-            analysis.results[index] = analysis.results[index].meet(&result);
+            analysis.results[index] = analysis.results[index].join(&result);
         }
         if (&before.0, &before.1) == (&analysis.arguments, &analysis.results) {
             return analysis.arguments;
@@ -40,11 +40,11 @@ pub fn analyse(program: &Normal, pass: FunctionId) -> Vec<Finiteness> {
 }
 
 impl Finiteness {
-    fn meet(&self, other: &Self) -> Self {
+    fn join(&self, other: &Self) -> Self {
         match (self, other) {
             (Self::Finite, other) | (other, Self::Finite) => other.clone(),
             (Self::Tuple(ours), Self::Tuple(theirs)) => {
-                Self::Tuple(ours.iter().zip(theirs).map(|(ours, theirs)| ours.meet(theirs)).collect())
+                Self::Tuple(ours.iter().zip(theirs).map(|(ours, theirs)| ours.join(theirs)).collect())
             }
             _ => Self::Infinite,
         }
@@ -76,10 +76,10 @@ impl Analysis {
                 Op::Move(operand) | Op::Unwrap(_, operand) => self.operands(std::slice::from_ref(operand)),
                 Op::Construct(..) | Op::Primitive(..) => Finiteness::Infinite,
                 Op::Call(FunctionId(index), arguments) => {
-                    self.arguments[*index] = self.arguments[*index].meet(&self.operands(arguments));
+                    self.arguments[*index] = self.arguments[*index].join(&self.operands(arguments));
                     self.results[*index].clone()
                 }
-                Op::Case(_, arms) => arms.iter().fold(Finiteness::Finite, |all, (_, arm)| all.meet(&self.block(arm))),
+                Op::Case(_, arms) => arms.iter().fold(Finiteness::Finite, |all, (_, arm)| all.join(&self.block(arm))),
                 Op::Combine(_, _, parameters, body, _) => {
                     self.bind(parameters, Finiteness::Infinite);
                     self.block(body);

@@ -13,6 +13,7 @@ use needful_llvm::{Block, Function, Instr, Opcode, Operation};
 use needful_settings::Rule;
 
 use super::unwinding::Handlers;
+use crate::effects::may_own_allocator;
 use crate::effects::{Aliases, Base, Place, critical_section, effects_of, is_hint, may_clobber};
 use crate::obstacle::Cause;
 use crate::program::Callee;
@@ -112,7 +113,7 @@ impl Barriers<'_> {
     /// A force that unwinds would not release a lock, and one that allocates might wait for it.
     fn fears_locks(&self, program: &Program) -> bool {
         self.handlers.is_some()
-            || (self.allocates && program.obeys(Rule::AllocatorMayLock) && program.may_own_allocator())
+            || (self.allocates && program.obeys(Rule::AllocatorMayLock) && may_own_allocator(program))
     }
 
     /// Whether the instruction takes a lock that may still be held at a force.
@@ -136,7 +137,7 @@ impl Barriers<'_> {
         self.allocates
             && instr.reads_memory()
             && !instr.is_lifetime_marker()
-            && program.may_own_allocator()
+            && may_own_allocator(program)
             && program.obeys(Rule::AllocationsComeFirst)
             && may_read_counts()
             && !only_counts(instr)

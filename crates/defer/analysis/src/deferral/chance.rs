@@ -2,7 +2,7 @@
 
 use needful_llvm::{Block, Instr};
 
-use super::schedule::Decision;
+use super::decision::Decision;
 use super::span::Span;
 use crate::{Map, Need, Set};
 

@@ -12,7 +12,7 @@
 use needful_llvm::{Block, Instr, Value};
 use needful_settings::Strategy;
 
-use super::schedule::Decision;
+use super::decision::Decision;
 use super::span::Span;
 use crate::effects::may_round;
 use crate::flow::reach;

@@ -12,7 +12,7 @@
 
 mod barriers;
 mod chance;
-mod copyable;
+mod decision;
 mod early;
 mod making;
 mod schedule;
@@ -21,7 +21,6 @@ mod thunk;
 mod unwinding;
 
 pub use barriers::{Barriers, Site};
-pub use copyable::{can_copy, copy_obstacle};
 pub use making::{Making, add_address, is_fixed_address};
 use needful_llvm::{Instr, SourceLocation};
 use needful_settings::Strategy;
@@ -30,6 +29,7 @@ pub use span::Frame;
 use tracing::debug;
 pub use unwinding::{Handlers, is_fatal, unwind_target};
 
+use self::thunk::SharedClones;
 use crate::cost::{self, Estimate};
 use crate::flow::Body;
 use crate::need::Uses;
@@ -72,7 +72,11 @@ impl Proposal {
     pub fn accept(self, program: &Program) -> Deferral {
         self.estimate.spend(program);
         if self.deferral.thunk == ThunkForm::Closure {
-            program.shared_clones.borrow_mut().extend(self.deferral.clones.iter().map(|clone| clone.original));
+            program
+                .cache::<SharedClones>()
+                .0
+                .borrow_mut()
+                .extend(self.deferral.clones.iter().map(|clone| clone.original));
         }
         self.deferral
     }

@@ -12,8 +12,10 @@ use tracing::debug;
 
 use super::barriers::Barriers;
 use super::chance::chance_of_running;
+use super::decision::Decision;
 use super::early::decide_early;
 use super::span::{Frame, Span};
+use crate::Cache;
 use crate::cost::{self, LEAST_TURN, MEMO_TEST, NEW_BRANCH, cost_of};
 use crate::effort::CLOSE_LOOK;
 use crate::flow::{Body, reach};
@@ -59,26 +61,6 @@ pub struct Scheduler<'a> {
     steps_left: usize,
 }
 
-/// What is done at a need that the values may reach pending.
-#[derive(Clone)]
-pub struct Decision {
-    pub action: Action,
-    /// That it runs the work.
-    pub chance: f64,
-    pub overhead: f64,
-    /// Whether it is made for a barrier, and not for a use.
-    pub is_barrier: bool,
-    /// Whether an earlier test has made it already.
-    pub is_settled: bool,
-}
-
-impl Decision {
-    pub const FORCE: Self =
-        Self { action: Action::Force, chance: 1.0, overhead: 0.0, is_barrier: false, is_settled: false };
-    pub const SETTLED: Self =
-        Self { action: Action::Force, chance: 0.0, overhead: 0.0, is_barrier: false, is_settled: true };
-}
-
 /// Whether a copy of the callee could finish without this argument, or what it points to, if nothing were in the way.
 pub fn can_take_thunk(program: &Program, at: Use) -> bool {
     let Callee::Body(callee) = program.callee(at.user) else { return false };
@@ -87,6 +69,10 @@ pub fn can_take_thunk(program: &Program, at: Use) -> bool {
         && is_plain_argument(at, Absent::Rewritten)
         && chance_of_use(program, callee, at.index).is_some_and(|chance| !cost::rules_out(program, callee, chance))
 }
+
+/// By parameter.
+#[derive(Clone, Default)]
+struct ChancesOfUse(Rc<Cache<usize, Option<f64>>>);
 
 /// That such a copy would force the parameter. Nothing if it always would.
 pub fn chance_of_use(program: &Program, callee: Function, index: usize) -> Option<f64> {
@@ -97,7 +83,7 @@ pub fn chance_of_use(program: &Program, callee: Function, index: usize) -> Optio
         let uses = frame.uses_of(&[callee.parameter(index)]);
         Some(Scheduler::new(program, &barriers, Vec::new()).place(&frame, uses)?.chance)
     };
-    program.chances_of_use.get_or(callee, Rc::default).get_or(index, find)
+    program.cached(callee, ChancesOfUse::default).0.get_or(index, find)
 }
 
 impl<'a> Scheduler<'a> {
@@ -259,7 +245,7 @@ impl<'a> Scheduler<'a> {
         let is_named = positions.iter().all(|&index| index < callee.parameter_count());
         if is_named
             && always_needs(program, callee, &positions)
-            && !call.arguments().any(|argument| span.uses.is_rider(argument))
+            && !call.arguments().any(|argument| span.uses.is_rematerialised(argument))
         {
             return self.refuse(Cause::AlwaysNeededBy(callee).at(call));
         }
@@ -313,5 +299,8 @@ fn assemble(program: &Program, span: Span, mut decisions: Map<Need, Decision>) -
             steps.push(Step { need, state, action: decision.action });
         }
     }
-    (Schedule { steps, riders: span.uses.riders, hints: span.uses.hints, spills: span.uses.spills }, overhead)
+    (
+        Schedule { steps, rematerialised: span.uses.rematerialised, hints: span.uses.hints, spills: span.uses.spills },
+        overhead,
+    )
 }

@@ -1,18 +1,23 @@
 //! Handing waiting values to a clone of the callee.
 
+use std::cell::RefCell;
+
 use needful_llvm::{Function, Instr, Slot, Use, Value};
 use needful_settings::Rule;
 
 use super::barriers::Barriers;
-use super::copyable::copy_obstacle;
+use super::decision::Decision;
 use super::making::is_fixed_address;
-use super::schedule::{Decision, Scheduler};
+use super::schedule::Scheduler;
 use super::span::{Frame, Span};
 use super::unwinding::Handlers;
+use crate::Set;
 use crate::attributes::are_compiled_alike;
+use crate::copyable::copy_obstacle;
 use crate::effects::{Aliases, Place};
 use crate::need::{Absent, is_plain_argument};
 use crate::obstacle::Cause;
+use crate::program::Query;
 use crate::stack::{awaits_tail_calls, goes_deep, is_crowded, is_deep, is_in_tail_chain, may_recur};
 use crate::{Action, LazyClone, Obstacle, Schedule, State, Step, ThunkForm};
 
@@ -22,6 +27,12 @@ const MOST_PASSED_CAPTURES: usize = 8;
 const MOST_CLONES: usize = 16;
 /// A callee with more instructions is not copied for each of its call sites.
 const SMALL_CALLEE: usize = 80;
+
+/// The callees that have a clone which any call site can share.
+#[derive(Default)]
+pub struct SharedClones(pub RefCell<Set<Function>>);
+
+impl Query for SharedClones {}
 
 impl Scheduler<'_> {
     /// Nothing if the callee cannot take a thunk, or would force it on every path.
@@ -81,7 +92,7 @@ impl Scheduler<'_> {
     fn output_at(&mut self, at: Use, absent: Absent, span: &Span) -> Option<usize> {
         let value = at.value();
         if let Some(outputs) = &span.frame.outputs {
-            return Some(outputs[span.uses.lazy.get_index_of(&value).filter(|_| !span.uses.is_rider(value))?]);
+            return Some(outputs[span.uses.lazy.get_index_of(&value).filter(|_| !span.uses.is_rematerialised(value))?]);
         }
         let is_address =
             absent == Absent::Unwritten && is_fixed_address(value) && is_plain_argument(at, Absent::Rewritten);
@@ -138,8 +149,7 @@ impl Scheduler<'_> {
         };
         let is_worth_sharing = |clone: &LazyClone| {
             self.program.body(clone.original).size > SMALL_CALLEE
-                && (clone.original.uses().nth(2).is_some()
-                    || self.program.shared_clones.borrow().contains(&clone.original))
+                && (clone.original.uses().nth(2).is_some() || self.is_shared(clone))
         };
         let needs_memo = (has_cleanup && !self.clones.is_empty())
             || shares_memo(root)
@@ -154,11 +164,13 @@ impl Scheduler<'_> {
         }
     }
 
+    fn is_shared(&self, clone: &LazyClone) -> bool {
+        self.program.cache::<SharedClones>().0.borrow().contains(&clone.original)
+    }
+
     /// How many instructions the clones add.
     pub fn growth(&self, form: ThunkForm) -> usize {
-        let exists = |clone: &LazyClone| {
-            form == ThunkForm::Closure && self.program.shared_clones.borrow().contains(&clone.original)
-        };
+        let exists = |clone: &LazyClone| form == ThunkForm::Closure && self.is_shared(clone);
         self.clones.iter().filter(|clone| !exists(clone)).map(|clone| self.program.body(clone.original).size).sum()
     }
 }

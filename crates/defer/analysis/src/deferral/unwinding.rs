@@ -16,7 +16,7 @@ use needful_settings::Rule;
 
 use crate::effects::{Base, Place, effects_of, is_hint};
 use crate::flow::reach;
-use crate::library::Fact;
+use crate::models::Fact;
 use crate::program::Callee;
 use crate::{PLAIN_SCOPES_ATTRIBUTE, Program, Set};
 

@@ -3,13 +3,14 @@
 use needful_llvm::{Instr, Opcode};
 use needful_settings::Rule;
 
-use super::{Aliases, Base, Effects, Place, effects_of};
+use super::{Aliases, Base, Effects, Place, effects_of, may_own_allocator};
 use crate::obstacle::Cause;
+use crate::termination::may_loop_for_ever;
 use crate::{Obstacle, Program};
 
 /// Why the instruction cannot be replayed later, or never.
 pub fn movement_obstacle(program: &Program, instr: Instr) -> Option<Obstacle> {
-    if program.may_loop_for_ever(instr) && program.obeys(Rule::WorkEnds) {
+    if may_loop_for_ever(program, instr) && program.obeys(Rule::WorkEnds) {
         return Some(Cause::MayNotEnd.at(instr));
     }
     let is_plainly_movable = match instr.opcode() {
@@ -28,14 +29,14 @@ pub fn movement_obstacle(program: &Program, instr: Instr) -> Option<Obstacle> {
     let cause = if program.errors_may_wait() { Cause::MayFailElsewhere } else { Cause::MayFail };
     // Where the work would be replayed, nothing stands ready to clean up after an exception.
     let failure = (effects.may_fail || instr.opcode() == Opcode::Invoke).then(|| cause.at(instr));
-    let anchor = effects.anchor.map(|it| if it.cause == Cause::MayFail { Obstacle { cause, ..it } } else { it });
+    let immovable = effects.immovable.map(|it| if it.cause == Cause::MayFail { Obstacle { cause, ..it } } else { it });
     let is_fixed = matches!(instr.opcode(), Opcode::Alloca | Opcode::LandingPad) || instr.is_must_tail_call();
     let fixed = (is_fixed || instr.never_returns()).then(|| Cause::Unmovable.at(instr));
     let by_rule = [
         (Rule::WorkIsKnown, effects.barrier),
         (Rule::WorkObservesNothing, effects.observes),
         (Rule::WorkWritesNothing, write),
-        (Rule::WorkCannotFail, anchor),
+        (Rule::WorkCannotFail, immovable),
         (Rule::WorkEnds, effects.endless),
         (Rule::ErrnoStays, errno),
         // What may do anything may fail too, which says nothing more.
@@ -61,7 +62,7 @@ pub fn may_clobber(aliases: Aliases, instr: Instr, calls: &[Instr], reads: &[Pla
 
     let outermost = calls.first().copied().unwrap_or(instr);
     // Unknown code may allocate too, but has a rule of its own.
-    let runs_allocator = runs_allocator && barrier.is_none() && program.may_own_allocator();
+    let runs_allocator = runs_allocator && barrier.is_none() && may_own_allocator(program);
     reads.iter().any(|&read| {
         let spared_by_llvm = || aliases.lasting(read).is_some_and(|at| !program.host.may_modify(outermost, at));
         if barrier.is_some() && program.obeys(Rule::UnknownCodeWrites) {

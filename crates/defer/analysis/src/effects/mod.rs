@@ -8,4 +8,4 @@ mod summary;
 pub use alias::Aliases;
 pub use legality::{may_clobber, movement_obstacle};
 pub use place::{Base, Place};
-pub use summary::{Effects, critical_section, depends_on_frame, effects_of, is_hint, may_round, only_allocates};
+pub use summary::{Effects, critical_section, depends_on_frame, effects_of, is_hint, may_own_allocator, may_round};

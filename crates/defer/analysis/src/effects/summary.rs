@@ -3,6 +3,7 @@
 //! A summary lists the places that a function may read and write, in terms of its parameters and of globals, and
 //! keeps the first obstacle of each kind. Lists only grow, and are blurred when long, so the fixed point is near.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use needful_llvm::{Block, Function, Instr, Opcode, Slot, TypeKind, Value, ValueKind};
@@ -10,10 +11,13 @@ use needful_settings::Rule;
 
 use super::{Base, Place};
 use crate::effort::CLOSE_LOOK;
-use crate::flow::{Summary, reach_at_most};
-use crate::library::{Entry, Fact, Failure, Path, Root, Turn, exit_for_want_of_memory};
+use crate::exhaustion::exit_for_want_of_memory;
+use crate::fixpoint::{FixedPoints, Lattice};
+use crate::flow::reach_at_most;
+use crate::models::{Entry, Fact, Failure, Path, Root, Turn};
 use crate::obstacle::Cause;
-use crate::program::Callee;
+use crate::program::{Callee, Query};
+use crate::termination::endless_latches;
 use crate::{Obstacle, PROBE_PREFIX, Program, RESULT_ATTRIBUTE, Set};
 
 const MOST_PLACES: usize = 24;
@@ -33,7 +37,7 @@ pub struct Effects {
     /// Whether it may take a lock, and still hold that afterwards.
     pub locks: bool,
     /// Why it must stay where it is, if it is neither of those.
-    pub anchor: Option<Obstacle>,
+    pub immovable: Option<Obstacle>,
     /// Where in a callee the first of the writes is.
     pub first_write: Option<Obstacle>,
     pub errno: Option<Obstacle>,
@@ -47,7 +51,9 @@ pub struct Effects {
     pub is_promised: bool,
 }
 
-impl Summary for Effects {
+impl Lattice for Effects {
+    const IS_FORGOTTEN: bool = true;
+
     fn greatest(function: Function) -> Self {
         Self::barrier(Obstacle::from(Cause::TooComplex).inside(function))
     }
@@ -77,7 +83,7 @@ pub fn effects_of(program: &Program, instr: Instr) -> Effects {
         _ => Effects::default(),
     };
     if program.watches_floats && may_round(instr) {
-        effects.anchor.get_or_insert(Cause::Unmovable.at(instr));
+        effects.immovable.get_or_insert(Cause::Unmovable.at(instr));
     }
     effects
 }
@@ -159,15 +165,30 @@ fn effects_of_call(program: &Program, call: Instr) -> Effects {
     effects
 }
 
+#[derive(Default)]
+struct OwnAllocator(OnceCell<bool>);
+
+impl Query for OwnAllocator {}
+
+/// Whether the allocator may be the program's own, which may keep books or take locks. Only in Rust is it in view.
+pub fn may_own_allocator(program: &Program) -> bool {
+    *program.cache::<OwnAllocator>().0.get_or_init(|| {
+        let is_hook = |function: &Function| program.library_entry(*function).is_some_and(|it| it.has(&Fact::Hooks));
+        let hooks = program.host.module.functions().filter(|function| function.has_rust_name()).filter(is_hook);
+        let is_own = |hook: Function| !hook.has_body() || !only_allocates(program, hook);
+        hooks.map(is_own).reduce(|any, this| any || this).unwrap_or(true)
+    })
+}
+
 /// Whether an allocator's entry point does nothing but call the C library's, and fill or copy blocks.
-pub fn only_allocates(program: &Program, hook: Function) -> bool {
+fn only_allocates(program: &Program, hook: Function) -> bool {
     let effects = summary_of(program, hook);
     let is_variable = |place: &Place| place.object().is_some_and(|object| object.kind() == ValueKind::Variable);
     effects.barrier.or(effects.observes).is_none() && !effects.writes.iter().chain(&effects.reads).any(is_variable)
 }
 
 fn summary_of(program: &Program, function: Function) -> Rc<Effects> {
-    program.effects.get(program, function, |function, so_far| {
+    program.cache::<FixedPoints<Effects>>().get(program, function, |function, so_far| {
         let mut summary = so_far.clone();
         let (exits, others): (Vec<_>, Vec<_>) =
             function.blocks().partition(|&it| exit_for_want_of_memory(program, it).is_some());
@@ -180,7 +201,7 @@ fn summary_of(program: &Program, function: Function) -> Rc<Effects> {
             effects.locks = effects.locks && critical_section(program, instr).is_none();
             summary.absorb(instr, effects);
         }
-        let own_loop = || program.endless_latches(function).first().map(|&latch| Cause::MayNotEnd.at(latch));
+        let own_loop = || endless_latches(program, function).first().map(|&latch| Cause::MayNotEnd.at(latch));
         summary.endless = summary.endless.or_else(own_loop);
         summary
     })
@@ -209,7 +230,7 @@ fn from_library(call: Instr, callee: Function, entry: &Entry) -> Effects {
             Fact::Locale => effects.reads.push(Base::Library.into()),
             Fact::Fails(Failure::Exhaustion) if !call.never_returns() => effects.may_fail = true,
             Fact::Fails(Failure::Impossible) => {}
-            Fact::Fails(_) => (effects.may_fail, effects.anchor) = (true, Some(Cause::MayFail.at(call))),
+            Fact::Fails(_) => (effects.may_fail, effects.immovable) = (true, Some(Cause::MayFail.at(call))),
             Fact::Io | Fact::Catches | Fact::Terminates
                 if !callee.has_rust_name() || !matches!(fact, Fact::Catches) =>
             {
@@ -219,7 +240,7 @@ fn from_library(call: Instr, callee: Function, entry: &Entry) -> Effects {
         }
     }
     if entry.paths().any(|path| path.root == Root::New) {
-        effects.anchor.get_or_insert(Cause::Allocates.at(call));
+        effects.immovable.get_or_insert(Cause::Allocates.at(call));
     }
     effects
 }
@@ -264,7 +285,7 @@ fn from_attributes(call: Instr, otherwise: Cause) -> Effects {
 
     let mut effects = Effects { may_fail: call.may_unwind(), ..Effects::default() };
     if depends_on_frame(call) || intrinsic == "llvm.objectsize" {
-        effects.anchor = Some(Cause::Unmovable.at(call));
+        effects.immovable = Some(Cause::Unmovable.at(call));
     }
     if call.reads_memory() && !call.only_accesses_arguments() {
         effects.reads.push(Base::Unknown.into());
@@ -330,7 +351,7 @@ impl Effects {
         self.observes = self.observes.or(effects.observes);
         self.releases = self.releases.or(effects.releases);
         self.locks |= effects.locks;
-        self.anchor = self.anchor.or(effects.anchor);
+        self.immovable = self.immovable.or(effects.immovable);
         self.errno = self.errno.or(effects.errno);
         self.endless = self.endless.or(effects.endless);
         self.may_fail |= effects.may_fail;
@@ -347,7 +368,7 @@ impl Effects {
             barrier: inside(self.barrier),
             observes: inside(self.observes),
             releases: inside(self.releases),
-            anchor: inside(self.anchor),
+            immovable: inside(self.immovable),
             endless: inside(self.endless),
             first_write: inside(self.first_write),
             ..*self

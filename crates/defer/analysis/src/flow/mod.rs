@@ -4,43 +4,13 @@ mod body;
 mod calls;
 mod liveness;
 mod paths;
+mod reach;
 mod survey;
-mod termination;
 
 pub(crate) use body::{Body, is_taken_if_true};
 pub use calls::callees_first;
-pub(crate) use calls::{Summaries, Summary};
+pub(crate) use calls::{Component, components};
 pub(crate) use liveness::Liveness;
 pub(crate) use paths::Paths;
+pub(crate) use reach::{reach, reach_at_most};
 pub(crate) use survey::Survey;
-
-use std::hash::Hash;
-
-use crate::{Set, set_for};
-
-/// Growing a small set costs more than filling it.
-const USUAL_REACH: usize = 28;
-
-/// The roots, and all that `next` leads to from them, breadth first.
-pub(crate) fn reach<T: Copy + Eq + Hash, I: IntoIterator<Item = T>>(
-    roots: impl IntoIterator<Item = T>,
-    next: impl FnMut(T) -> I,
-) -> Set<T> {
-    reach_at_most(usize::MAX, roots, next)
-}
-
-/// The same, but it looks no further once it has found `limit`.
-pub(crate) fn reach_at_most<T: Copy + Eq + Hash, I: IntoIterator<Item = T>>(
-    limit: usize,
-    roots: impl IntoIterator<Item = T>,
-    mut next: impl FnMut(T) -> I,
-) -> Set<T> {
-    let mut found = set_for(USUAL_REACH);
-    found.extend(roots);
-    let mut index = 0;
-    while let Some(&item) = found.get_index(index).filter(|_| found.len() < limit) {
-        found.extend(next(item));
-        index += 1;
-    }
-    found
-}

@@ -8,9 +8,10 @@ use needful_llvm::{Block, Function, Instr, Slot, Use, Value};
 use super::lift::{Course, Lifter};
 use super::{Absent, Condition, Need, Uses};
 use crate::attributes::are_compiled_alike;
+use crate::copyable::copy_obstacle;
 use crate::effects::may_round;
-use crate::program::Callee;
-use crate::{Program, Set};
+use crate::program::{Callee, Query};
+use crate::{Cache, Program, Set};
 
 const DEEPEST_CHAIN: usize = 8;
 
@@ -39,17 +40,29 @@ pub enum StandIn {
 
 /// What a callee is given: one parameter, or all of its variable arguments.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Input {
+struct Input {
     parameter: Option<usize>,
     absent: Absent,
 }
 
 /// When a function needs an input, in its own terms.
-pub struct Test {
+struct Test {
     condition: Condition,
     is_exact: bool,
     /// Everywhere that the input is passed on unneeded, innermost first.
     receivers: Vec<Use>,
+}
+
+#[derive(Default)]
+struct Tests(Cache<Function, Rc<Cache<Input, Rc<Test>>>>);
+
+impl Query for Tests {
+    /// A test holds instructions of every function that it was lifted through.
+    fn forget(&self, function: Function) {
+        if self.0.get(&function).is_some() {
+            self.0.clear();
+        }
+    }
 }
 
 /// The guard for the arguments at `positions`. No test may use a value that the caller `lacks`.
@@ -77,11 +90,8 @@ pub fn guard_for(
     }
     // A function is copied after the calls inside it are pinned, so a call that comes twice keeps its last place.
     guard.pinned = guard.pinned.iter().rev().copied().collect::<Set<_>>().into_iter().rev().collect();
-    let can_pin = guard
-        .pinned
-        .iter()
-        .filter_map(|call| call.callee())
-        .all(|callee| crate::deferral::copy_obstacle(program, callee).is_none());
+    let can_pin =
+        guard.pinned.iter().filter_map(|call| call.callee()).all(|callee| copy_obstacle(program, callee).is_none());
     (guard.condition != Condition::Always && can_pin).then_some(guard)
 }
 
@@ -91,7 +101,7 @@ fn test_at(program: &Program, at: Use, absent: Absent, depth: usize) -> Option<R
         return None;
     }
     let input = Input { parameter: (at.index < callee.parameter_count()).then_some(at.index), absent };
-    let tests = program.tests.get_or(callee, Rc::default);
+    let tests = program.cache::<Tests>().0.get_or(callee, Rc::default);
     if let Some(known) = tests.get(&input) {
         return Some(known);
     }

@@ -13,6 +13,7 @@ use super::condition::Operation;
 use super::{Condition, Need, Term};
 use crate::effects::{Aliases, Place, effects_of, may_clobber, movement_obstacle};
 use crate::flow::Body;
+use crate::termination::may_loop_for_ever;
 use crate::{Map, Program, Set};
 
 const MOST_STEPS: usize = 4000;
@@ -137,7 +138,7 @@ impl<'a, C: Course> Lifter<'a, C> {
     /// Notes what an instruction does. Returns whether there is budget to go on.
     fn pass(&mut self, instr: Instr, path: &mut Path) -> bool {
         let runs = !self.course.skips(instr);
-        let mut may_hang = runs && self.program.may_loop_for_ever(instr);
+        let mut may_hang = runs && may_loop_for_ever(self.program, instr);
         if runs && (instr.is_call() || instr.writes_memory()) {
             let effects = effects_of(self.program, instr);
             path.writers.push(instr);

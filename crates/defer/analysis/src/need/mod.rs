@@ -11,10 +11,10 @@ mod uses;
 
 pub use condition::{Condition, Term};
 pub(crate) use deciding::deciding;
+pub(crate) use guard::guard_for;
 pub use guard::{Guard, StandIn};
-pub(crate) use guard::{Input, Test, guard_for};
 pub(crate) use lift::{Course, Lifter};
 pub(crate) use spill::point_of_need;
-pub(crate) use strictness::{Strictness, always_needs};
+pub(crate) use strictness::always_needs;
 pub use uses::Need;
-pub(crate) use uses::{Absent, Uses, is_plain_argument};
+pub(crate) use uses::{Absent, Uses, arguments_of, is_plain_argument};

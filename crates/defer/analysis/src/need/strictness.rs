@@ -11,7 +11,7 @@ use needful_llvm::{Block, Function, Instr, Opcode, Use, Value, ValueKind};
 use super::monotone::Monotone;
 use super::spill::point_of_need;
 use crate::effects::is_hint;
-use crate::flow::Summary;
+use crate::fixpoint::{FixedPoints, Lattice};
 use crate::program::Callee;
 use crate::{Map, Program};
 
@@ -21,9 +21,12 @@ const MOST_SWEEPS: usize = 16;
 const LARGEST_FUNCTION: usize = 300;
 
 #[derive(Default, PartialEq)]
-pub struct Strictness(Monotone);
+struct Strictness(Monotone);
 
-impl Summary for Strictness {
+impl Lattice for Strictness {
+    /// Deferral changes no need.
+    const IS_FORGOTTEN: bool = false;
+
     fn greatest(_: Function) -> Self {
         Self(Monotone::always())
     }
@@ -35,7 +38,7 @@ pub fn always_needs(program: &Program, function: Function, parameters: &[usize])
 }
 
 fn strictness_of(program: &Program, function: Function) -> Rc<Strictness> {
-    program.strictness.get(program, function, |function, so_far| {
+    program.cache::<FixedPoints<Strictness>>().get(program, function, |function, so_far| {
         if program.survey(function).size > LARGEST_FUNCTION {
             return Strictness::greatest(function);
         }

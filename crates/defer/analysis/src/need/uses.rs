@@ -8,7 +8,7 @@ use crate::effects::is_hint;
 use crate::flow::Body;
 
 /// LLVM hoists cheap operations above the tests that guard them. This many are looked through.
-const MOST_RIDERS: usize = 12;
+const MOST_REMATERIALISED: usize = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Need {
@@ -37,7 +37,7 @@ pub enum Absent {
 pub struct Uses {
     /// The values, then the cheap operations on them that are needed only where their own results are.
     pub lazy: Set<Value>,
-    pub riders: Vec<Instr>,
+    pub rematerialised: Vec<Instr>,
     pub hints: Vec<Instr>,
     /// The [stores](super::spill) of the values that can wait too, each with the point to which it moves.
     pub spills: Vec<(Instr, Instr)>,
@@ -83,15 +83,18 @@ impl Uses {
         let mut next = 0;
         while let Some(&value) = uses.lazy.get_index(next) {
             for at in value.uses().filter(|&at| counts(at)) {
-                if uses.riders.len() < MOST_RIDERS && rides(at, absent) && uses.lazy.insert(*at.user) {
-                    uses.riders.push(at.user);
+                if uses.rematerialised.len() < MOST_REMATERIALISED
+                    && can_rematerialise(at, absent)
+                    && uses.lazy.insert(*at.user)
+                {
+                    uses.rematerialised.push(at.user);
                 } else {
                     others.push(at);
                 }
             }
             next += 1;
         }
-        others.retain(|at| !uses.riders.contains(&at.user));
+        others.retain(|at| !uses.rematerialised.contains(&at.user));
         for at in others {
             if absent == Absent::Rewritten && is_hint(at.user) {
                 uses.hints.push(at.user);
@@ -128,8 +131,8 @@ impl Uses {
         (0..call.argument_count()).filter_map(absence).collect()
     }
 
-    pub fn is_rider(&self, value: Value) -> bool {
-        value.as_instr().is_some_and(|instr| self.riders.contains(&instr))
+    pub fn is_rematerialised(&self, value: Value) -> bool {
+        value.as_instr().is_some_and(|instr| self.rematerialised.contains(&instr))
     }
 
     fn need_at(&self, at: Use, absent: Absent) -> Need {
@@ -139,7 +142,8 @@ impl Uses {
         }
         let is_only_lazy_operand = user.operands().filter(|operand| self.lazy.contains(operand)).count() == 1;
         // Unlike a select, `and` and `or` let poison through from the operand that does not matter.
-        let may_be_poison = absent != Absent::Rewritten && self.riders.iter().any(|rider| rider.can_create_poison());
+        let may_be_poison =
+            absent != Absent::Rewritten && self.rematerialised.iter().any(|operation| operation.can_create_poison());
         if let Some(arm) = Need::on_arm(at)
             && is_only_lazy_operand
             && (user.opcode() == Opcode::Select || !may_be_poison)
@@ -148,21 +152,21 @@ impl Uses {
         }
         let stays_valid = match absent {
             Absent::Rewritten => true,
-            Absent::StandIn => !self.is_rider(at.value()),
-            Absent::Unwritten => !self.is_rider(at.value()) || self.is_offset_of_root(at.value()),
+            Absent::StandIn => !self.is_rematerialised(at.value()),
+            Absent::Unwritten => !self.is_rematerialised(at.value()) || self.is_offset_of_root(at.value()),
         };
         if stays_valid && is_plain_argument(at, absent) { Need::Call(user) } else { Need::At(user) }
     }
 
     fn is_offset_of_root(&self, value: Value) -> bool {
         let base = value.made_by(Opcode::GetElementPtr).map(|address| address.operand(0));
-        base.is_some_and(|base| self.lazy.contains(&base) && !self.is_rider(base))
+        base.is_some_and(|base| self.lazy.contains(&base) && !self.is_rematerialised(base))
             && value.operands().skip(1).all(Value::is_constant)
     }
 }
 
 /// Whether the user is cheap, and harmless whatever this operand is.
-fn rides(at: Use, absent: Absent) -> bool {
+fn can_rematerialise(at: Use, absent: Absent) -> bool {
     let user = at.user;
     let is_harmless_load =
         absent != Absent::Rewritten && user.opcode() == Opcode::Load && !user.has_metadata("noundef");
@@ -181,4 +185,8 @@ pub fn is_plain_argument(at: Use, absent: Absent) -> bool {
         && at.user.callee().is_some_and(|callee| callee.has_body())
         && !["inalloca", "preallocated", "swifterror", "nest", "returned"].into_iter().any(has)
         && (absent == Absent::Unwritten || !(has("byval") || has("sret")))
+}
+
+pub fn arguments_of(calls: &[Instr]) -> impl Iterator<Item = Use> {
+    calls.iter().flat_map(|&user| (0..user.argument_count()).map(move |index| Use { user, index }))
 }

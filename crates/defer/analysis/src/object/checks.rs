@@ -6,48 +6,13 @@
 use needful_llvm::{Block, Instr, Opcode, Slot, Value};
 use needful_settings::Rule;
 
-use super::anchors::destination;
-use super::region::Region;
+use super::raising::failure_in;
 use super::sweep::Sweep;
-use crate::flow::{is_taken_if_true, reach};
-use crate::library::{Fact, Failure, exit_for_want_of_memory};
+use crate::flow::is_taken_if_true;
+use crate::models::Failure;
 use crate::obstacle::Cause;
-use crate::program::Callee;
-use crate::{Obstacle, Program, Set};
-
-/// Whether the edge is taken only by a failure that may turn out to be the work's own, or never.
-pub fn is_failure_edge(region: &Region, from: Block, to: Block) -> bool {
-    if to.is_landing_pad() {
-        return true;
-    }
-    from.terminator().condition().is_some()
-        && match failure_in(region.program, to) {
-            _ if to.first().opcode() == Opcode::Unreachable => true,
-            Some((Failure::Impossible | Failure::Exhaustion | Failure::Check, _)) => true,
-            _ => false,
-        }
-}
-
-pub fn is_exhaustion(program: &Program, block: Block) -> bool {
-    matches!(failure_in(program, block), Some((Failure::Impossible | Failure::Exhaustion, _)))
-}
-
-/// The failure that a block raises, if it does nothing else.
-fn failure_in(program: &Program, block: Block) -> Option<(Failure, Instr)> {
-    if let Some(exit) = exit_for_want_of_memory(program, block) {
-        return Some((Failure::Exhaustion, exit));
-    }
-    let is_quiet = |instr: &Instr| {
-        let prepares = destination(*instr).is_some_and(|pointer| pointer.stack_slot().is_some());
-        prepares || instr.is_lifetime_marker() || !(instr.writes_memory() || instr.is_terminator() || instr.is_call())
-    };
-    let mut first = block.instrs().find(|instr| !is_quiet(instr))?;
-    if first.opcode() == Opcode::Branch && first.condition().is_none() {
-        first = block.successors().next()?.instrs().find(|instr| !is_quiet(instr))?;
-    }
-    let Callee::Library(_, entry) = first.is_call().then(|| program.callee(first))? else { return None };
-    Some((entry.failure()?, first)).filter(|_| first.never_returns())
-}
+use crate::points_to::Write;
+use crate::{Obstacle, Set};
 
 /// The call whose returning true is the only way along the edge.
 fn reporter(from: Block, to: Block) -> Option<Instr> {
@@ -56,21 +21,6 @@ fn reporter(from: Block, to: Block) -> Option<Instr> {
         .filter(|_| is_taken_if_true(from, to))?
         .as_instr()
         .filter(|test| test.is_call() && test.intrinsic().is_none())
-}
-
-/// Whether an exception from the call may go to `std::terminate` or the like before anything catches it.
-pub fn ends_program_on_failure(program: &Program, call: Instr) -> bool {
-    let does = |block: Block, fact: &Fact| {
-        let mut calls = block.instrs().filter(|instr| instr.is_call());
-        calls.any(|call| matches!(program.callee(call), Callee::Library(_, entry) if entry.has(fact)))
-    };
-    let pad = call.block().successors().nth(1).filter(|_| call.opcode() == Opcode::Invoke);
-    let cleanup = reach(pad, |block| {
-        let goes_on = !does(block, &Fact::Catches);
-        block.successors().filter(move |to| goes_on && !to.is_landing_pad())
-    });
-    let traps = |block: Block| block.instrs().any(|instr| instr.intrinsic() == Some("llvm.trap"));
-    cleanup.into_iter().any(|block| does(block, &Fact::Terminates) || traps(block))
 }
 
 /// A branch to a failure that the sweep took for dead, and that must stay after all.
@@ -138,7 +88,7 @@ fn judge(sweep: &Sweep, whole: &Sweep, from: Block, to: Block, how: Failure) -> 
         };
         let reads_work = || {
             let is_read = |object| sweep.heap.reads(instr).any(|(read, _)| read == object);
-            let wrote_it = |(&writer, writes): (&Instr, &Vec<crate::ownership::Write>)| {
+            let wrote_it = |(&writer, writes): (&Instr, &Vec<Write>)| {
                 is_work(writer)
                     && writes
                         .iter()

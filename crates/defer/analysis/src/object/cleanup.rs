@@ -9,7 +9,13 @@ use crate::flow::reach;
 use crate::{Bypass, Cleanup, Need, Set};
 
 /// `pad` is where a force unwinds to.
-pub fn cleanup_of(dead: &Dead, making: &Making, hoisted: &[Instr], riders: &[Instr], pad: Option<Block>) -> Cleanup {
+pub fn cleanup_of(
+    dead: &Dead,
+    making: &Making,
+    hoisted: &[Instr],
+    rematerialised: &[Instr],
+    pad: Option<Block>,
+) -> Cleanup {
     let (sweep, region) = (dead.sweep, dead.sweep.region);
     let stays = |instr: Instr| dead.contains(instr) && !making.instrs.contains(&instr) && !hoisted.contains(&instr);
     let mut bypasses = Vec::new();
@@ -39,7 +45,8 @@ pub fn cleanup_of(dead: &Dead, making: &Making, hoisted: &[Instr], riders: &[Ins
     let outside =
         inner.flat_map(|&block| region.body.predecessors(block)).filter(|it| !sweep.paths.blocks().contains(*it));
     let side_entries: Set<Instr> = outside.map(|from| from.terminator()).collect();
-    let may_be_passed = |&instr: &Instr| (stays(instr) && !riders.contains(&instr)) || dead.is_unused_address(instr);
+    let may_be_passed =
+        |&instr: &Instr| (stays(instr) && !rematerialised.contains(&instr)) || dead.is_unused_address(instr);
     Cleanup {
         bypasses,
         instrs: sweep.instrs().filter(may_be_passed).collect(),

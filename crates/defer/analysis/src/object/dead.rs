@@ -2,17 +2,17 @@
 
 use needful_llvm::{Block, Instr, Opcode, Value};
 
-use super::cuts::Cuts;
+use super::pruning::Pruning;
 use super::sweep::Sweep;
 use crate::cost::cost_of;
 use crate::deferral::is_fixed_address;
 use crate::effects::is_hint;
-use crate::ownership::{Kind, ObjectId, Read};
+use crate::points_to::{Kind, ObjectId, Read};
 use crate::{Map, Need, Set};
 
 pub struct Dead<'a> {
     pub sweep: &'a Sweep<'a>,
-    pub cuts: &'a Cuts,
+    pub pruning: &'a Pruning,
     /// In order, and without what only marks, jumps or names a place.
     pub instrs: Set<Instr>,
     pub needs: Set<Need>,
@@ -21,20 +21,20 @@ pub struct Dead<'a> {
 }
 
 impl<'a> Dead<'a> {
-    pub fn new(sweep: &'a Sweep, cuts: &'a Cuts) -> Self {
+    pub fn new(sweep: &'a Sweep, pruning: &'a Pruning) -> Self {
         let is_code = |instr: Instr| match instr.opcode() {
             Opcode::LandingPad => false,
             _ if instr.is_terminator() => instr.block().successors().nth(1).is_some(),
             _ => !instr.is_lifetime_marker() && !is_hint(instr) && !is_fixed_address(*instr),
         };
         let instrs: Set<Instr> = sweep.instrs().filter(|&instr| !sweep.is_live(instr) && is_code(instr)).collect();
-        let mut needs = cuts.needs();
+        let mut needs = pruning.needs();
         needs.retain(|need| sweep.contains(need.instr()) && sweep.is_live(need.instr()));
         let mut reads: Map<Instr, Vec<Read>> = Map::default();
         for read in sweep.heap.solver.reads().filter(|read| instrs.contains(&read.instr)) {
             reads.entry(read.instr).or_default().push(read);
         }
-        Self { sweep, cuts, instrs, needs, reads }
+        Self { sweep, pruning, instrs, needs, reads }
     }
 
     pub fn contains(&self, instr: Instr) -> bool {
@@ -97,7 +97,7 @@ impl<'a> Dead<'a> {
         found
     }
 
-    /// What is saved each time that no need is reached. `whole` is the sweep without cuts.
+    /// What is saved each time that no need is reached. `whole` is the sweep without pruning.
     pub fn cost(&self, whole: &Sweep) -> f64 {
         let (sweep, region) = (self.sweep, self.sweep.region);
         let weight = |block: Block| {

@@ -17,7 +17,7 @@ use crate::deferral::{Barriers, Handlers, Making, Site, Work, add_address, is_fi
 use crate::flow::reach;
 use crate::need::{Absent, Uses, deciding};
 use crate::obstacle::Cause;
-use crate::ownership::{Kind, ObjectId};
+use crate::points_to::{Kind, ObjectId};
 use crate::{Cleanup, Obstacle, Set, Slice, Unwinding};
 
 pub enum Undivided {
@@ -91,7 +91,7 @@ impl<'a> Divider<'a> {
         if !making.paths.blocks().iter().all(|block| sweep.paths.blocks().contains(block)) {
             return Err(Undivided::Blocked(Cause::Catches.at(making.start)));
         }
-        let own = dead.dependents([region.anchor]);
+        let own = dead.dependents([region.seed]);
         let all: Set<Instr> = making.instrs.iter().copied().filter(|&instr| dead.contains(instr)).collect();
         let in_loops = making.in_eager_loops(&all, |instr| sweep.is_live(instr));
         let is_need = |instr: Instr| dead.needs.iter().any(|need| need.instr() == instr);
@@ -192,7 +192,7 @@ impl<'a> Divider<'a> {
 
         let uses = self.uses(&slice);
         let pad = if let Unwinding::Like(invoke) = unwinding { unwind_target(invoke) } else { None };
-        let cleanup = cleanup_of(dead, making, &hoisted, &uses.riders, pad);
+        let cleanup = cleanup_of(dead, making, &hoisted, &uses.rematerialised, pad);
         barriers.captures = slice.captures.len();
         barriers.skipped.extend(dead.instrs.iter().chain(&markers).chain(&uses.hints));
         let controllers = |block: Block| sweep.paths.controllers(block);
@@ -257,7 +257,7 @@ impl<'a> Divider<'a> {
         let later = Vec::from_iter(
             waiting.iter().copied().filter(|&it| dead.contains(it) && (it.is_phi() || !is_harmless(it))),
         );
-        let connected = || dead.dependents(own.iter().copied().chain([dead.sweep.region.anchor]));
+        let connected = || dead.dependents(own.iter().copied().chain([dead.sweep.region.seed]));
         if later.is_empty() || !connected().is_disjoint(&later.iter().copied().collect::<Set<_>>()) {
             Vec::new()
         } else {
@@ -331,21 +331,21 @@ impl<'a> Divider<'a> {
     fn uses(&self, slice: &Slice) -> Uses {
         let dead = self.dead;
         let mut available: Set<Value> = slice.outputs.iter().copied().collect();
-        let mut riders = Vec::new();
+        let mut rematerialised = Vec::new();
         for &instr in dead.instrs.iter().filter(|&instr| {
             !slice.removed.contains(instr) && !slice.work.contains(instr) && !instr.is_phi() && is_harmless(*instr)
         }) {
             let mut inputs = instr.operands().filter(|&operand| dead.holds(operand)).peekable();
             if inputs.peek().is_some() && inputs.all(|input| available.contains(&input)) {
                 available.insert(*instr);
-                riders.push(instr);
+                rematerialised.push(instr);
             }
         }
         let unwritten =
-            dead.cuts.operands.iter().filter(|&(at, &absent)| at.user.is_call() && absent == Absent::Unwritten);
+            dead.pruning.operands.iter().filter(|&(at, &absent)| at.user.is_call() && absent == Absent::Unwritten);
         Uses {
             lazy: dead.instrs.iter().map(|instr| **instr).collect(),
-            riders,
+            rematerialised,
             hints: dead.unfounded_assumptions(),
             spills: Vec::new(),
             needs: dead.needs.clone(),

@@ -3,31 +3,26 @@
 //! A callee that owns its argument drops it when it does not need it, and a destructor may test a flag inside its
 //! object. Both use the object on every path, so no guard fits. Once inlined, their cleanup dies like any other.
 
-use needful_llvm::{Block, Function, Instr, Opcode, Slot, Use, Value};
+use std::cell::RefCell;
 
-use super::anchors::{destination, is_plain_effect};
-use super::sweep::Sweep;
+use needful_llvm::{Block, Function, Opcode, Slot, Use, Value};
+
+use super::plain::{destination, is_plain_effect};
 use crate::attributes::are_compiled_alike;
-use crate::deferral::copy_obstacle;
+use crate::copyable::copy_obstacle;
+use crate::cost::growth_left;
 use crate::flow::{Body, reach};
-use crate::ownership::{Kind, Write};
-use crate::program::Callee;
+use crate::program::{Callee, Query};
 use crate::stack::has_room_for;
 use crate::{Program, Set};
 
 const LARGEST_EXPOSED: usize = 600;
 
-/// Whether inlining the call might show a path on which the object that it is given is only cleaned up.
-pub fn may_show_waste(sweep: &Sweep, call: Instr) -> bool {
-    let is_owned =
-        |argument: Value| sweep.heap.pointees(argument).any(|(object, _)| sweep.heap.solver.kind(object).is_owned());
-    // Without a heap there is no cleanup to hide, and a guard does as well.
-    let allocates = |write: &Write| matches!(sweep.heap.solver.kind(write.object), Kind::Fresh(..) | Kind::Lent);
-    sweep.writes_of(sweep.region.anchor).iter().any(allocates)
-        && (0..call.argument_count()).any(|index| {
-            is_owned(call.operand(index)) && may_only_clean_up(sweep.region.program, Use { user: call, index })
-        })
-}
+/// Each caller and callee for which inlining was tried, and undone.
+#[derive(Default)]
+pub struct VainExposures(pub RefCell<Set<(Function, Function)>>);
+
+impl Query for VainExposures {}
 
 /// Whether the callee could be inlined, and may have no other use for what the argument holds.
 pub fn may_only_clean_up(program: &Program, at: Use) -> bool {
@@ -42,8 +37,8 @@ fn can_inline(program: &Program, caller: Function, callee: Function) -> bool {
     callee != caller
         && !callee.is_variadic()
         && program.library_entry(callee).is_none()
-        && !program.vain_exposures.borrow().contains(&(caller, callee))
-        && program.body(callee).size <= LARGEST_EXPOSED.min(program.growth_left.get())
+        && !program.cache::<VainExposures>().0.borrow().contains(&(caller, callee))
+        && program.body(callee).size <= LARGEST_EXPOSED.min(growth_left(program))
         && are_compiled_alike(program, caller, callee)
         && copy_obstacle(program, callee).is_none()
 }
@@ -61,7 +56,7 @@ pub fn may_go_unused(program: &Program, body: &Body, parameter: Value) -> bool {
                 Some(slot) if slot.made_by(Opcode::Alloca).is_some() => _ = derived.insert(slot),
                 Some(_) => _ = needing.insert(user.block()),
                 None if user.opcode() == Opcode::Return => _ = needing.insert(user.block()),
-                None if super::anchors::may_hide_need(program, user)
+                None if super::plain::may_hide_need(program, user)
                     && (value == parameter || value.stack_slot().is_some()) =>
                 {
                     is_handed_on = true

@@ -16,7 +16,7 @@ use needful_llvm::{Block, Instr, Opcode, Value};
 use tracing::debug;
 
 use super::dead::{Dead, is_harmless};
-use super::sweep::raising_blocks;
+use super::raising::raising_blocks;
 use crate::deferral::{Making, is_fatal, is_fixed_address, unwind_target};
 use crate::effects::is_hint;
 use crate::flow::{Liveness, Paths, reach};

@@ -5,7 +5,7 @@ use needful_llvm::{Instr, Value};
 use super::dead::Dead;
 use crate::deferral::Barriers;
 use crate::effects::{Base, Place, effects_of};
-use crate::ownership::{Extent, Kind, ObjectId, Read};
+use crate::points_to::{Extent, Kind, ObjectId, Read};
 use crate::program::Callee;
 use crate::{Map, Set};
 

@@ -5,15 +5,54 @@ use std::collections::VecDeque;
 use needful_llvm::{Block, Instr, Opcode, Use, Value};
 use needful_settings::Rule;
 
-use super::anchors::destination;
-use super::checks;
+use super::plain::destination;
+use super::pruning::Pruning;
+use super::raising::ends_program_on_failure;
 use super::region::Region;
-use super::sweep::{Rules, Uncut};
 use crate::effects::is_hint;
 use crate::flow::{Liveness, Paths, reach};
 use crate::obstacle::Cause;
-use crate::ownership::{Extent, Kind, Lowering, ObjectId, Scope, Write};
+use crate::points_to::{Extent, Kind, Lowering, ObjectId, Scope, Write};
+use crate::termination::may_loop_for_ever;
 use crate::{Map, Obstacle, Set};
+
+#[derive(Clone, Copy)]
+pub struct Rules<'a> {
+    /// What must stay in place, whether or not anything uses it. A branch among them keeps its edge to a failure.
+    pub kept: &'a Set<Instr>,
+    /// Whether an instruction helps to compute some value, when nothing is pruned. Without this the rules are
+    /// hopeful: they find where the needs are, and prove nothing.
+    pub useful: Option<&'a dyn Fn(Instr) -> bool>,
+    /// Whether to take in the cleanups that would run if the work failed. No edge of the paths leads to those.
+    pub with_cleanups: bool,
+}
+
+/// The paths that are not pruned. For a proof, they have every failure that could happen on them.
+pub struct Unpruned<'a, 'b> {
+    pub region: &'a Region<'a>,
+    pub pruning: &'b Pruning,
+    pub blocks: Set<Block>,
+}
+
+impl Scope for Unpruned<'_, '_> {
+    fn contains(&self, instr: Instr) -> bool {
+        let start = self.region.start;
+        self.blocks.contains(&instr.block()) && (instr.block() != start.block() || !instr.comes_before(start))
+    }
+
+    fn owns(&self, slot: Instr) -> bool {
+        self.region.owns(slot)
+    }
+
+    fn uses(&self, at: Use) -> bool {
+        let arrives = |from: Block| self.blocks.contains(&from) && !self.pruning.severs(from, at.user.block());
+        if at.user.is_phi() { arrives(at.user.incoming_block(at.index)) } else { !self.pruning.withholds(at) }
+    }
+
+    fn is_unwinding(&self, _: Instr) -> bool {
+        false
+    }
+}
 
 pub struct Marks {
     /// Each live instruction, with the one that first depended on it.
@@ -23,7 +62,7 @@ pub struct Marks {
 }
 
 pub struct Marker<'a> {
-    scope: &'a Uncut<'a, 'a>,
+    scope: &'a Unpruned<'a, 'a>,
     heap: &'a Lowering<'a>,
     writes: &'a Map<Instr, Vec<Write>>,
     paths: &'a Paths,
@@ -40,7 +79,7 @@ pub struct Marker<'a> {
 
 impl<'a> Marker<'a> {
     pub fn new(
-        scope: &'a Uncut,
+        scope: &'a Unpruned,
         heap: &'a Lowering,
         writes: &'a Map<Instr, Vec<Write>>,
         paths: &'a Paths,
@@ -73,7 +112,8 @@ impl<'a> Marker<'a> {
         let (scope, paths) = (self.scope, self.paths);
         let is_inside = |instr: Instr| scope.contains(instr) && paths.blocks().contains(&instr.block());
         loop {
-            while let Some(instr) = self.liveness.advance(|at, operand| is_inside(operand) && !scope.cuts.replaces(at))
+            while let Some(instr) =
+                self.liveness.advance(|at, operand| is_inside(operand) && !scope.pruning.replaces(at))
             {
                 self.mark_memory(instr);
             }
@@ -89,12 +129,13 @@ impl<'a> Marker<'a> {
         let region = self.scope.region;
         for instr in self.paths.blocks().iter().flat_map(|&block| region.instrs_in(block)) {
             let block = instr.block();
-            let decides_need = instr.is_terminator() && block.successors().any(|to| self.scope.cuts.severs(block, to));
+            let decides_need =
+                instr.is_terminator() && block.successors().any(|to| self.scope.pruning.severs(block, to));
             // What is withheld from an instruction may be all that it writes, so its test must be made even if it seems dead.
-            let is_pinned = self.scope.cuts.operands.keys().any(|at| at.user == instr)
+            let is_pinned = self.scope.pruning.operands.keys().any(|at| at.user == instr)
                 || self.rules.kept.contains(&instr)
                 || (instr.is_terminator() && !self.paths.can_leave(block));
-            let obstacle = self.effect_of(instr).filter(|_| self.rules.useful.is_some() || instr != region.anchor);
+            let obstacle = self.effect_of(instr).filter(|_| self.rules.useful.is_some() || instr != region.seed);
             self.obstacles.extend(obstacle.map(|obstacle| (instr, obstacle)));
             if obstacle.is_some()
                 || (decides_need && !self.mark_test_alone(instr))
@@ -109,7 +150,7 @@ impl<'a> Marker<'a> {
     /// Marks a test for a need without the branches on the object that lead to it, if there are any and it is harmless
     /// whichever way they would have gone. Returns whether it did.
     fn mark_test_alone(&mut self, test: Instr) -> bool {
-        let (paths, undecided) = (self.paths, &self.scope.cuts.undecided);
+        let (paths, undecided) = (self.paths, &self.scope.pruning.undecided);
         let is_undecided = |block: &Block| undecided.contains(&block.terminator());
         let above = reach(paths.controllers(test.block()), |block| {
             paths.controllers(block).filter(move |_| is_undecided(&block))
@@ -135,7 +176,7 @@ impl<'a> Marker<'a> {
     fn effect_of(&self, instr: Instr) -> Option<Obstacle> {
         let program = self.scope.region.program;
         // The search for needs does without this, so that the loop can be named as what keeps the work.
-        if self.rules.useful.is_some() && program.may_loop_for_ever(instr) && program.obeys(Rule::WorkEnds) {
+        if self.rules.useful.is_some() && may_loop_for_ever(program, instr) && program.obeys(Rule::WorkEnds) {
             return Some(Cause::MayNotEnd.at(instr));
         }
         let writes = self.writes.get(&instr).map_or(&[][..], Vec::as_slice);
@@ -155,15 +196,13 @@ impl<'a> Marker<'a> {
         let is_private = |write: &Write| matches!(kind(write), Kind::Fresh(maker, _) if maker == instr);
         let check = notes.failure.filter(|_| !instr.is_used() && writes.iter().all(is_private));
         let Some(useful) = self.rules.useful else {
-            // On the paths to a need, pointers get mixed up with the world's in ways that the cuts will undo.
+            // On the paths to a need, pointers get mixed up with the world's in ways that pruning will undo.
             let write = write.filter(|_| !writes.iter().any(|write| kind(write).is_owned()));
             let known = program.first_obstacle([(Rule::ObjectIsKnown, notes.opaque)]);
             return known.or(never_returns).or(check).or(program.first_obstacle([(Rule::ObjectOwnsWrites, write)]));
         };
         // An error may wait only if it comes from computing some value, and is not what the code is there for.
-        let may_wait = program.errors_may_wait()
-            && (useful.is_live(instr) || !useful.contains(instr))
-            && !checks::ends_program_on_failure(program, instr);
+        let may_wait = program.errors_may_wait() && useful(instr) && !ends_program_on_failure(program, instr);
         let errno = notes.errno.filter(|_| !may_wait || program.survey(instr.function()).reads_errno);
         let effect = program.first_obstacle([(Rule::ObjectIsKnown, notes.barrier()), (Rule::ObjectOwnsWrites, write)]);
         let error = [(Rule::FailureStays, notes.failure.filter(|_| !may_wait)), (Rule::ErrnoStays, errno)];
@@ -224,7 +263,7 @@ impl<'a> Marker<'a> {
             !instr.is_volatile_or_atomic() && (instr.opcode() == Opcode::Load || destination(instr).is_some());
         for (index, operand) in instr.operands().enumerate().filter(|_| !only_derives) {
             let is_address = is_direct && (instr.opcode(), index) != (Opcode::Store, 0);
-            if !is_address && !self.scope.cuts.withholds(Use { user: instr, index }) {
+            if !is_address && !self.scope.pruning.withholds(Use { user: instr, index }) {
                 self.expose_pointees(operand, instr);
             }
         }

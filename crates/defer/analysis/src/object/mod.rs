@@ -1,46 +1,53 @@
 //! Finding the work that makes an object, together with its cleanup.
 //!
-//! Both are what dead-code elimination removes once the paths to the object's needs are cut. Nothing has to match a
+//! Both are what dead-code elimination removes once the paths to the object's needs are pruned. Nothing has to match a
 //! constructor with its destructor: both are dead because they touch only memory that nothing live looks at.
 
-mod anchors;
 mod checks;
 mod cleanup;
-mod cuts;
 mod dead;
 mod divide;
 mod exposure;
 mod failure;
 mod footprint;
+mod lookahead;
 mod marker;
-mod outlook;
+mod plain;
+mod pruning;
+mod raising;
 mod region;
 mod reuse;
+mod search;
+mod seeds;
 mod slots;
 mod start;
 mod sweep;
 mod text;
 mod watch;
 
-pub(crate) use anchors::{is_foreign, made_arguments};
+pub(crate) use exposure::VainExposures;
+pub(crate) use lookahead::{may_be_ignored_by, may_ignore};
 use needful_llvm::{Instr, SourceLocation};
-pub(crate) use outlook::{may_be_ignored_by, may_ignore};
+pub(crate) use plain::is_foreign;
+pub(crate) use seeds::made_arguments;
 use tracing::debug;
 
-use self::anchors::Anchors;
-use self::cuts::{Cuts, Live, Search};
 use self::dead::Dead;
 use self::divide::{Divider, OnFailure, Undivided};
+use self::marker::Rules;
+use self::pruning::Pruning;
 use self::region::{Region, Unfit};
+use self::search::{Live, Search};
+use self::seeds::Seeds;
 use self::slots::Slots;
-use self::sweep::{Rules, Sweep};
+use self::sweep::Sweep;
 use self::watch::Watch;
 use crate::cost::LEAST_WORK;
 use crate::deferral::{self, Proposal};
 use crate::effects::effects_of;
 use crate::flow::Body;
 use crate::obstacle::Cause;
-use crate::planner::Lap;
+use crate::scan::Scan;
 use crate::{Exposure, Obstacle, Plan, Program, Refusal, Set, site};
 
 /// Each round keeps the checks, and other strays, that turned out not to belong to the work.
@@ -49,10 +56,10 @@ const MOST_ROUNDS: usize = 6;
 const HORIZONS: &[usize] = &[16, 200, 800];
 /// An object that lives only on the stack has no cleanup to look for.
 const STACK_HORIZONS: &[usize] = &[16, 40];
-/// In anchors.
+/// In seeds.
 const NEARBY: usize = 4;
 
-/// Why an anchor's work stays.
+/// Why a seed's work stays.
 #[derive(Clone, Copy)]
 enum Failure {
     /// It is no waste.
@@ -65,7 +72,7 @@ enum Failure {
     Blocked(Obstacle, Option<SourceLocation>),
 }
 
-/// What is learnt of an anchor besides its fate.
+/// What is learnt of a seed besides its fate.
 struct Findings<'a> {
     /// The instructions whose fate is sure to be the same.
     settled: &'a mut Set<Instr>,
@@ -74,31 +81,30 @@ struct Findings<'a> {
 }
 
 /// The next object worth deferring, or call that hides the fate of one.
-pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
+pub fn plan(program: &Program, body: &Body, scan: &mut Scan) -> Option<Plan> {
     let slots = Slots::new(program, body);
-    let anchors = Vec::from_iter(Anchors::new(program, body, &slots).all(lap.refusals.is_some()).take(lap.tried_from));
-    plan_among(program, &slots, &anchors, lap)
+    let seeds = Vec::from_iter(Seeds::new(program, body, &slots).all(scan.refusals.is_some()).take(scan.tried_from));
+    plan_among(program, &slots, &seeds, scan)
 }
 
-/// The same, for only the anchors around the one that a call was just exposed for.
-pub fn plan_exposed(program: &Program, body: &Body, lap: &Lap) -> Option<Plan> {
-    let position = lap.position;
+/// The same, for only the seeds around the one that a call was just exposed for.
+pub fn plan_exposed(program: &Program, body: &Body, scan: &Scan) -> Option<Plan> {
+    let position = scan.position;
     let slots = Slots::new(program, body);
-    let anchors =
-        Vec::from_iter(Anchors::new(program, body, &slots).all(lap.refusals.is_some()).take(position + NEARBY));
-    plan_among(program, &slots, &anchors, &mut Lap { position: position.saturating_sub(NEARBY), ..Lap::new(false) })
+    let seeds = Vec::from_iter(Seeds::new(program, body, &slots).all(scan.refusals.is_some()).take(position + NEARBY));
+    plan_among(program, &slots, &seeds, &mut Scan { position: position.saturating_sub(NEARBY), ..Scan::new(false) })
 }
 
-fn plan_among(program: &Program, slots: &Slots, anchors: &[Instr], lap: &mut Lap) -> Option<Plan> {
+fn plan_among(program: &Program, slots: &Slots, seeds: &[Instr], scan: &mut Scan) -> Option<Plan> {
     let mut settled = Set::default();
-    for index in (lap.position..anchors.len()).take_while(|_| program.effort.remains()) {
-        let anchor = anchors[index];
-        if settled.contains(&anchor) {
+    for index in (scan.position..seeds.len()).take_while(|_| program.effort.remains()) {
+        let seed = seeds[index];
+        if settled.contains(&seed) {
             continue;
         }
         let mut findings = Findings { settled: &mut settled, watch: None };
-        debug!("object from {}", *anchor);
-        let outcome = plan_anchor(program, slots, anchor, &mut findings);
+        debug!("object from {}", *seed);
+        let outcome = plan_seed(program, slots, seed, &mut findings);
         match &outcome {
             Ok(_) => {}
             Err(Failure::Needed) => debug!("  it is no waste"),
@@ -118,24 +124,24 @@ fn plan_among(program: &Program, slots: &Slots, anchors: &[Instr], lap: &mut Lap
                 Plan::Probe(watch.into_probe(program, Err(obstacle)).into())
             }
             (Err(Failure::Blocked(obstacle, site)), None) => {
-                lap.refusals.iter_mut().for_each(|list| list.push(Refusal { site, obstacle }));
+                scan.refusals.iter_mut().for_each(|list| list.push(Refusal { site, obstacle }));
                 continue;
             }
         };
-        // A deferral may take earlier anchors with it.
-        lap.position = if matches!(plan, Plan::Expose(_)) { index } else { index.saturating_sub(NEARBY) };
+        // A deferral may take earlier seeds with it.
+        scan.position = if matches!(plan, Plan::Expose(_)) { index } else { index.saturating_sub(NEARBY) };
         return Some(plan);
     }
     None
 }
 
-fn plan_anchor(program: &Program, slots: &Slots, anchor: Instr, findings: &mut Findings) -> Result<Proposal, Failure> {
-    let effects = effects_of(program, anchor);
-    let may_allocate = effects.anchor.is_some() || effects.may_fail || effects.is_promised;
+fn plan_seed(program: &Program, slots: &Slots, seed: Instr, findings: &mut Findings) -> Result<Proposal, Failure> {
+    let effects = effects_of(program, seed);
+    let may_allocate = effects.immovable.is_some() || effects.may_fail || effects.is_promised;
     let mut search_from = |start: Instr| {
         let mut outcome = Err(Failure::Needed);
         for &horizon in if may_allocate { HORIZONS } else { STACK_HORIZONS } {
-            let region = match Region::new(program, slots, start, anchor, horizon) {
+            let region = match Region::new(program, slots, start, seed, horizon) {
                 Ok(region) => region,
                 Err(Unfit::TooShort) => continue,
                 Err(Unfit::Hopeless) => break,
@@ -147,8 +153,8 @@ fn plan_anchor(program: &Program, slots: &Slots, anchor: Instr, findings: &mut F
         }
         outcome
     };
-    let starts = start::starts(program, slots, anchor);
-    let outer = starts.first().and_then(|&first| start::before_merges(slots.body, anchor, first));
+    let starts = start::starts(program, slots, seed);
+    let outer = starts.first().and_then(|&first| start::before_merges(slots.body, seed, first));
     let mut outcome = outer.map_or(Err(Failure::Needed), &mut search_from);
     for (index, start) in starts.into_iter().enumerate() {
         let is_too_cheap = matches!(
@@ -172,38 +178,39 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
     let mut blocked_by_kept = None;
     for _ in 0..MOST_ROUNDS {
         let hopeful = Rules { kept: &kept, useful: None, with_cleanups: false };
-        let too_complex = Failure::Blocked(Cause::TooComplex.into(), site::locate([region.anchor, region.start], None));
-        let whole = Sweep::run(region, &Cuts::default(), hopeful).ok_or(too_complex)?;
-        let cuts =
+        let too_complex = Failure::Blocked(Cause::TooComplex.into(), site::locate([region.seed, region.start], None));
+        let whole = Sweep::run(region, &Pruning::default(), hopeful).ok_or(too_complex)?;
+        let pruning =
             Search::new(region, &whole, hopeful).run().map_err(|Live { chain, outlives_region, unavoidable }| {
-                debug!("  no cut breaks this chain:{}", listed(&chain));
-                let consumer = chain.iter().copied().skip(1).rfind(|&link| exposure::may_show_waste(&whole, link));
+                debug!("  no pruning breaks this chain:{}", listed(&chain));
+                let consumer = chain.iter().copied().skip(1).rfind(|&link| search::may_show_waste(&whole, link));
                 if consumer.is_none() && !(outlives_region && region.is_cut_short) {
                     findings.settled.extend(unavoidable.into_iter().chain(whole.fellow_writers(&chain)));
                 }
                 let otherwise = if outlives_region { Failure::Outlives } else { Failure::Needed };
                 consumer.map(Failure::Hidden).or(blocked_by_kept).unwrap_or(otherwise)
             })?;
-        let need = cuts.first_need(&whole);
-        let site = site::locate([region.anchor, region.start], need);
+        let need = pruning.first_need(region.body);
+        let site = site::locate([region.seed, region.start], need);
         let blocked = |obstacle: Obstacle| need.map_or(Failure::Needed, |_| Failure::Blocked(obstacle, site));
         if region.program.settings.instrument && !site.is_some_and(site::is_in_library) {
             findings.watch =
-                Some(Watch::of(&Sweep::run(region, &cuts, hopeful).ok_or(too_complex)?, &whole, &cuts, site));
+                Some(Watch::of(&Sweep::run(region, &pruning, hopeful).ok_or(too_complex)?, &whole, &pruning, site));
         }
 
-        let strict = Rules { useful: Some(&whole), ..hopeful };
-        let sweep = Sweep::run(region, &cuts, strict).ok_or(blocked(Cause::TooComplex.into()))?;
+        let is_useful = |instr: Instr| whole.is_live(instr) || !whole.contains(instr);
+        let strict = Rules { useful: Some(&is_useful), ..hopeful };
+        let sweep = Sweep::run(region, &pruning, strict).ok_or(blocked(Cause::TooComplex.into()))?;
         debug!(
             "  from {}, it is needed at:{}",
             *region.start,
-            listed(&Vec::from_iter(cuts.needs().iter().map(|it| it.instr())))
+            listed(&Vec::from_iter(pruning.needs().iter().map(|it| it.instr())))
         );
-        if sweep.is_live(region.anchor) {
-            debug!("  but it is kept by this chain:{}", listed(&sweep.chain(region.anchor)));
-            let obstacle = sweep.obstacle_for(region.anchor);
+        if sweep.is_live(region.seed) {
+            debug!("  but it is kept by this chain:{}", listed(&sweep.chain(region.seed)));
+            let obstacle = sweep.obstacle_for(region.seed);
             // The search may have taken a consumer for a part of the work, because it also writes the object.
-            let last = sweep.chain(region.anchor).pop().filter(|&last| last != region.anchor && !kept.contains(&last));
+            let last = sweep.chain(region.seed).pop().filter(|&last| last != region.seed && !kept.contains(&last));
             let is_consumer = |last: &Instr| {
                 last.is_call() && obstacle.is_some_and(|it| it.cause == Cause::Writes) && !whole.is_root(*last)
             };
@@ -219,7 +226,7 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
         blocked_by_kept = blocked_by_kept.or(checks.iter().find_map(|check| check.obstacle).map(blocked));
         let mut strays = Vec::from_iter(checks.iter().map(|check| check.branch));
         if strays.is_empty() {
-            match propose(&Dead::new(&sweep, &cuts), &whole, strict, site) {
+            match propose(&Dead::new(&sweep, &pruning), &whole, strict, site) {
                 Ok(proposal) => return Ok(proposal),
                 Err(Some(Undivided::Strays(found))) => strays = found,
                 Err(refusal) => {
@@ -254,12 +261,12 @@ fn propose(
             .map_err(|obstacle| obstacle.map(Undivided::Blocked))
     };
     let unwinding = || {
-        let sweep = Sweep::run(region, dead.cuts, Rules { with_cleanups: true, ..rules })?;
+        let sweep = Sweep::run(region, dead.pruning, Rules { with_cleanups: true, ..rules })?;
         let kept = dead.instrs.iter().find(|&&instr| sweep.is_live(instr));
         kept.inspect(|&&instr| {
             debug!("  if its making fails, it is needed by this chain:{}", listed(&sweep.chain(instr)))
         });
-        kept.is_none().then(|| attempt(&Dead::new(&sweep, dead.cuts), OnFailure::Unwind))
+        kept.is_none().then(|| attempt(&Dead::new(&sweep, dead.pruning), OnFailure::Unwind))
     };
     // In Rust, running out of memory ends the program wherever it happens.
     let may_abort = || region.body.function.has_rust_name() && !checks::may_raise(dead.sweep, whole);

@@ -5,13 +5,13 @@
 use needful_llvm::{Block, Instr, Opcode, Value};
 use needful_settings::Rule;
 
-use super::anchors::is_plain_effect;
-use super::outlook;
+use super::lookahead;
+use super::plain::is_plain_effect;
 use super::slots::Slots;
 use super::start::merges;
-use crate::deferral::can_copy;
+use crate::Cache;
+use crate::copyable::can_copy;
 use crate::flow::{Body, reach, reach_at_most};
-use crate::program::Cache;
 use crate::{Program, Set};
 
 const MOST_USERS: usize = 4_000;
@@ -21,7 +21,7 @@ pub struct Region<'a> {
     pub body: &'a Body,
     pub slots: &'a Slots<'a>,
     /// The instruction that the search is for: the work is whatever dies with it.
-    pub anchor: Instr,
+    pub seed: Instr,
     pub start: Instr,
     /// In order. The first is the start's, and none of the others dominates that.
     pub blocks: Set<Block>,
@@ -38,29 +38,29 @@ pub enum Unfit {
 }
 
 impl<'a> Region<'a> {
-    /// Looks no further than `horizon` blocks past the anchor.
+    /// Looks no further than `horizon` blocks past the seed.
     pub fn new(
         program: &'a Program,
         slots: &'a Slots,
         start: Instr,
-        anchor: Instr,
+        seed: Instr,
         horizon: usize,
     ) -> Result<Self, Unfit> {
         let body = slots.body;
         // The other ways to a merge make the same object.
         let is_after_start = |&merge: &Block| body.immediate_dominator(merge) == Some(start.block());
-        let merges = merges(body, anchor).filter(is_after_start).filter(|_| start.block() != anchor.block());
-        let blocks = body.between(start.block(), merges.chain([anchor.block()]));
+        let merges = merges(body, seed).filter(is_after_start).filter(|_| start.block() != seed.block());
+        let blocks = body.between(start.block(), merges.chain([seed.block()]));
         let onward = |block: Block| block.successors().filter(|&to| !body.dominates(to, start.block()));
-        let mut ahead = reach_at_most(horizon, [anchor.block()], onward);
+        let mut ahead = reach_at_most(horizon, [seed.block()], onward);
         let is_cut_short = ahead.len() >= horizon;
-        if program.obeys(Rule::ObjectOutlivesRegion) && outlook::outlives(program, slots, anchor, &ahead) {
+        if program.obeys(Rule::ObjectOutlivesRegion) && lookahead::outlives(program, slots, seed, &ahead) {
             return Err(if is_cut_short { Unfit::TooShort } else { Unfit::Hopeless });
         }
         ahead.extend(&blocks);
         ahead.extend(blocks.iter().flat_map(|&block| onward(block)));
-        let mut region = Self { program, body, slots, anchor, start, blocks, is_cut_short, fresh: Cache::default() };
-        region.cover(vec![anchor], &ahead);
+        let mut region = Self { program, body, slots, seed, start, blocks, is_cut_short, fresh: Cache::default() };
+        region.cover(vec![seed], &ahead);
         // Other parts of the work have cleanup of their own.
         let makers = region
             .instrs()
@@ -69,7 +69,7 @@ impl<'a> Region<'a> {
         region.cover(makers, &ahead);
         program.effort.spend(2 * body.size_of(&region.blocks) + ahead.len());
         let is_copyable = |instr: Instr| can_copy(instr) && instr.opcode() != Opcode::Alloca;
-        (region.blocks.contains(&anchor.block()) && region.instrs().all(is_copyable))
+        (region.blocks.contains(&seed.block()) && region.instrs().all(is_copyable))
             .then_some(region)
             .ok_or(Unfit::Hopeless)
     }
@@ -97,7 +97,7 @@ impl<'a> Region<'a> {
         let mut wanted = self.blocks.clone();
         let mut covered = Set::default();
         let found = reach_at_most(MOST_USERS, sources, |instr| {
-            if instr != self.anchor && is_plain_effect(self.program, instr) {
+            if instr != self.seed && is_plain_effect(self.program, instr) {
                 return Vec::new();
             }
             let mut users = self.cover_value(instr, ahead, &mut wanted);

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use needful_llvm::{Block, Instr, Opcode, Use};
 
 use super::reuse::LiveParts;
+use crate::Cache;
 use crate::flow::Body;
-use crate::program::Cache;
 use crate::{Map, Program, Set};
 
 /// A slot that is in use over more blocks than this is taken to be always in use.

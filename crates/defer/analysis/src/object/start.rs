@@ -2,7 +2,7 @@
 
 use needful_llvm::{Block, Instr, Opcode, Value};
 
-use super::anchors::{destination, is_plain_effect};
+use super::plain::{destination, is_plain_effect};
 use super::slots::Slots;
 use crate::flow::{Body, reach_at_most};
 use crate::{Program, Set};
@@ -14,46 +14,46 @@ const MOST_MERGES: usize = 32;
 /// The start that takes in all that goes into the object, then a later one that leaves plain variables out.
 ///
 /// The first saves the most, and has the most to capture.
-pub fn starts(program: &Program, slots: &Slots, anchor: Instr) -> Set<Instr> {
-    let all = related_slots(slots, anchor, |inner| !slots.get(inner).is_shared());
-    let without_variables = related_slots(slots, anchor, |inner| !slots.get(inner).is_variable());
+pub fn starts(program: &Program, slots: &Slots, seed: Instr) -> Set<Instr> {
+    let all = related_slots(slots, seed, |inner| !slots.get(inner).is_shared());
+    let without_variables = related_slots(slots, seed, |inner| !slots.get(inner).is_variable());
     let choices = if all == without_variables { vec![all] } else { vec![all, without_variables] };
-    choices.into_iter().filter_map(|related| start_before(program, slots, anchor, related)).collect()
+    choices.into_iter().filter_map(|related| start_before(program, slots, seed, related)).collect()
 }
 
-/// An earlier start, if what the anchor makes is merged with what was there without it, as a growing vector's block is.
-pub fn before_merges(body: &Body, anchor: Instr, start: Instr) -> Option<Instr> {
-    let forks = merges(body, anchor).filter_map(|block| Some(body.immediate_dominator(block)?.terminator()));
+/// An earlier start, if what the seed makes is merged with what was there without it, as a growing vector's block is.
+pub fn before_merges(body: &Body, seed: Instr, start: Instr) -> Option<Instr> {
+    let forks = merges(body, seed).filter_map(|block| Some(body.immediate_dominator(block)?.terminator()));
     forks.filter(|&fork| fork != start && body.precedes(fork, start)).min_by_key(|fork| body.rank(fork.block()))
 }
 
-/// The blocks where a pointer that the anchor returns is merged with another.
-pub fn merges(body: &Body, anchor: Instr) -> impl Iterator<Item = Block> {
+/// The blocks where a pointer that the seed returns is merged with another.
+pub fn merges(body: &Body, seed: Instr) -> impl Iterator<Item = Block> {
     let carries = |user: &Instr| matches!(user.opcode(), Opcode::Phi | Opcode::Select | Opcode::GetElementPtr);
-    let carriers =
-        reach_at_most(MOST_MERGES, [anchor], |it| Vec::from_iter(it.uses().map(|at| at.user).filter(carries)));
+    let carriers = reach_at_most(MOST_MERGES, [seed], |it| Vec::from_iter(it.uses().map(|at| at.user).filter(carries)));
     let blocks = carriers.into_iter().filter(|phi| phi.is_phi() && phi.ty().is_pointer()).map(Instr::block);
     blocks.filter(|&block| body.is_reachable(block) && !body.is_dead_end(block))
 }
 
-/// The latest point that is before the anchor, and before anything is put in the stack slots that go with it.
-fn start_before(program: &Program, slots: &Slots, anchor: Instr, mut waiting: Set<Instr>) -> Option<Instr> {
+/// The latest point that is before the seed, and before anything is put in the stack slots that go with it.
+fn start_before(program: &Program, slots: &Slots, seed: Instr, mut waiting: Set<Instr>) -> Option<Instr> {
     let body = slots.body;
-    let mut start = if anchor.is_phi() { body.immediate_dominator(anchor.block())?.terminator() } else { anchor };
+    let mut start = if seed.is_phi() { body.immediate_dominator(seed.block())?.terminator() } else { seed };
     let earlier =
         |instr: &Instr| instr.previous().or_else(|| Some(body.immediate_dominator(instr.block())?.terminator()));
     let is_quiet =
-        |&instr: &Instr| instr == anchor || !(is_plain_effect(program, instr) || instr.opcode() == Opcode::Alloca);
+        |&instr: &Instr| instr == seed || !(is_plain_effect(program, instr) || instr.opcode() == Opcode::Alloca);
     for instr in std::iter::successors(Some(start), earlier).take(LONGEST_LOOK_BACK).take_while(is_quiet) {
-        if let Some(cycle) = body.cycle_apart_from(anchor.block(), instr.block()).filter(|_| instr.is_terminator()) {
+        if let Some(cycle) = body.cycle_apart_from(seed.block(), instr.block()).filter(|_| instr.is_terminator()) {
             // A loop is part of the work if it fills a slot for later, and not if each turn has an object of its own.
             let is_filled = |slot: Instr| {
                 let facts = slots.get(slot);
-                anchor.operands().any(|operand| operand.stack_slot() == Some(slot))
+                seed.operands().any(|operand| operand.stack_slot() == Some(slot))
                     && facts.markers.iter().all(|marker| !cycle.contains(marker.block()))
-                    && facts.users.iter().any(|user| {
-                        body.rank(user.block()) > body.rank(anchor.block()) && !cycle.contains(user.block())
-                    })
+                    && facts
+                        .users
+                        .iter()
+                        .any(|user| body.rank(user.block()) > body.rank(seed.block()) && !cycle.contains(user.block()))
             };
             waiting.retain(|&slot| is_filled(slot));
             if waiting.iter().any(|&slot| !slots.is_fresh_at(slot, start) && slots.is_fresh_at(slot, instr)) {
@@ -75,11 +75,11 @@ fn start_before(program: &Program, slots: &Slots, anchor: Instr, mut waiting: Se
     Some(start)
 }
 
-/// The slots that the anchor is given, those that its result is put in, and the `wanted` ones that they point to.
-fn related_slots(slots: &Slots, anchor: Instr, wanted: impl Fn(Instr) -> bool) -> Set<Instr> {
+/// The slots that the seed is given, those that its result is put in, and the `wanted` ones that they point to.
+fn related_slots(slots: &Slots, seed: Instr, wanted: impl Fn(Instr) -> bool) -> Set<Instr> {
     let through_phis = |user: Instr| user.uses().filter(move |_| user.is_phi()).map(|at| at.user).chain([user]);
-    let homes = anchor.uses().flat_map(|at| through_phis(at.user)).filter_map(destination);
-    reach_at_most(MOST_RELATED_SLOTS, anchor.operands().chain(homes).filter_map(Value::stack_slot), |slot| {
+    let homes = seed.uses().flat_map(|at| through_phis(at.user)).filter_map(destination);
+    reach_at_most(MOST_RELATED_SLOTS, seed.operands().chain(homes).filter_map(Value::stack_slot), |slot| {
         let facts = slots.get(slot);
         let stores = facts.users.iter().filter(|user| user.opcode() == Opcode::Store);
         stores.filter_map(|store| store.operand(0).stack_slot()).filter(|&inner| wanted(inner)).collect::<Vec<_>>()

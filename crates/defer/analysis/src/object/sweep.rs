@@ -1,34 +1,23 @@
-//! Dead-code elimination with memory, on the paths of a region that avoid the cuts.
+//! Dead-code elimination with memory, on the paths of a region that are not pruned.
 //!
 //! Live at first is whatever has an effect on memory that the region does not own, or is used after it. A live load
 //! keeps the stores that it may read. An object whose address a live instruction hands on is *exposed*: all that
 //! writes it is live, and it may hold anything. So is any heap object that live code touches, which keeps each
 //! allocation and its frees together.
 
-use needful_llvm::{Block, Instr, Opcode, Use};
+use needful_llvm::{Block, Instr, Opcode};
 
-use super::checks;
-use super::cuts::Cuts;
-use super::marker::{Marker, Marks};
+use super::marker::{Marker, Marks, Rules, Unpruned};
+use super::pruning::Pruning;
+use super::raising::{is_failure_edge, raising_blocks};
 use super::region::Region;
 use crate::deferral::unwind_target;
 use crate::effort::CLOSE_LOOK;
 use crate::flow::{Paths, reach};
-use crate::ownership::{Kind, Lowering, Scope, Write, opacity};
+use crate::points_to::{Kind, Lowering, Scope, Write, opacity};
 use crate::{Map, Obstacle, Set, map_for};
 
 const MOST_ROUNDS: usize = 8;
-
-#[derive(Clone, Copy)]
-pub struct Rules<'a> {
-    /// What must stay in place, whether or not anything uses it. A branch among them keeps its edge to a failure.
-    pub kept: &'a Set<Instr>,
-    /// The sweep without cuts, which tells whether an instruction helps to compute some value. Without it the rules
-    /// are hopeful: they find where the needs are, and prove nothing.
-    pub useful: Option<&'a Sweep<'a>>,
-    /// Whether to take in the cleanups that would run if the work failed. No edge of the paths leads to those.
-    pub with_cleanups: bool,
-}
 
 pub struct Sweep<'a> {
     pub region: &'a Region<'a>,
@@ -41,57 +30,29 @@ pub struct Sweep<'a> {
     first_obstacles: Map<Instr, Obstacle>,
 }
 
-/// The paths that avoid the cuts. For a proof, they have every failure that could happen on them.
-pub struct Uncut<'a, 'b> {
-    pub region: &'a Region<'a>,
-    pub cuts: &'b Cuts,
-    blocks: Set<Block>,
-}
-
-impl Scope for Uncut<'_, '_> {
-    fn contains(&self, instr: Instr) -> bool {
-        let start = self.region.start;
-        self.blocks.contains(&instr.block()) && (instr.block() != start.block() || !instr.comes_before(start))
-    }
-
-    fn owns(&self, slot: Instr) -> bool {
-        self.region.owns(slot)
-    }
-
-    fn uses(&self, at: Use) -> bool {
-        let arrives = |from: Block| self.blocks.contains(&from) && !self.cuts.severs(from, at.user.block());
-        if at.user.is_phi() { arrives(at.user.incoming_block(at.index)) } else { !self.cuts.withholds(at) }
-    }
-
-    fn is_unwinding(&self, _: Instr) -> bool {
-        false
-    }
-}
-
 impl<'a> Sweep<'a> {
     /// Nothing if the region is too complex.
-    pub fn run(region: &'a Region<'a>, cuts: &Cuts, rules: Rules) -> Option<Self> {
-        let uncut = |from: Block, to: Block| !cuts.severs(from, to);
+    pub fn run(region: &'a Region<'a>, pruning: &Pruning, rules: Rules) -> Option<Self> {
+        let unpruned = |from: Block, to: Block| !pruning.severs(from, to);
         // Most hopes are vain, which shows without the code for failures. That is half of all in C++.
         if rules.useful.is_none() {
-            let blocks = reachable(region, |from, to| uncut(from, to) && is_edge(region, rules.kept, from, to));
-            let sweep = Self::over(Uncut { region, cuts, blocks }, rules, 1);
-            if let Some(sweep) = sweep.filter(|sweep| sweep.is_live(region.anchor)) {
+            let blocks = reachable(region, |from, to| unpruned(from, to) && is_edge(region, rules.kept, from, to));
+            let sweep = Self::over(Unpruned { region, pruning, blocks }, rules, 1);
+            if let Some(sweep) = sweep.filter(|sweep| sweep.is_live(region.seed)) {
                 return Some(sweep);
             }
         }
-        Self::over(Uncut { region, cuts, blocks: reachable(region, uncut) }, rules, MOST_ROUNDS)
+        Self::over(Unpruned { region, pruning, blocks: reachable(region, unpruned) }, rules, MOST_ROUNDS)
     }
 
-    fn over(scope: Uncut<'a, '_>, rules: Rules, rounds: usize) -> Option<Self> {
-        let Uncut { region, cuts, .. } = scope;
-        let uncut = |block: Block| block.successors().filter(move |&to| !cuts.severs(block, to));
+    fn over(scope: Unpruned<'a, '_>, rules: Rules, rounds: usize) -> Option<Self> {
+        let Unpruned { region, pruning, .. } = scope;
+        let unpruned = |block: Block| block.successors().filter(move |&to| !pruning.severs(block, to));
         let size = region.body.size_of(&scope.blocks);
         let mut heap = Lowering::new(region.program, region.body.function, size);
         scope.blocks.iter().flat_map(|&block| region.instrs_in(block)).for_each(|instr| heap.lower(instr, &scope));
-        if region.anchor.is_call() && scope.contains(region.anchor) && opacity(region.program, region.anchor).is_some()
-        {
-            heap.assume_construction(region.anchor, &scope);
+        if region.seed.is_call() && scope.contains(region.seed) && opacity(region.program, region.seed).is_some() {
+            heap.assume_construction(region.seed, &scope);
         }
 
         // The edge to a failure is there only if what may take it is live, and that may make more live.
@@ -100,10 +61,10 @@ impl<'a> Sweep<'a> {
         for _ in 0..rounds {
             region.program.effort.spend(CLOSE_LOOK * size);
             heap.solver.solve().then_some(())?;
-            let is_there = |from: Block, to: Block| !cuts.severs(from, to) && is_edge(region, &may_fail, from, to);
+            let is_there = |from: Block, to: Block| !pruning.severs(from, to) && is_edge(region, &may_fail, from, to);
             let edges = |block: Block| block.successors().filter(|&to| is_there(block, to)).collect();
             let (blocks, beyond) = match rules.with_cleanups {
-                true => with_cleanups(region, cuts, is_there),
+                true => with_cleanups(region, pruning, is_there),
                 false => (reachable(region, is_there), Set::default()),
             };
             let paths = Paths::new(blocks, edges);
@@ -114,7 +75,7 @@ impl<'a> Sweep<'a> {
             found.into_iter().for_each(|(instr, reason)| _ = live.entry(instr).or_insert(reason));
             obstacles.iter().for_each(|(&instr, &obstacle)| _ = first_obstacles.entry(instr).or_insert(obstacle));
 
-            let lacks_edge = |block: &Block| paths.successors(*block).len() < uncut(*block).count();
+            let lacks_edge = |block: &Block| paths.successors(*block).len() < unpruned(*block).count();
             let failing: Vec<Instr> = paths
                 .blocks()
                 .iter()
@@ -124,7 +85,7 @@ impl<'a> Sweep<'a> {
                 .collect();
             let has_escapes = rules.useful.is_some()
                 && exposed.into_iter().fold(false, |any, object| heap.solver.escape(object) | any);
-            let is_hopeless = rules.useful.is_none() && live.contains_key(&region.anchor);
+            let is_hopeless = rules.useful.is_none() && live.contains_key(&region.seed);
             if is_hopeless || (failing.is_empty() && !has_escapes) {
                 return Some(Self { region, heap, writes, paths, live, first_obstacles });
             }
@@ -174,10 +135,10 @@ impl<'a> Sweep<'a> {
         self.first_obstacles.get(&root).copied()
     }
 
-    /// Whether the block is in a loop that runs anyway, and that the anchor is not in. What happens to be dead there
+    /// Whether the block is in a loop that runs anyway, and that the seed is not in. What happens to be dead there
     /// has little to do with the object.
     pub fn is_in_other_loop(&self, block: Block) -> bool {
-        let cycle = self.region.body.cycle_apart_from(block, self.region.anchor.block());
+        let cycle = self.region.body.cycle_apart_from(block, self.region.seed.block());
         cycle.is_some_and(|cycle| cycle.blocks().iter().any(|block| self.is_live(block.terminator())))
     }
 
@@ -187,7 +148,7 @@ impl<'a> Sweep<'a> {
 }
 
 fn is_edge(region: &Region, may_fail: &Set<Instr>, from: Block, to: Block) -> bool {
-    may_fail.contains(&from.terminator()) || !checks::is_failure_edge(region, from, to)
+    may_fail.contains(&from.terminator()) || !is_failure_edge(region.program, from, to)
 }
 
 fn reachable(region: &Region, is_edge: impl Fn(Block, Block) -> bool + Copy) -> Set<Block> {
@@ -200,13 +161,13 @@ fn reachable(region: &Region, is_edge: impl Fn(Block, Block) -> bool + Copy) -> 
 /// The same blocks and the cleanups for the failures that they lack, then the landing pads beyond the region.
 fn with_cleanups(
     region: &Region,
-    cuts: &Cuts,
+    pruning: &Pruning,
     is_edge: impl Fn(Block, Block) -> bool + Copy,
 ) -> (Set<Block>, Set<Block>) {
     let mut beyond = Set::default();
     let mut blocks = reach([region.start.block()], |from| {
         let (taken, missing): (Vec<_>, Vec<_>) =
-            from.successors().filter(|&to| !cuts.severs(from, to)).partition(|&to| is_edge(from, to));
+            from.successors().filter(|&to| !pruning.severs(from, to)).partition(|&to| is_edge(from, to));
         let (pads, raising): (Vec<_>, Vec<_>) = missing.into_iter().partition(|to| to.is_landing_pad());
         let later_pads = raising_blocks(raising).into_iter().filter_map(|block| unwind_target(block.terminator()));
         let (inside, outside): (Vec<_>, Vec<_>) = later_pads.chain(pads).partition(|&pad| region.continues_in(pad));
@@ -215,9 +176,4 @@ fn with_cleanups(
     });
     blocks.sort_by_cached_key(|block| region.blocks.get_index_of(block));
     (blocks, beyond)
-}
-
-/// The blocks from some failed checks to the calls that raise their exceptions.
-pub fn raising_blocks(first: impl IntoIterator<Item = Block>) -> Set<Block> {
-    reach(first, |block| block.successors().filter(|to| !to.is_landing_pad()))
 }

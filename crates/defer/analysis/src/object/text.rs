@@ -3,7 +3,7 @@
 use needful_llvm::{Block, Function, Instr, Opcode, Operation, Slot, Use, Value};
 
 use crate::flow::{Body, reach};
-use crate::library::{Entry, Fact, Root};
+use crate::models::{Entry, Fact, Root};
 use crate::program::Callee;
 use crate::{Program, Set};
 

@@ -3,13 +3,14 @@
 use needful_llvm::{Block, Cycle, Instr, SourceLocation, TypeKind, Value};
 
 use super::movable::movable;
+use crate::Cache;
 use crate::cost::{LEAST_WORK, cost_of};
 use crate::effects::{Base, Place, effects_of, movement_obstacle};
 use crate::effort::CLOSE_LOOK;
 use crate::flow::Body;
 use crate::need::{Absent, Need, Uses};
 use crate::obstacle::Cause;
-use crate::program::Cache;
+use crate::termination::endless_latches;
 use crate::{DEFERRED_MARK, Map, Obstacle, Program, Schedule, Set, map_for, site};
 
 /// These keep the time spent on one value bounded.
@@ -23,7 +24,7 @@ pub struct Finder<'a> {
     movable: Set<Instr>,
     weights: Map<Instr, f64>,
     /// By header: the first instruction that keeps a loop in place.
-    loop_anchors: Cache<Block, Option<Instr>>,
+    immovables: Cache<Block, Option<Instr>>,
 }
 
 pub struct Candidate {
@@ -57,7 +58,7 @@ impl<'a> Finder<'a> {
     pub fn new(program: &'a Program, body: &'a Body, explain: bool) -> Self {
         let movable = movable(program, body);
         let finder =
-            Self { program, body, explains: explain, movable, weights: Map::default(), loop_anchors: Cache::default() };
+            Self { program, body, explains: explain, movable, weights: Map::default(), immovables: Cache::default() };
         Self { weights: finder.weigh(), ..finder }
     }
 
@@ -65,18 +66,18 @@ impl<'a> Finder<'a> {
         self.movable.contains(&instr)
     }
 
-    fn loop_anchor(&self, cycle: Cycle) -> Option<Instr> {
+    fn first_immovable(&self, cycle: Cycle) -> Option<Instr> {
         let find = || cycle.blocks().iter().flat_map(|block| block.instrs()).find(|&instr| !self.can_move(instr));
-        self.loop_anchors.get_or(cycle.header(), find)
+        self.immovables.get_or(cycle.header(), find)
     }
 
     fn endless_loop_in(&self, cycle: Cycle) -> Option<Obstacle> {
-        let latches = self.program.endless_latches(self.body.function);
+        let latches = endless_latches(self.program, self.body.function);
         latches.iter().find(|latch| cycle.contains(latch.block())).map(|&latch| Cause::MayNotEnd.at(latch))
     }
 
     fn loop_may_count(&self, cycle: Cycle) -> bool {
-        self.explains || self.loop_anchor(cycle).is_none()
+        self.explains || self.first_immovable(cycle).is_none()
     }
 
     /// An upper estimate of the work behind each value, which stops counting once that is enough to defer.
@@ -186,13 +187,13 @@ impl<'a> Finder<'a> {
             }
             self.program.effort.spend(CLOSE_LOOK);
             let cycle = body.cycle_apart_from(instr.block(), end.block());
-            if let Some(anchor) =
-                if self.can_move(instr) { cycle.and_then(|cycle| self.loop_anchor(cycle)) } else { Some(instr) }
+            if let Some(immovable) =
+                if self.can_move(instr) { cycle.and_then(|cycle| self.first_immovable(cycle)) } else { Some(instr) }
             {
-                if anchor != instr || instr.is_call() || instr.is_volatile_or_atomic() {
+                if immovable != instr || instr.is_call() || instr.is_volatile_or_atomic() {
                     let is_endless = || cycle.and_then(|cycle| self.endless_loop_in(cycle));
                     candidate.blocker =
-                        candidate.blocker.or(movement_obstacle(self.program, anchor)).or_else(is_endless);
+                        candidate.blocker.or(movement_obstacle(self.program, immovable)).or_else(is_endless);
                 }
                 candidate.inputs.extend((instr == candidate.value).then_some(instr));
                 continue;

@@ -12,18 +12,18 @@ use self::candidates::{Candidate, Finder};
 use self::slice::Region;
 use crate::deferral::{self, Attempt, Barriers, Frame, Placement, Proposal, Scheduler};
 use crate::flow::Body;
+use crate::need::arguments_of;
 use crate::obstacle::Cause;
-use crate::planner::Lap;
-use crate::receivers::arguments_of;
+use crate::scan::Scan;
 use crate::{Obstacle, Plan, Program, Refusal, Set, cost};
 
 /// The next value, counting from the end of the function, that is worth deferring.
-pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
-    let finder = Finder::new(program, body, lap.refusals.is_some());
+pub fn plan(program: &Program, body: &Body, scan: &mut Scan) -> Option<Plan> {
+    let finder = Finder::new(program, body, scan.refusals.is_some());
     let mut explained = Set::default();
-    let untried = finder.costly_values().enumerate().take(lap.tried_from).skip(lap.position);
+    let untried = finder.costly_values().enumerate().take(scan.tried_from).skip(scan.position);
     for (index, value) in untried.take_while(|_| program.effort.remains()) {
-        lap.position = index;
+        scan.position = index;
         let Some(candidate) = finder.candidate(value) else { continue };
         debug!("scalar {}", *value);
         let outcome = plan_candidate(&finder, &candidate);
@@ -39,7 +39,7 @@ pub fn plan(program: &Program, body: &Body, lap: &mut Lap) -> Option<Plan> {
             Err(obstacle) => obstacle,
         };
         // One remark speaks for a value and all that goes into it.
-        if let Some((refusals, obstacle)) = lap.refusals.as_mut().zip(obstacle).filter(|_| !explained.contains(&value))
+        if let Some((refusals, obstacle)) = scan.refusals.as_mut().zip(obstacle).filter(|_| !explained.contains(&value))
         {
             explained.extend(candidate.inputs.iter().copied());
             refusals.push(Refusal { site: candidate.site(), obstacle });
@@ -82,7 +82,7 @@ fn plan_candidate(finder: &Finder, candidate: &Candidate) -> Result<Proposal, Op
         let mut captured = Set::default();
         // A load whose memory may change on the way can instead be done now, and the rest still wait.
         for _ in 0..2 {
-            let Some((work, obstacle)) = region.cut(outputs, &captured) else { break };
+            let Some((work, obstacle)) = region.slice(outputs, &captured) else { break };
             if !program.is_naive() && work.cost < cost::LEAST_WORK {
                 outcomes.push(Err(obstacle));
                 break;

@@ -9,6 +9,7 @@ use needful_settings::Strategy;
 use super::candidates::{Candidate, Finder};
 use crate::cost::{LEAST_WORK, cost_of};
 use crate::deferral::{Barriers, Frame, Proposal, Scheduler};
+use crate::profile::describe;
 use crate::site::is_in_library;
 use crate::{Capture, Cleanup, Deferral, Needs, Obstacle, Probe, Slice};
 
@@ -41,7 +42,7 @@ pub fn plan(finder: &Finder, candidate: &Candidate, outcome: Result<Proposal, Op
         is_final: true,
         makes_object: false,
     };
-    let site = program.describe(body.function, site, fate);
+    let site = describe(program, body.function, site, fate);
     Some(Probe { site, timed: [start, end], work, needs: Needs::Replayed(Box::new(relay)) })
 }
 

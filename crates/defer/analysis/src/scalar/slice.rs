@@ -34,7 +34,7 @@ impl<'a> Region<'a> {
 
     /// The work for `outputs`, less the instructions that are to be `captured` whatever their uses. With it comes why
     /// some of the work could not be part of it.
-    pub fn cut(&self, outputs: &[Value], captured: &Set<Instr>) -> Option<(Work<'a>, Option<Obstacle>)> {
+    pub fn slice(&self, outputs: &[Value], captured: &Set<Instr>) -> Option<(Work<'a>, Option<Obstacle>)> {
         let (program, instrs) = (self.finder.program, &self.making.instrs);
         let mut eager = self.eager(outputs, captured);
         let mut obstacle = None;

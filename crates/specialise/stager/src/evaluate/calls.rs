@@ -8,14 +8,12 @@
 use needful_scf::FunctionId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::loops::{Finished, Loop};
+use super::loops::{Contour, Finished, Loop};
 use super::{Evaluator, Frame, Outcome, Stop};
 use crate::finiteness::Finiteness;
 use crate::shape::{Form, Shape};
 
 const MOST_REPEATS: usize = 200;
-
-pub type Contour = (FunctionId, Shape);
 
 #[derive(Default)]
 pub struct Chain {

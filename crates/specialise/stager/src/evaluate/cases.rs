@@ -122,7 +122,7 @@ impl Evaluator<'_> {
             let chosen: Vec<&Vec<Shape>> = rows.iter().filter(is_chosen).collect();
             for (index, &value) in fields.iter().enumerate().filter(|&(index, _)| index != field) {
                 if matches!(this.shapes.form(this.current(value)), Form::Named(..)) {
-                    let range = this.shapes.meet_all(chosen.iter().map(|row| row[index]));
+                    let range = this.shapes.join_all(chosen.iter().map(|row| row[index]));
                     this.narrow(value, range);
                 }
             }

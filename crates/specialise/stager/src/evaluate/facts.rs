@@ -86,7 +86,7 @@ impl Evaluator<'_> {
                 self.shapes.tuple(&parts)
             }
             Form::Either(all) if matches!(self.shapes.form(all[0]), Form::Tuple(_)) => {
-                let merged = self.shapes.meet_all(all.iter().copied());
+                let merged = self.shapes.join_all(all.iter().copied());
                 self.introduce(variable, merged)?
             }
             _ => self.shapes.named(variable, description),

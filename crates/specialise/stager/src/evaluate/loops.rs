@@ -9,9 +9,10 @@ use needful_scf::normal::{Block, Op, Operand, Procedure};
 use needful_scf::{FunctionId, NO_MATCH, Var};
 use rustc_hash::FxHashMap;
 
-use super::calls::Contour;
 use super::{Evaluator, Outcome, Stop};
 use crate::shape::{Form, Shape, Shapes};
+
+pub type Contour = (FunctionId, Shape);
 
 /// The tag of a hole.
 const HOLE: Var = Var(u32::MAX);

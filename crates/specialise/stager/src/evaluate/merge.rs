@@ -140,7 +140,7 @@ impl Evaluator<'_> {
             arm.facts.iter().for_each(|&(question, answer)| self.facts.learn(question, answer));
             mem::swap(&mut self.steps, &mut arm.steps);
             let own = self.describe(value);
-            description = self.shapes.meet(description, own);
+            description = self.shapes.join(description, own);
             operands.push(self.materialise(value));
             mem::swap(&mut self.steps, &mut arm.steps);
             arm.facts = self.facts.retract(mark);

@@ -20,7 +20,7 @@ impl Shapes {
     /// One map for all that a shape of that type allows.
     pub fn as_map(&mut self, id: MapId, shape: Shape) -> Map {
         let alternatives = self.alternatives(shape);
-        let merged = self.meet_all(alternatives);
+        let merged = self.join_all(alternatives);
         match self.form(merged) {
             Form::Map(map) => map,
             _ => Map { id, entries: [].into(), rest: Some((Shape::ANY, Shape::ANY)) },
@@ -35,7 +35,7 @@ impl Shapes {
     fn unlisted(&mut self, map: &Map, key: Shape) -> Shape {
         let Some((_, value)) = map.rest.filter(|&(keys, _)| self.may_overlap(keys, key)) else { return Shape::NONE };
         let found = self.some(value);
-        self.meet(Shape::NONE, found)
+        self.join(Shape::NONE, found)
     }
 
     /// Each value that a shape stands for, if they can be listed.
@@ -52,7 +52,7 @@ impl Shapes {
                 listed.map(|&(_, found)| found).chain([unlisted]).collect()
             }
         };
-        self.meet_all(outcomes)
+        self.join_all(outcomes)
     }
 
     /// `insert`, or with no value `remove`.
@@ -67,11 +67,11 @@ impl Shapes {
                 let unlisted = keys.into_iter().filter(|&key| map.listed(key).is_none());
                 entries.extend(unlisted.map(|key| (key, self.unlisted(map, key))).collect::<Vec<_>>());
             }
-            None => rest = self.combine_rests(rest, value.map(|value| (key, value)), &mut Self::meet),
+            None => rest = self.combine_rests(rest, value.map(|value| (key, value)), &mut Self::join),
         }
         for (listed, before) in &mut entries {
             if self.may_overlap(*listed, key) {
-                *before = self.meet(*before, found);
+                *before = self.join(*before, found);
             }
         }
         self.map(map.id, entries, rest)
@@ -81,7 +81,7 @@ impl Shapes {
     pub fn values(&mut self, map: &Map) -> Shape {
         let listed: Vec<Shape> =
             map.entries.iter().map(|&(_, found)| self.argument(found, Constructor::SOME)).collect();
-        self.meet_all(listed.into_iter().chain(map.rest.map(|(_, value)| value)))
+        self.join_all(listed.into_iter().chain(map.rest.map(|(_, value)| value)))
     }
 
     /// `map`, by a function whose results are `results`.
@@ -89,7 +89,7 @@ impl Shapes {
         let result = self.some(results);
         let entry = |&(key, found): &(Shape, Shape)| {
             let absent = if self.may_overlap(found, Shape::NONE) { Shape::NONE } else { Shape::NEVER };
-            (key, if found == Shape::NONE { found } else { self.meet(absent, result) })
+            (key, if found == Shape::NONE { found } else { self.join(absent, result) })
         };
         let entries = map.entries.iter().map(entry).collect();
         self.map(map.id, entries, map.rest.map(|(keys, _)| (keys, results)))
@@ -105,13 +105,13 @@ impl Shapes {
             outcomes.extend(self.may_overlap(second, Shape::NONE).then_some(first));
             // It is absent only if it is from both.
             let is_sure = !self.may_overlap(first, Shape::NONE) || !self.may_overlap(second, Shape::NONE);
-            let all = self.meet_all(outcomes);
+            let all = self.join_all(outcomes);
             let payload = self.argument(all, Constructor::SOME);
             (key, if is_sure { self.some(payload) } else { all })
         };
         let entries = pairs.into_iter().map(entry).collect();
-        let rest = self.combine_rests(first.rest, second.rest, &mut Self::meet);
-        let rest = rest.map(|(keys, values)| (keys, self.meet(values, results)));
+        let rest = self.combine_rests(first.rest, second.rest, &mut Self::join);
+        let rest = rest.map(|(keys, values)| (keys, self.join(values, results)));
         self.map(first.id, entries, rest)
     }
 

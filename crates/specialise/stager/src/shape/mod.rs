@@ -4,8 +4,8 @@
 //! one, and never with a smaller.
 
 mod compare;
+mod join;
 mod maps;
-mod meet;
 mod notation;
 mod widen;
 
@@ -64,7 +64,7 @@ pub struct Shapes {
     unfoldings: FxHashMap<Shape, Shape>,
     /// The inverse, so that unfolding a recursive shape does not make another of it.
     foldings: FxHashMap<Shape, Shape>,
-    meets: FxHashMap<(Shape, Shape), Shape>,
+    joins: FxHashMap<(Shape, Shape), Shape>,
     inclusions: FxHashMap<(Shape, Shape), bool>,
     /// How many shapes have been made or compared, counting their parts.
     pub(crate) effort: usize,
@@ -91,9 +91,9 @@ impl Form {
 
 impl Shapes {
     pub fn new(declarations: Rc<Declarations>) -> Self {
-        let (forms, values, nameless, unfoldings, foldings, meets, inclusions) = Default::default();
+        let (forms, values, nameless, unfoldings, foldings, joins, inclusions) = Default::default();
         let mut shapes =
-            Self { declarations, forms, values, nameless, unfoldings, foldings, meets, inclusions, effort: 0 };
+            Self { declarations, forms, values, nameless, unfoldings, foldings, joins, inclusions, effort: 0 };
         let none = Form::Tagged(Constructor::NONE, Shape::UNIT);
         for form in [Form::Never, Form::Any, Form::Tuple([].into()), none, Form::Rec] {
             shapes.intern(form);
@@ -290,7 +290,7 @@ impl Shapes {
     /// What the constructor is applied to, in those values that have it.
     pub fn argument(&mut self, shape: Shape, constructor: Constructor) -> Shape {
         self.alternatives(shape).into_iter().fold(Shape::NEVER, |all, alternative| match self.form(alternative) {
-            Form::Tagged(found, argument) if found == constructor => self.meet(all, argument),
+            Form::Tagged(found, argument) if found == constructor => self.join(all, argument),
             Form::Any => Shape::ANY,
             _ => all,
         })

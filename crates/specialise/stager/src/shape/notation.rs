@@ -185,11 +185,11 @@ impl Reader<'_> {
                     return Err(span.error("this key is here twice"));
                 }
                 (true, true) => entries.push((key, found)),
-                (true, false) => entries.push((key, self.shapes.meet(Shape::NONE, found))),
+                (true, false) => entries.push((key, self.shapes.join(Shape::NONE, found))),
                 (false, true) => return Err(span.error("a `must` key is one value; make this entry `may`")),
                 (false, false) => {
                     let (keys, values) = rest.unwrap_or((key, value));
-                    rest = Some((self.shapes.meet(keys, key), self.shapes.meet(values, value)));
+                    rest = Some((self.shapes.join(keys, key), self.shapes.join(values, value)));
                 }
             }
             self.tokens.accept(",");

@@ -64,7 +64,7 @@ impl Sampler {
         }
     }
 
-    /// Shapes that have any value of the type one level down. Atoms are few, so that they often meet.
+    /// Shapes that have any value of the type one level down. Atoms are few, so that they often join.
     fn outlines(&mut self, shapes: &mut Shapes, ty: &Type) -> Vec<Shape> {
         let declarations = shapes.declarations.clone();
         let constructors = match ty {

@@ -30,11 +30,11 @@ fn member(shapes: &mut Shapes, sampler: &mut Sampler, ty: &Type) -> (Shape, Valu
 }
 
 #[test]
-fn meeting_widening_and_comparing() {
+fn joining_widening_and_comparing() {
     for part in 0..2 {
         for_pairs(part, |shapes, sampler, _, [(first, one), (second, other)]| {
             let story = format!("{} and {}", shapes.show(first), shapes.show(second));
-            for both in [shapes.meet(first, second), shapes.widen(first, second, sampler.random.usize(..9))] {
+            for both in [shapes.join(first, second), shapes.widen(first, second, sampler.random.usize(..9))] {
                 assert!(shapes.contains(both, &one) && shapes.contains(both, &other), "{story}: {}", shapes.show(both));
             }
             let is_shared = shapes.contains(first, &other);

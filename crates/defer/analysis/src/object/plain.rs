@@ -1,0 +1,42 @@
+//! What can be seen of an instruction at a glance, without any analysis of pointers.
+
+use needful_llvm::{Instr, Opcode, Value, ValueKind};
+
+use crate::Program;
+use crate::effects::effects_of;
+use crate::obstacle::Cause;
+use crate::program::Callee;
+
+const LONGEST_WALK: usize = 400;
+
+/// Where a store or a copy writes.
+pub fn destination(instr: Instr) -> Option<Value> {
+    match (instr.opcode(), instr.intrinsic()) {
+        (Opcode::Store, _) => Some(instr.operand(1)),
+        (_, Some("llvm.memcpy" | "llvm.memmove" | "llvm.memset")) => Some(instr.operand(0)),
+        _ => None,
+    }
+}
+
+/// Whether the instruction can be seen to have an effect without any analysis of pointers.
+pub fn is_plain_effect(program: &Program, instr: Instr) -> bool {
+    match destination(instr) {
+        Some(pointer) => is_foreign(pointer),
+        None if instr.is_call() => effects_of(program, instr)
+            .barrier
+            .is_some_and(|barrier| barrier.cause != Cause::IndirectCall && barrier.cause != Cause::TooComplex),
+        None => instr.is_volatile_or_atomic(),
+    }
+}
+
+/// Whether the pointer was plainly found by way of a parameter or a global variable.
+pub fn is_foreign(pointer: Value) -> bool {
+    let behind = |object: &Value| object.made_by(Opcode::Load)?.operand(0).underlying_object();
+    let mut sources = std::iter::successors(pointer.underlying_object(), behind).take(LONGEST_WALK);
+    sources.any(|object| matches!(object.kind(), ValueKind::Parameter(_) | ValueKind::Variable))
+}
+
+/// Whether it is a call of a function whose body could show that an argument is not always needed.
+pub fn may_hide_need(program: &Program, instr: Instr) -> bool {
+    instr.is_call() && matches!(program.callee(instr), Callee::Body(_)) && !instr.never_returns()
+}

@@ -1,0 +1,46 @@
+//! How the client names the parts of its program. The solver only stores and compares these.
+
+use std::hash::Hash;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+/// A marker type for one set of names: LLVM's handles in a compiler, and numbers in a file.
+pub trait Names: Copy + Eq + Hash + 'static {
+    /// An instruction of the code being solved.
+    type Instr: Copy + Eq + Hash;
+    /// A global, or a pointer from before that code.
+    type Value: Copy + Eq + Hash;
+    type Function: Copy + Eq + Hash;
+    type Line: Copy;
+    /// Why some code must run where it stands.
+    type Obstacle: Copy;
+
+    fn obstacle(reason: Reason, line: Option<Self::Line>) -> Self::Obstacle;
+    fn line_of(obstacle: Self::Obstacle) -> Option<Self::Line>;
+    /// The same obstacle, as this call of the code that has it meets it.
+    fn seen_from(obstacle: Self::Obstacle, call: Self::Instr) -> Self::Obstacle;
+}
+
+/// Names that can be written to a file.
+pub trait Stored: Names<Value: Plain, Function: Plain, Obstacle: Plain> {}
+impl<N: Names<Value: Plain, Function: Plain, Obstacle: Plain>> Stored for N {}
+
+pub trait Plain: Serialize + DeserializeOwned {}
+impl<T: Serialize + DeserializeOwned> Plain for T {}
+
+/// The obstacles that the solver finds by itself.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reason {
+    WritesTheWorld,
+    UnknownTarget,
+    MayFail,
+    TooComplex,
+}
+
+/// From one set of names to another. A value or a function may have no name in the other.
+pub trait Renaming<From: Names, To: Names> {
+    fn value(&mut self, value: From::Value) -> Option<To::Value>;
+    fn function(&mut self, function: From::Function) -> Option<To::Function>;
+    fn obstacle(&mut self, obstacle: From::Obstacle) -> To::Obstacle;
+}
