@@ -177,6 +177,9 @@ mod tests {
             llvm: Some(22),
             check: true,
             is_unstaged: true,
+            trace: Some("parse*".into()),
+            statistics: true,
+            bisect: Some(3),
             #[cfg(feature = "sabotage")]
             sabotage: None,
         }
