@@ -2,25 +2,33 @@
 //!
 //! That is a failure of the allocation, as `bad_alloc` is. It waits with the work, and does not keep it eager.
 
-use needful_llvm::{Block, Instr, Opcode, Value, ValueKind};
+use needful_llvm::{Block, Instr, Opcode, Value};
 
 use crate::Program;
 use crate::flow::is_taken_if_true;
 use crate::models::{Fact, Path, Root};
 use crate::program::Callee;
 
+const STREAMS: [&str; 2] = ["stderr", "stdout"];
+
 /// The call with which the block ends the program, if it does only that and is entered only when an allocation fails.
 pub fn exit_for_want_of_memory(program: &Program, block: Block) -> Option<Instr> {
     let exit = block.terminator().previous().filter(|it| it.never_returns() && it.opcode() == Opcode::Call)?;
     let is_library =
         |call: Instr, fact: Fact| matches!(program.callee(call), Callee::Library(_, entry) if entry.has(&fact));
+    // The block moves with the work, so it must read nothing that the program may have changed by then.
+    let is_stream = |load: Instr| {
+        load.opcode() == Opcode::Load && {
+            let from = load.operand(0);
+            from.is_constant() && STREAMS.contains(&from.name())
+        }
+    };
     let is_plain = |value: Value| {
-        let is_stream = value.made_by(Opcode::Load).is_some_and(|load| load.operand(0).kind() == ValueKind::Variable);
-        !value.ty().is_pointer() || value.is_constant() || is_stream
+        !value.ty().is_pointer() || value.constant_string().is_some() || value.as_instr().is_some_and(is_stream)
     };
     let only_complains = |instr: Instr| match instr.is_call() {
         true => is_library(instr, Fact::Io) && instr.arguments().all(is_plain),
-        false => !instr.writes_memory() && !instr.is_phi() && (!instr.reads_memory() || is_plain(*instr)),
+        false => !instr.writes_memory() && !instr.is_phi() && (!instr.reads_memory() || is_stream(instr)),
     };
     (block.instrs().all(only_complains) && !exit.callee()?.name().contains("assert")).then_some(())?;
 
@@ -28,8 +36,13 @@ pub fn exit_for_want_of_memory(program: &Program, block: Block) -> Option<Instr>
         let test = from.terminator().condition().and_then(Value::as_instr).filter(|it| it.tests_equality());
         let pointer =
             test.filter(|it| it.operand(1) == it.operand(1).ty().zero()).and_then(|it| it.operand(0).as_instr());
-        let allocates =
-            |call: Instr| call.is_call() && is_library(call, Fact::Return(Path { root: Root::New, turns: Vec::new() }));
+        // `realloc` also returns null for a size of zero.
+        let may_free = |call: Instr| {
+            is_library(call, Fact::Free(Path { root: Root::Argument(0), turns: Vec::new() }))
+                && call.operand(1).as_integer().is_none_or(|size| size == 0)
+        };
+        let returns_new = |call: Instr| is_library(call, Fact::Return(Path { root: Root::New, turns: Vec::new() }));
+        let allocates = |call: Instr| call.is_call() && returns_new(call) && !may_free(call);
         is_taken_if_true(from, block) && from.successors().next() == Some(block) && pointer.is_some_and(allocates)
     };
     let body = program.body(block.function());

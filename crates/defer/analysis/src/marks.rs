@@ -20,3 +20,6 @@ pub const PLAIN_SCOPES_ATTRIBUTE: &str = "less-precise-fpmad";
 
 /// Begins the names of the functions that count, whose calls analysis passes over.
 pub const PROBE_PREFIX: &str = "__needful_";
+
+/// The function of the C library that gives the address of `errno`.
+pub const ERRNO_LOCATION: &str = "__errno_location";

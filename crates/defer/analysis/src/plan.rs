@@ -58,6 +58,8 @@ pub struct Deferral {
     pub is_final: bool,
     /// Whether the work fills memory, and does not just compute values.
     pub makes_object: bool,
+    /// Whether the work must leave `errno` as it finds it.
+    pub keeps_errno: bool,
 }
 
 impl Deferral {

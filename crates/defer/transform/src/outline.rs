@@ -11,7 +11,7 @@
 
 use std::collections::HashSet;
 
-use needful_analysis::{DEFERRED_MARK, Deferral, FailurePaths, PURE_ATTRIBUTE, Slice, Unwinding};
+use needful_analysis::{DEFERRED_MARK, Deferral, ERRNO_LOCATION, FailurePaths, PURE_ATTRIBUTE, Slice, Unwinding};
 use needful_llvm::{Block, Editor, Function, Instr, Mapping, Slot, Type, Value};
 
 use crate::Transformer;
@@ -86,6 +86,9 @@ impl Transformer<'_> {
         return_all(editor, last, Vec::from_iter(slice.outputs.iter().map(output)).into_iter());
         remove_the_rest(editor, slice, &mapping);
         editor.end_with_jump(entry, mapping.block(slice.blocks[0]));
+        if plan.keeps_errno {
+            keep_errno(editor, entry.terminator(), last.terminator());
+        }
         editor.remove_unreachable_blocks(work);
         editor.adopt_locations(work, home);
         for instr in work.instrs() {
@@ -145,6 +148,14 @@ impl Transformer<'_> {
         NOT_INHERITED.iter().for_each(|name| self.editor.remove_attribute(helper, Slot::Function, name));
         helper
     }
+}
+
+fn keep_errno(editor: &Editor, first: Instr, last: Instr) {
+    let signature = editor.module.pointer_type().returned_from(&[]);
+    let (location, builder) = (editor.declare(ERRNO_LOCATION, signature), editor.before(first));
+    let address = builder.call(signature, *location, &[]);
+    ["nounwind", "willreturn"].into_iter().for_each(|name| editor.add_call_attribute(address, name));
+    editor.before(last).store(builder.load(editor.module.integer_type(32), *address), *address);
 }
 
 /// Ends the block by returning the values as a struct.

@@ -7,11 +7,15 @@
 //! | the taking of a lock, if it allocates | the program's allocator may take that lock too |
 //! | a read of what an allocator may write, if it allocates | the allocator may count, and the program look |
 //! | whatever may need a cleanup, if it may unwind | the force [unwinds](super::unwinding) as the making would have |
+//! | a write to `errno`, if it allocates and cannot put that back | an allocation may set `errno` even when it succeeds |
 //! | a growth of the stack | the two needs of stack would add up |
+
+use std::cell::Cell;
 
 use needful_llvm::{Block, Function, Instr, Opcode, Operation};
 use needful_settings::Rule;
 
+use super::errno::{ErrnoAccess, errno_access, may_set_errno};
 use super::unwinding::Handlers;
 use crate::effects::may_own_allocator;
 use crate::effects::{Aliases, Base, Place, critical_section, effects_of, is_hint, may_clobber};
@@ -29,6 +33,8 @@ pub struct Barriers<'a> {
     pub captures: usize,
     pub makes_object: bool,
     pub allocates: bool,
+    /// Set once it is seen to wait past something that may set `errno`. Even an allocation that succeeds may set that too.
+    pub passes_errno: Cell<bool>,
     /// If it may unwind.
     pub handlers: Option<Handlers<'a>>,
     /// The instructions of its own function that the search has found it cannot wait past.
@@ -78,6 +84,9 @@ impl Barriers<'_> {
             Cause::AllocationIsSeen
         } else if self.deepens_stack(program, instr) {
             Cause::DeepensRecursion
+        } else if self.allocates && may_set_errno(program, instr) {
+            self.passes_errno.set(true);
+            (errno_access(program, site.home) == ErrnoAccess::Unknown).then_some(Cause::AllocationIsSeen)?
         } else {
             return None;
         };

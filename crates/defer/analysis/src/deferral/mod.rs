@@ -14,6 +14,7 @@ mod barriers;
 mod chance;
 mod decision;
 mod early;
+mod errno;
 mod making;
 mod schedule;
 mod span;
@@ -29,6 +30,7 @@ pub use span::Frame;
 use tracing::debug;
 pub use unwinding::{Handlers, is_fatal, unwind_target};
 
+use self::errno::ErrnoAccess;
 use self::thunk::SharedClones;
 use crate::cost::{self, Estimate};
 use crate::flow::Body;
@@ -133,11 +135,24 @@ pub fn plan(program: &Program, body: &Body, work: Work, site: impl Fn(&Schedule)
             .steps
             .iter()
             .all(|step| matches!(step.need, Need::At(_) | Need::Edge(..)) && step.action == Action::Force);
+        let keeps_errno =
+            barriers.passes_errno.get() && errno::errno_access(program, body.function) == ErrnoAccess::Known;
         let makes_object = barriers.makes_object;
         let is_final = !only_moves || cost < cost::LEAST_WORK || makes_object;
         let clones = std::mem::take(&mut scheduler.clones);
-        let deferral =
-            Deferral { site, strategy, slice, schedule, cleanup, clones, thunk, inlines_work, is_final, makes_object };
+        let deferral = Deferral {
+            site,
+            strategy,
+            slice,
+            schedule,
+            cleanup,
+            clones,
+            thunk,
+            inlines_work,
+            is_final,
+            makes_object,
+            keeps_errno,
+        };
         Ok(Proposal { deferral, estimate, is_forced_early })
     });
     Attempt { outcome, clobbered }

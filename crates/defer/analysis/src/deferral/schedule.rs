@@ -15,6 +15,7 @@ use super::chance::chance_of_running;
 use super::decision::Decision;
 use super::early::decide_early;
 use super::span::{Frame, Span};
+use super::unwinding::unwind_target;
 use crate::Cache;
 use crate::cost::{self, LEAST_TURN, MEMO_TEST, NEW_BRANCH, cost_of};
 use crate::effort::CLOSE_LOOK;
@@ -29,6 +30,8 @@ const MOST_STEPS: usize = 20_000;
 /// A user would not call a value rarely needed if its chance is greater.
 const GREATEST_NOTABLE_CHANCE: f64 = 0.7;
 const GREATEST_CHANCE_OF_CHECKS: f64 = 0.8;
+/// Past this, only a failure gets by without the values.
+const CERTAIN: f64 = 0.99;
 /// A test is made early only if that lowers the chance by this much.
 const LEAST_EARLY_GAIN: f64 = 0.1;
 
@@ -125,7 +128,8 @@ impl<'a> Scheduler<'a> {
         }
         // A branch is guessed to go either way, but a program that makes many checks does not fail most of the time.
         let is_guessed = frame.body.function.entry_count().is_none();
-        if is_guessed && !is_routine && !is_forced_early && span.uses.needs.len() > 1 && self.barriers.makes_object {
+        let has_checks = span.uses.needs.len() > 1 && self.barriers.makes_object && chance < CERTAIN;
+        if is_guessed && !is_routine && !is_forced_early && has_checks {
             chance = chance.min(GREATEST_CHANCE_OF_CHECKS);
         }
         can_escape.then(|| {
@@ -225,7 +229,12 @@ impl<'a> Scheduler<'a> {
     }
 
     fn is_barrier(&mut self, instr: Instr, span: &Span) -> bool {
-        let Some(obstacle) = span.with_site(|site| self.barriers.at(self.program, instr, site)) else { return false };
+        // If the work threw in a landing pad, the exception that led there would be lost.
+        let enters_handler = self.barriers.handlers.is_some()
+            && !span.skips(instr)
+            && unwind_target(instr).is_some_and(|pad| span.continues_in(pad));
+        let obstacle = span.with_site(|site| self.barriers.at(self.program, instr, site));
+        let Some(obstacle) = obstacle.or(enters_handler.then(|| Cause::NeedKnownLate.at(instr))) else { return false };
         debug!("  it cannot wait past {}: {obstacle}", *instr);
         self.obstacle.get_or_insert(obstacle);
         self.clobbered.extend(span.with_site(|site| self.barriers.readers_hurt_by(self.program, instr, site)));

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use needful_llvm::{Function, Instr, Slot, Use, Value};
 use needful_settings::Rule;
+use tracing::debug;
 
 use super::barriers::Barriers;
 use super::decision::Decision;
@@ -39,6 +40,7 @@ impl Scheduler<'_> {
     pub fn pass(&mut self, call: Instr, callee: Function, span: &Span) -> Option<Decision> {
         let frame = span.frame;
         if let Some(obstacle) = self.thunk_obstacle(call, callee, frame) {
+            debug!("  no thunk for {}: {obstacle}", *call);
             self.refuse(obstacle);
             return None;
         }

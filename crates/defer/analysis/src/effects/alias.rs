@@ -121,7 +121,8 @@ impl<'a> Aliases<'a> {
     }
 
     fn is_invariant(self, place: Place) -> bool {
-        self.lasting(place).is_some_and(|at| self.program.host.is_invariant(self.function, at))
+        place.object().is_some_and(is_from_constant_table)
+            || self.lasting(place).is_some_and(|at| self.program.host.is_invariant(self.function, at))
     }
 
     fn may_alias(self, written: Location, read: Location) -> bool {
@@ -167,4 +168,16 @@ impl<'a> Aliases<'a> {
     fn may_outlive(self, pointer: Value, rule: Rule, is_transient: impl Fn(Value) -> bool) -> bool {
         self.program.obeys(rule) && !self.function.has_rust_name() && pointer.may_be_based_on(is_transient)
     }
+}
+
+/// Whether the pointer is loaded from a constant array that holds only the addresses of other constants.
+fn is_from_constant_table(pointer: Value) -> bool {
+    let lookup = pointer.made_by(Opcode::Load);
+    let table = lookup.and_then(|it| it.operand(0).underlying_object()?.constant_contents());
+    let parts = reach(table, |part| Vec::from_iter(part.operands().filter(|_| part.kind() != ValueKind::Variable)));
+    let is_constant = |part: &Value| match part.kind() {
+        ValueKind::Variable => part.constant_contents().is_some(),
+        kind => matches!(kind, ValueKind::Aggregate | ValueKind::Data | ValueKind::Integer),
+    };
+    table.is_some_and(|table| table.kind() == ValueKind::Aggregate) && parts.iter().all(is_constant)
 }

@@ -127,7 +127,7 @@ impl Place {
         Some(start..start.checked_add_unsigned(self.size?)?)
     }
 
-    pub(super) fn may_be_errno(self) -> bool {
+    pub fn may_be_errno(self) -> bool {
         let is_named =
             |object: Value| object.kind() == ValueKind::Variable || object.as_instr().is_some_and(is_allocation);
         !self.object().is_some_and(is_named) && self.size.is_none_or(|size| size <= 4)

@@ -2,7 +2,7 @@
 
 use needful_llvm::{Function, Opcode, Slot};
 
-use crate::Set;
+use crate::{ERRNO_LOCATION, Set};
 
 pub struct Survey {
     /// In instructions.
@@ -28,7 +28,7 @@ impl Survey {
                 callees.extend(instr.callee());
             }
         }
-        let reads_errno = callees.iter().any(|callee| callee.name() == "__errno_location");
+        let reads_errno = callees.iter().any(|callee| callee.name() == ERRNO_LOCATION);
         callees.retain(|callee| callee.has_body());
         Self { size, callees, can_change, reads_errno }
     }

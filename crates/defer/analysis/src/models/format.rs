@@ -31,6 +31,14 @@ pub fn has_plain_format(format: &[u8]) -> bool {
     true
 }
 
+/// Whether it may have a `%p`, from whose text a program can get the pointer back.
+pub fn prints_address(format: &[u8]) -> bool {
+    format.split(|&byte| byte == b'%').skip(1).any(|mut conversion| {
+        take(&mut conversion, b"-+ #'0123456789.*$hljztL");
+        conversion.first() == Some(&b'p')
+    })
+}
+
 fn take<'a>(text: &mut &'a [u8], bytes: &[u8]) -> &'a [u8] {
     let taken;
     (taken, *text) = text.split_at(text.iter().take_while(|byte| bytes.contains(byte)).count());
@@ -49,6 +57,11 @@ mod tests {
         for other in ["%n", "%d%hhn", "%m", "%S", "%Y", "50%"] {
             assert!(!has_plain_format(other.as_bytes()), "{other}");
         }
+    }
+
+    #[test]
+    fn an_address_is_printed_only_by_its_own_conversion() {
+        assert!(prints_address(b"at %-16p") && prints_address(b"%s%2$p") && !prints_address(b"%s plus %dp"));
     }
 
     #[test]

@@ -19,7 +19,7 @@ mod syntax;
 
 use std::sync::LazyLock;
 
-pub use format::has_plain_format;
+pub use format::{has_plain_format, prints_address};
 pub use layout::{is_string_length, loads_member, owns_its_pointers, small_buffers};
 use needful_llvm::{Function, Instr, Linkage, Module};
 pub use scopes::{unmarked_temporaries, with_plain_scopes};

@@ -76,6 +76,8 @@ enum Failure {
 struct Findings<'a> {
     /// The instructions whose fate is sure to be the same.
     settled: &'a mut Set<Instr>,
+    /// An earlier start that may be worth a search, if it fails.
+    earlier: Option<Instr>,
     /// Where to count, if the program is being instrumented.
     watch: Option<Watch>,
 }
@@ -102,7 +104,7 @@ fn plan_among(program: &Program, slots: &Slots, seeds: &[Instr], scan: &mut Scan
         if settled.contains(&seed) {
             continue;
         }
-        let mut findings = Findings { settled: &mut settled, watch: None };
+        let mut findings = Findings { settled: &mut settled, earlier: None, watch: None };
         debug!("object from {}", *seed);
         let outcome = plan_seed(program, slots, seed, &mut findings);
         match &outcome {
@@ -138,7 +140,7 @@ fn plan_among(program: &Program, slots: &Slots, seeds: &[Instr], scan: &mut Scan
 fn plan_seed(program: &Program, slots: &Slots, seed: Instr, findings: &mut Findings) -> Result<Proposal, Failure> {
     let effects = effects_of(program, seed);
     let may_allocate = effects.immovable.is_some() || effects.may_fail || effects.is_promised;
-    let mut search_from = |start: Instr| {
+    let search_once = |start: Instr, findings: &mut Findings| {
         let mut outcome = Err(Failure::Needed);
         for &horizon in if may_allocate { HORIZONS } else { STACK_HORIZONS } {
             let region = match Region::new(program, slots, start, seed, horizon) {
@@ -150,6 +152,21 @@ fn plan_seed(program: &Program, slots: &Slots, seed: Instr, findings: &mut Findi
             if !(region.is_cut_short && matches!(outcome, Err(Failure::Outlives))) {
                 break;
             }
+        }
+        outcome
+    };
+    let mut search_from = |start: Instr| {
+        let mut outcome = search_once(start, findings);
+        while let Some(earlier) = findings.earlier.take().filter(|_| may_allocate && outcome.is_err())
+            && findings.settled.insert(earlier)
+        {
+            debug!("  it goes into an object that begins at {}", *earlier);
+            outcome = match (outcome, search_once(earlier, findings)) {
+                (first @ Err(Failure::Blocked(..) | Failure::Hidden(_)), Err(Failure::Needed | Failure::Outlives)) => {
+                    first
+                }
+                (_, wider) => wider,
+            };
         }
         outcome
     };
@@ -183,6 +200,7 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
         let pruning =
             Search::new(region, &whole, hopeful).run().map_err(|Live { chain, outlives_region, unavoidable }| {
                 debug!("  no pruning breaks this chain:{}", listed(&chain));
+                findings.earlier = start::of_container(region.slots, region.start, &chain);
                 let consumer = chain.iter().copied().skip(1).rfind(|&link| search::may_show_waste(&whole, link));
                 if consumer.is_none() && !(outlives_region && region.is_cut_short) {
                     findings.settled.extend(unavoidable.into_iter().chain(whole.fellow_writers(&chain)));
@@ -190,6 +208,7 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
                 let otherwise = if outlives_region { Failure::Outlives } else { Failure::Needed };
                 consumer.map(Failure::Hidden).or(blocked_by_kept).unwrap_or(otherwise)
             })?;
+        findings.earlier = start::of_container(region.slots, region.start, &whole.chain(region.seed));
         let need = pruning.first_need(region.body);
         let site = site::locate([region.seed, region.start], need);
         let blocked = |obstacle: Obstacle| need.map_or(Failure::Needed, |_| Failure::Blocked(obstacle, site));
@@ -209,6 +228,7 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
         if sweep.is_live(region.seed) {
             debug!("  but it is kept by this chain:{}", listed(&sweep.chain(region.seed)));
             let obstacle = sweep.obstacle_for(region.seed);
+            findings.earlier = start::of_container(region.slots, region.start, &sweep.chain(region.seed));
             // The search may have taken a consumer for a part of the work, because it also writes the object.
             let last = sweep.chain(region.seed).pop().filter(|&last| last != region.seed && !kept.contains(&last));
             let is_consumer = |last: &Instr| {

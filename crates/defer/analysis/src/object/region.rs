@@ -58,7 +58,9 @@ impl<'a> Region<'a> {
             return Err(if is_cut_short { Unfit::TooShort } else { Unfit::Hopeless });
         }
         ahead.extend(&blocks);
-        ahead.extend(blocks.iter().flat_map(|&block| onward(block)));
+        // What comes before the seed may fail, and has cleanups of its own.
+        let aside = |block: Block| Vec::from_iter(onward(block).filter(|to| !ahead.contains(to)));
+        ahead.extend(reach_at_most(horizon + 2 * blocks.len(), blocks.iter().copied(), aside));
         let mut region = Self { program, body, slots, seed, start, blocks, is_cut_short, fresh: Cache::default() };
         region.cover(vec![seed], &ahead);
         // Other parts of the work have cleanup of their own.
@@ -114,6 +116,12 @@ impl<'a> Region<'a> {
         // A branch on the object is followed to where its sides meet, which is at most a step beyond its last user.
         let beyond = found.iter().filter(|instr| instr.is_terminator()).flat_map(|instr| instr.block().successors());
         wanted.extend(found.iter().map(|instr| instr.block()).chain(beyond));
+        // A gap would be a way out, after which everything seems to be used again.
+        let goes_on = wanted.iter().copied().filter(|&block| ahead.contains(&block) && !body.is_dead_end(block));
+        let is_inside = |from: &Block| ahead.contains(from) && !body.is_dead_end(*from);
+        wanted.extend(reach(goes_on, |block| {
+            body.predecessors(block).iter().copied().filter(move |it| block != home && is_inside(it))
+        }));
         // Failures are part of the region, so that the checks before them can be seen for what they are.
         let is_failure = |block: Block| body.is_dead_end(block) && !block.is_landing_pad();
         let is_detour =

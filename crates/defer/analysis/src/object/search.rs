@@ -13,8 +13,8 @@ use super::plain::destination;
 use super::pruning::Pruning;
 use super::region::Region;
 use super::sweep::Sweep;
-use crate::deferral::can_take_thunk;
-use crate::flow::reach;
+use crate::deferral::{can_take_thunk, is_fixed_address};
+use crate::flow::{reach, reach_at_most};
 use crate::need::{Absent, guard_for, is_plain_argument};
 use crate::points_to::ObjectId;
 use crate::points_to::{Kind, Write};
@@ -22,6 +22,8 @@ use crate::{Need, Set};
 
 const MOST_SWEEPS: usize = 16;
 const MOST_CHOICES: usize = 4;
+/// In instructions, from a use of an address back to a choice of it.
+const LONGEST_ADDRESS: usize = 8;
 /// A pruning further from the seed must save this many times as much.
 const LEAST_IMPROVEMENT: f64 = 1.2;
 
@@ -67,7 +69,8 @@ impl<'a> Search<'a> {
         let mut unavoidable = Vec::new();
         while sweeps < MOST_SWEEPS {
             let mut choices: Vec<Pruning> = Vec::new();
-            for choice in chain.windows(2).filter_map(|link| self.prune(&pruning, link[0], link[1])) {
+            let links = chain.windows(2).flat_map(|link| self.choices_of_address(link[1]).chain([(*link[0], link[1])]));
+            for choice in links.filter_map(|(used, user)| self.prune(&pruning, used, user)) {
                 if choice != pruning && !choices.contains(&choice) {
                     choices.push(choice);
                 }
@@ -79,7 +82,10 @@ impl<'a> Search<'a> {
                 sweeps += 1;
                 if sweep.is_live(seed) {
                     outlives_region |= sweep.obstacle_for(seed).is_none();
-                    next = Some((choice, sweep.chain(seed)));
+                    // A pruning that stops the loop around the object leads the search astray.
+                    if !choice.edges.iter().any(|&(_, to)| self.region.body.dominates(to, self.region.start.block())) {
+                        next = Some((choice, sweep.chain(seed)));
+                    }
                     continue;
                 }
                 let saved = Dead::new(&sweep, &choice).cost(self.whole);
@@ -136,12 +142,23 @@ impl<'a> Search<'a> {
         self.whole.heap.pointees(value).any(|(object, _)| self.tainted_objects.contains(&object))
     }
 
+    /// The phis and selects by which the object's address, and not another, may come to an operand of `user`.
+    fn choices_of_address(&self, user: Instr) -> impl Iterator<Item = (Value, Instr)> {
+        let is_link = |it: &Instr| matches!(it.opcode(), Opcode::GetElementPtr | Opcode::Phi | Opcode::Select);
+        let pointers = |instr: Instr| instr.operands().filter(|&it| it.ty().is_pointer() && self.points_to_taint(it));
+        let links =
+            reach_at_most(LONGEST_ADDRESS, [user], |it| pointers(it).filter_map(Value::as_instr).filter(is_link));
+        let choices = links.into_iter().filter(move |it| is_link(it) && it.opcode() != Opcode::GetElementPtr);
+        let inputs = choices.flat_map(move |choice| pointers(choice).map(move |input| (input, choice)));
+        inputs.filter(|&(input, choice)| is_fixed_address(input) && self.whole.contains(choice))
+    }
+
     /// The pruning that also keeps `user` from depending on `used`.
-    fn prune(&self, pruning: &Pruning, used: Instr, user: Instr) -> Option<Pruning> {
+    fn prune(&self, pruning: &Pruning, used: Value, user: Instr) -> Option<Pruning> {
         let mut pruning = pruning.clone();
         let operands = (0..user.operand_count()).map(|index| Use { user, index });
-        let mut uses = operands.filter(|at| at.value() == *used);
-        if user.is_phi() && user.operands().any(|operand| operand == *used) {
+        let mut uses = operands.filter(|at| at.value() == used);
+        if user.is_phi() && user.operands().any(|operand| operand == used) {
             pruning.edges.extend(uses.map(|at| (user.incoming_block(at.index), user.block())));
         } else if let Some((at, Need::Arm { test, .. })) = uses.next().and_then(|at| Some((at, Need::on_arm(at)?)))
             && !self.is_tainted(test.value())

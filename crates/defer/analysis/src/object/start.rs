@@ -85,3 +85,18 @@ fn related_slots(slots: &Slots, seed: Instr, wanted: impl Fn(Instr) -> bool) -> 
         stores.filter_map(|store| store.operand(0).stack_slot()).filter(|&inner| wanted(inner)).collect::<Vec<_>>()
     })
 }
+
+/// Where the life begins of an older stack object that this chain of dependences leads into. The chain's first link may
+/// be only a later step in the making of that.
+pub fn of_container(slots: &Slots, start: Instr, chain: &[Instr]) -> Option<Instr> {
+    let holder = |pointer: Value| pointer.underlying_object()?.made_by(Opcode::Load)?.operand(0).stack_slot();
+    let written = |link: &Instr| match destination(*link) {
+        Some(pointer) => vec![pointer],
+        None => link.arguments().filter(|_| link.writes_memory()).collect(),
+    };
+    let containers = chain.iter().rev().flat_map(written).filter_map(|it| it.stack_slot().or_else(|| holder(it)));
+    let is_start = |marker: &Instr| marker.intrinsic() == Some("llvm.lifetime.start");
+    containers.filter(|&slot| !slots.is_fresh_at(slot, start)).find_map(|slot| {
+        slots.get(slot).markers.iter().copied().filter(is_start).find(|&marker| slots.body.precedes(marker, start))
+    })
+}

@@ -3,7 +3,7 @@
 use needful_llvm::{Block, Function, Instr, Opcode, Operation, Slot, Use, Value};
 
 use crate::flow::{Body, reach};
-use crate::models::{Entry, Fact, Root};
+use crate::models::{Entry, Fact, Root, prints_address};
 use crate::program::Callee;
 use crate::{Program, Set};
 
@@ -42,7 +42,28 @@ impl<'a> Text<'a> {
         let is_access =
             |at: &Use| !derives(&at.user) && at.user.opcode() != Opcode::Compare && !at.user.is_lifetime_marker();
         let uses = pointers.iter().flat_map(|pointer| pointer.uses()).filter(is_access);
-        uses.map(|at| Some((at.user, self.access(at)?))).collect()
+        let mut accesses: Vec<_> = uses.map(|at| Some((at.user, self.access(at)?))).collect::<Option<_>>()?;
+        let entries =
+            Vec::from_iter(accesses.iter().filter_map(|&(call, _)| self.entry_that_replaces(call, &accesses)));
+        accesses.extend(entries.into_iter().map(|entry| (entry, Access::Replaces)));
+        Some(accesses)
+    }
+
+    /// The jump into a loop of `snprintf(text + used, size - used, ...)`, if its first turn is sure to begin a new text.
+    fn entry_that_replaces(&self, call: Instr, accesses: &[(Instr, Access)]) -> Option<Instr> {
+        let Callee::Library(_, entry) = call.is_call().then(|| self.program.callee(call))? else { return None };
+        let header = self.body.cycles(call.block()).next()?.header();
+        let is_first = accesses.iter().filter(|(it, _)| it.block() == header).count() == 1;
+        let outside = self.body.predecessors(header).iter().filter(|&&from| !self.body.dominates(header, from));
+        let [&from] = Vec::from_iter(outside)[..] else { return None };
+        let address = call.operand(0).made_by(Opcode::GetElementPtr).filter(|it| it.operand(0) == self.start)?;
+        let (0, terms) = address.address_terms() else { return None };
+        let [(used, 1)] = terms[..] else { return None };
+        let has_room = call.operand(1).ty().is_pointer()
+            || on_entry(call.operand(1), from, header, LONGEST_PROOF)?.as_integer()? > 0;
+        let begins = on_entry(used, from, header, LONGEST_PROOF)?.as_integer()? == 0;
+        let is_sure = call.block() == header && from.successors().count() == 1;
+        (entry.has(&Fact::Spells) && is_first && is_sure && has_room && begins).then(|| from.terminator())
     }
 
     fn access(&self, at: Use) -> Option<Access> {
@@ -58,6 +79,7 @@ impl<'a> Text<'a> {
                 (is_zero(user.operand(1)) && user.operand(2).as_integer() > Some(0)).then(terminates)
             }
             Opcode::Call | Opcode::Invoke => match self.program.callee(user) {
+                _ if may_print_address(at) => None,
                 Callee::Library(..) if returns_pointer(user) => None,
                 Callee::Library(_, entry) if scans(entry, at.index) => is_inside().then_some(Access::Scans),
                 Callee::Library(_, entry) if at.index == 0 && entry.has(&Fact::Spells) => {
@@ -157,6 +179,16 @@ impl<'a> Text<'a> {
     }
 }
 
+/// The constant that a value is in the first turn of a loop.
+fn on_entry(value: Value, from: Block, header: Block, depth: usize) -> Option<Value> {
+    let Some(instr) = value.as_instr() else { return value.is_constant().then_some(value) };
+    (instr.block() == header && depth > 0).then_some(())?;
+    if instr.is_phi() {
+        return instr.incoming_from(from).filter(|first| first.is_constant());
+    }
+    instr.fold(&instr.operands().map(|it| on_entry(it, from, header, depth - 1)).collect::<Option<Vec<_>>>()?)
+}
+
 fn index_position(index: Value) -> Option<Position> {
     let Some(instr) = index.as_instr() else { return Some((None, index.as_integer()?)) };
     if instr.is_phi() {
@@ -164,6 +196,13 @@ fn index_position(index: Value) -> Option<Position> {
     }
     let (phi, bytes) = index_position(Some(instr).filter(|it| it.operation() == Some(Operation::Add))?.operand(0))?;
     Some((phi, bytes.checked_add(instr.operand(1).as_integer()?)?))
+}
+
+/// Whether it is a variable argument, and the format that comes before those is not known to have no `%p`.
+fn may_print_address(at: Use) -> bool {
+    let named = at.user.callee().map_or(0, Function::parameter_count);
+    let format = || Some(at.user.operand(named.checked_sub(1)?));
+    at.index >= named && format().is_none_or(|format| format.constant_string().is_none_or(prints_address))
 }
 
 fn returns_pointer(call: Instr) -> bool {

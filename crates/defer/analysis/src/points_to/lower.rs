@@ -173,7 +173,10 @@ impl<'a> Lowering<'a> {
                     let keeps_address = matches!(opcode, Opcode::PtrToInt | Opcode::IntToPtr | Opcode::Lanes);
                     self.mix(instr, result.clone(), input, if keeps_address { Offsets::ZERO } else { Offsets::ANY });
                 }
-                if opcode == Opcode::IntToPtr && !self.casts_dangle && !is_copied_address(instr.operand(0), 4) {
+                // In C, a load of an integer finds all that a load of a pointer would.
+                let is_loaded = || !self.has_strict_integers && instr.operand(0).made_by(Opcode::Load).is_some();
+                let is_followed = || self.casts_dangle || is_loaded() || is_copied_address(instr.operand(0), 4);
+                if opcode == Opcode::IntToPtr && !is_followed() {
                     self.point_to(instr, result, Target::World);
                 } else if instr.ty().bits().is_some_and(|bits| u64::from(bits) < 8 * LANE) {
                     self.forge(instr, result);

@@ -41,6 +41,7 @@ pub fn plan(finder: &Finder, candidate: &Candidate, outcome: Result<Proposal, Op
         inlines_work: true,
         is_final: true,
         makes_object: false,
+        keeps_errno: false,
     };
     let site = describe(program, body.function, site, fate);
     Some(Probe { site, timed: [start, end], work, needs: Needs::Replayed(Box::new(relay)) })
