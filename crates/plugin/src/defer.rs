@@ -15,7 +15,7 @@ use crate::statistics::Statistics;
 use crate::tidy::Tidy;
 use crate::{profile, shield, trace, units};
 
-const DEEPEST_EXPOSURE: usize = 3;
+const DEEPEST_EXPOSURE: usize = 4;
 
 struct Pass<'a> {
     host: &'a Host,
@@ -122,26 +122,30 @@ impl<'a> Pass<'a> {
 
     /// Exposes a callee, and then any that it hides, but keeps that only if a value can be deferred or counted for it.
     fn try_exposing(&mut self, planner: &Planner, exposure: Exposure) -> Option<Deferred> {
-        let (function, callee) = match &exposure {
-            Exposure::Inline(call) => (call.function(), call.callee()),
-            Exposure::Promote(call, _) => (call.function(), None),
-        };
-        let before = Backup::of(self.editor, function);
+        let (function, callee) = (exposure.call().function(), exposure.call().callee());
+        let mut backups = vec![(function, Backup::of(self.editor, function))];
         let mut plan = Some(Plan::Expose(exposure));
         for _ in 0..=DEEPEST_EXPOSURE {
             let Some(next) = plan else { break };
-            let deferred = self.apply(function, &next);
+            let changed = if let Plan::Expose(exposure) = &next { exposure.call().function() } else { function };
+            if backups.iter().all(|&(saved, _)| saved != changed) {
+                backups.push((changed, Backup::of(self.editor, changed)));
+            }
+            let deferred = self.apply(changed, &next);
             if matches!(next, Plan::Probe(_)) {
                 return None;
             }
-            self.tidy(function, Tidy::Thorough);
+            self.tidy(changed, Tidy::Thorough);
             if deferred.is_some() {
                 return deferred;
             }
             plan = planner.plan_exposed();
         }
-        before.restore();
-        self.forget(function);
+        for (changed, backup) in backups {
+            backup.restore();
+            self.transformer.forget(changed);
+            self.forget(changed);
+        }
         self.statistics.count("changes made on trial, and undone");
         callee.into_iter().for_each(|callee| planner.exposed_in_vain(callee));
         None

@@ -230,8 +230,8 @@ bool needful_inline(CallBase *Call) {
   return InlineFunction(*Call, Info, true).isSuccess();
 }
 
-void needful_promote(CallBase *Call, Function *Target) {
-  promoteCallWithIfThenElse(*Call, Target, MDBuilder(Call->getContext()).createBranchWeights(3, 1));
+CallBase *needful_promote(CallBase *Call, Function *Target) {
+  return &promoteCallWithIfThenElse(*Call, Target, MDBuilder(Call->getContext()).createBranchWeights(3, 1));
 }
 
 // ThinLTO treats these as the hottest of callees. A count of -1 means that there is no profile.

@@ -1,6 +1,7 @@
 // Questions about the IR that need no analysis.
 #include "shim.h"
 
+#include "llvm/ADT/SetVector.h"
 #include "llvm-c/Core.h"
 #include "llvm/Analysis/ConstantFolding.h"
 #include "llvm/Analysis/ValueTracking.h"
@@ -101,6 +102,20 @@ Text needful_type_name(MDNode *Tag, unsigned Part) {
   auto *Node = Tag->getNumOperands() > Part ? dyn_cast_or_null<MDNode>(Tag->getOperand(Part)) : nullptr;
   auto *Name = Node && Node->getNumOperands() > 0 ? dyn_cast_or_null<MDString>(Node->getOperand(0)) : nullptr;
   return Text::of(Name ? Name->getString() : "");
+}
+// A type's node lists those of its fields, and a scalar's names the type that it is a kind of.
+bool needful_owner_has_pointer(MDNode *Tag) {
+  SmallSetVector<MDNode *, 16> Types;
+  if (auto *Owner = dyn_cast_or_null<MDNode>(Tag->getOperand(0)))
+    Types.insert(Owner);
+  for (size_t Next = 0; Next < Types.size(); ++Next)
+    for (const MDOperand &Part : Types[Next]->operands()) {
+      if (auto *Name = dyn_cast_or_null<MDString>(Part); Name && Name->getString() == "any pointer")
+        return true;
+      if (auto *Field = dyn_cast_or_null<MDNode>(Part))
+        Types.insert(Field);
+    }
+  return false;
 }
 bool needful_has_bundles(CallBase *Call) { return Call->hasOperandBundles(); }
 bool needful_is_must_tail(CallInst *Call) { return Call->isMustTailCall(); }

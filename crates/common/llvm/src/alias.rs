@@ -24,6 +24,7 @@ unsafe extern "C" {
     safe fn needful_is_invariant(host: RawHost, function: Function, at: Location) -> bool;
     safe fn needful_types_may_alias(host: RawHost, function: Function, first: TypeTag, second: TypeTag) -> bool;
     fn needful_possible_objects(pointer: Value, out: *mut Option<Value>, room: usize) -> usize;
+    safe fn needful_owner_has_pointer(tag: TypeTag) -> bool;
     safe fn needful_type_name<'a>(tag: TypeTag, part: u32) -> Text<'a>;
     safe fn needful_may_capture(call: Instr, index: u32) -> bool;
     safe fn needful_is_only_named(variable: Value) -> bool;
@@ -74,6 +75,16 @@ impl TypeTag {
     /// The mangled name of the class whose member is accessed, or else the name of the access's own type.
     pub fn owner(&self) -> &str {
         needful_type_name(*self, 0).as_str()
+    }
+
+    /// Whether the source accessed a character or a union, which may alias anything.
+    pub fn is_of_bytes(self) -> bool {
+        matches!(needful_type_name(self, 1).as_str(), "" | "omnipotent char")
+    }
+
+    /// Whether it accessed a field of a class that has a pointer in it.
+    pub fn is_beside_pointer(self) -> bool {
+        needful_owner_has_pointer(self)
     }
 
     /// Whether the source accessed a pointer, or a type whose name is not known.

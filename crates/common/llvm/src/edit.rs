@@ -66,7 +66,7 @@ unsafe extern "C" {
     safe fn needful_add_attribute(holder: Value, index: u32, name: Text);
     safe fn needful_allow_reads(function: Function);
     safe fn needful_inline(call: Instr) -> bool;
-    safe fn needful_promote(call: Instr, target: Function);
+    safe fn needful_promote(call: Instr, target: Function) -> Instr;
     safe fn needful_guid(function: Function) -> u64;
     safe fn needful_request_imports(function: Function, wanted: Slice<u64>);
     safe fn needful_forget_analyses(host: RawHost, function: Function);
@@ -172,9 +172,9 @@ impl Editor {
     }
 
     /// Makes a call through a pointer test for this target, and call it by name.
-    pub fn promote(&self, call: Instr, target: Function) {
+    pub fn promote(&self, call: Instr, target: Function) -> Instr {
         assert!(call.is_call() && call.callee().is_none());
-        needful_promote(call, target);
+        needful_promote(call, target)
     }
 
     /// For an instruction that no longer dominates its uses: they get poison on the paths from `start` that go round it.

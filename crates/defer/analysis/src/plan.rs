@@ -22,6 +22,15 @@ pub enum Exposure {
     Inline(Instr),
     /// Test whether a call through a pointer goes to one of these functions, and if so call that by name.
     Promote(Instr, Vec<Function>),
+    /// The same, and inline those. The call is in a callee of the function in hand.
+    Absorb(Instr, Vec<Function>),
+}
+
+impl Exposure {
+    pub fn call(&self) -> Instr {
+        let (Self::Inline(call) | Self::Promote(call, _) | Self::Absorb(call, _)) = self;
+        *call
+    }
 }
 
 /// Counters around a value, which stays as eager as it is.

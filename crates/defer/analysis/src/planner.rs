@@ -8,7 +8,7 @@ use needful_llvm::{Function, Instr};
 use crate::flow::Survey;
 use crate::obstacle::Cause;
 use crate::scan::Scan;
-use crate::{Plan, Program, Refusal, object, scalar, site, targets};
+use crate::{Exposure, Plan, Program, Refusal, object, scalar, site, targets};
 
 /// Functions with more instructions are left alone.
 const LARGEST_FUNCTION: usize = 200_000;
@@ -32,6 +32,8 @@ pub struct Planner<'a> {
     scan: Scan,
     /// Where the scan took up again after its last change.
     resumed_at: Option<usize>,
+    /// The targets of the last promotion.
+    promoted: Vec<Function>,
     has_run_out: bool,
     changes: usize,
     most_changes: usize,
@@ -61,6 +63,7 @@ impl<'a> Planner<'a> {
             stage: if can_change { Stage::Objects } else { Stage::Done },
             scan: Scan::new(explains),
             resumed_at: None,
+            promoted: Vec::new(),
             has_run_out: false,
             changes: 0,
             first_size: size,
@@ -84,6 +87,9 @@ impl<'a> Planner<'a> {
                 let promotion = targets::next_promotion(program, &body, &mut self.scan.position);
                 self.changes += usize::from(promotion.is_some());
                 self.stage = if promotion.is_some() { Stage::Promotions } else { Stage::Done };
+                if let Some(Exposure::Promote(_, targets)) = &promotion {
+                    self.promoted = Vec::from_iter(targets.iter().copied().filter(|&it| it != self.function));
+                }
                 return promotion.map(Plan::Expose);
             }
             let plan = match self.stage {
@@ -115,6 +121,9 @@ impl<'a> Planner<'a> {
         program.survey(self.function).can_change.then_some(())?;
         if self.stage != Stage::Promotions {
             return object::plan_exposed(program, &body, &self.scan);
+        }
+        if let Some(exposure) = targets::deciding_call(program, &self.promoted) {
+            return Some(Plan::Expose(exposure));
         }
         object::plan(program, &body, &mut Scan::new(false))
             .or_else(|| scalar::plan(program, &body, &mut Scan::new(false)))

@@ -11,15 +11,18 @@
 
 use std::cell::OnceCell;
 
-use needful_llvm::{Function, Instr, Opcode, Use, ValueKind};
+use needful_llvm::{Function, Instr, Opcode, Use, Value, ValueKind};
 
+use crate::attributes::are_compiled_alike;
 use crate::flow::Body;
 use crate::points_to::pointers_in;
 use crate::program::{Callee, Query};
-use crate::{Exposure, Map, Program, Set, cost, object, scalar};
+use crate::{DEFERRED_MARK, Exposure, Map, Program, Set, cost, object, scalar};
 
 /// More tests than this would cost too much where they all fail.
 const MOST_TARGETS: usize = 3;
+/// In instructions.
+const LARGEST_PREDICATE: usize = 16;
 /// In bytes. A C++ object points this far into its class's table.
 const VTABLE_HEADER: i64 = 16;
 
@@ -48,9 +51,7 @@ impl AddressesTaken {
 
 /// The first call, from `position` on among those that are handed something costly, whose targets may not need that.
 pub fn next_promotion(program: &Program, body: &Body, position: &mut usize) -> Option<Exposure> {
-    let is_indirect = |call: &Instr| {
-        call.is_call() && call.called_value().is_local() && !call.has_bundles() && !body.is_dead_end(call.block())
-    };
+    let is_indirect = |call: &Instr| is_indirect(*call) && !body.is_dead_end(call.block());
     let calls = Vec::from_iter(body.instrs().filter(is_indirect).skip(*position));
     let has_targets = |call: &Instr| !targets_of(program, *call).is_empty();
     let open = Vec::from_iter(calls.iter().copied().filter(has_targets));
@@ -69,14 +70,59 @@ pub fn next_promotion(program: &Program, body: &Body, position: &mut usize) -> O
     })
 }
 
+/// A call through a pointer by which one of these callees decides whether to use its arguments, with the few small
+/// functions that it may go to. Once those are inlined, the callee's test is in view.
+pub fn deciding_call(program: &Program, callees: &[Function]) -> Option<Exposure> {
+    let is_predicate = |target: &Function| {
+        program.survey(*target).size <= LARGEST_PREDICATE
+            && target.instrs().all(|it| !it.is_call() && !it.writes_memory())
+    };
+    let calls = callees.iter().filter(|&&callee| program.survey(callee).can_change).flat_map(|callee| callee.instrs());
+    let is_test = |call: &Instr| {
+        is_indirect(*call)
+            && call.ty().is_bool()
+            && !call.has_metadata(DEFERRED_MARK)
+            && call.uses().any(|at| at.user.is_terminator())
+    };
+    calls.filter(is_test).find_map(|call| {
+        let siblings = siblings_in_tables(program, call);
+        let targets = Vec::from_iter(if siblings.is_empty() { targets_of(program, call) } else { siblings });
+        let fits = |target: &Function| is_predicate(target) && are_compiled_alike(program, call.function(), *target);
+        ((1..=MOST_TARGETS).contains(&targets.len()) && targets.iter().all(fits))
+            .then_some(Exposure::Absorb(call, targets))
+    })
+}
+
+/// For a virtual call that a method makes on its own object: what is in that slot of the tables that hold the method.
+fn siblings_in_tables(program: &Program, call: Instr) -> Set<Function> {
+    let (module, method) = (program.host.module, call.function());
+    let on_self =
+        call.called_value().made_by(Opcode::Load).filter(|_| call.operand(0).kind() == ValueKind::Parameter(0));
+    let Some((_, slot)) = on_self.map(|load| module.strip_offsets(load.operand(0))) else { return Set::default() };
+    let tables = module.variables().filter(|it| it.has_prefix("_ZTV")).filter_map(|it| it.initializer());
+    let entries =
+        tables.map(|table| pointers_in(module, table)).filter(|it| it.iter().any(|&(_, entry)| entry == *method));
+    let function = |(offset, entry): (i64, Value)| match entry.kind() {
+        ValueKind::Function(target) if offset == slot + VTABLE_HEADER => Some(target),
+        _ => None,
+    };
+    entries.flatten().filter_map(function).filter(|&target| fits(program, call, target)).collect()
+}
+
+fn is_indirect(call: Instr) -> bool {
+    call.is_call() && call.called_value().is_local() && !call.has_bundles()
+}
+
+fn fits(program: &Program, call: Instr, target: Function) -> bool {
+    call.may_call(target) && matches!(program.callee_at(call, target), Callee::Body(_))
+}
+
 /// None if there are too many to guess among.
 fn targets_of(program: &Program, call: Instr) -> Set<Function> {
     let cache = program.cache::<AddressesTaken>();
     let taken = cache.0.get_or_init(|| AddressesTaken::find(program));
     program.effort.spend(taken.len());
-    let fits = |&(&target, _): &(&Function, _)| {
-        call.may_call(target) && matches!(program.callee_at(call, target), Callee::Body(_))
-    };
+    let fits = |&(&target, _): &(&Function, _)| fits(program, call, target);
     let slot =
         call.called_value().made_by(Opcode::Load).map(|load| program.host.module.strip_offsets(load.operand(0)).1);
     let is_in_slot =

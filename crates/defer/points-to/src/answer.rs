@@ -49,6 +49,11 @@ impl<N: Names> Solver<'_, N> {
         self.vars[var].0.iter().copied()
     }
 
+    /// How many constraints and objects it has, and how many pointers it has looked at.
+    pub fn size(&self) -> [usize; 3] {
+        [self.constraints.len(), self.objects.len(), self.effort]
+    }
+
     pub fn var_count(&self) -> usize {
         self.vars.len()
     }

@@ -21,12 +21,21 @@ pub enum Target<N: Names> {
     World,
     /// The part of that which a global variable names.
     Named(N::Value),
+    /// The part of it that is the text of some string.
+    Text,
     /// Part of the result of a function that the user promises is pure. It may be freed, but may not be the work's own.
     Lent,
     /// A function, or a global that never changes.
     Constant(N::Value),
     /// Memory that is made right here.
     Fresh(Site<N>),
+}
+
+/// What a member of one of the library's classes points to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Member {
+    Text,
+    Elements,
 }
 
 /// Tells apart the objects that one call makes.
@@ -55,8 +64,8 @@ pub enum Constraint<N: Names> {
         to: Var,
         from: Var,
         size: Option<u64>,
-        /// Whether it is of a member of one of the library's classes, which is never written as text.
-        is_member: bool,
+        /// If it is of a member of one of the library's classes, which is never written as text.
+        member: Option<Member>,
     },
     /// Like a load, whose result holds no pointer.
     Read {
@@ -136,7 +145,7 @@ impl<N: Names> Constraint<N> {
         Some(match self.clone() {
             Self::Point { to, target } => Constraint::Point { to, target: target.renamed(names)? },
             Self::Move { to, from, by } => Constraint::Move { to, from, by },
-            Self::Load { to, from, size, is_member } => Constraint::Load { to, from, size, is_member },
+            Self::Load { to, from, size, member } => Constraint::Load { to, from, size, member },
             Self::Read { at, size } => Constraint::Read { at, size },
             Self::Store { at, value, size, is_text, .. } => Constraint::Store { at, value, size, is_text, line: None },
             Self::Free { at, .. } => Constraint::Free { at, line: None },
@@ -151,6 +160,7 @@ impl<N: Names> Target<N> {
         Some(match self {
             Self::World => Target::World,
             Self::Named(value) => names.value(value).map_or(Target::World, Target::Named),
+            Self::Text => Target::Text,
             Self::Lent => Target::Lent,
             Self::Constant(value) => names.value(value).map_or(Target::World, Target::Constant),
             Self::Fresh(Site { function, number, is_sealed }) => {

@@ -34,7 +34,7 @@ pub fn export<N: Names>(
         let first_write =
             contents.cells.first().map(|cell| cell.line).or(contents.freed_at.filter(|_| *kind != Kind::Lent));
         match (kind, first_write) {
-            (Kind::World | Kind::Named(_) | Kind::Lent, Some(at)) => {
+            (Kind::World | Kind::Named(_) | Kind::Text | Kind::Lent, Some(at)) => {
                 return Err(N::obstacle(Reason::WritesTheWorld, at));
             }
             (kind, Some(_)) if kind.is_outside() => _ = export.visible.insert(object),
@@ -123,6 +123,7 @@ impl<N: Names> Export<'_, N> {
         match self.solver.kind(object) {
             Kind::World => Name::Fixed(Target::World),
             Kind::Named(value) => Name::Fixed(Target::Named(value)),
+            Kind::Text => Name::Fixed(Target::Text),
             Kind::Lent => Name::Fixed(Target::Lent),
             Kind::Constant(value) => Name::Fixed(Target::Constant(value)),
             // All inside objects that hold nothing are one object to the caller, and so are all that hold only text.
@@ -133,7 +134,7 @@ impl<N: Names> Export<'_, N> {
             Kind::Stack(_) | Kind::Fresh(..) => made(object),
             Kind::Parameter(lane) => Name::Parameter(lane),
             Kind::Loaded(parent, field) => Name::Loaded(Rc::new(self.name(parent)), field),
-            Kind::Beyond(root) => Name::Beyond(Rc::new(self.name(root))),
+            Kind::Beyond(root, loads) => Name::Beyond(Rc::new(self.name(root)), loads),
             Kind::Returned(callee, lane) => Name::Returned(Rc::new(self.name(callee)), lane),
         }
     }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use crate::constraint::{Target, Var};
 use crate::names::Names;
-use crate::objects::Field;
+use crate::objects::{Field, Loads};
 use crate::offsets::{Extent, Offsets};
 use crate::{Map, Set};
 
@@ -17,7 +17,7 @@ pub enum Name<N: Names> {
     Fixed(Target<N>),
     Parameter(Var),
     Loaded(Rc<Name<N>>, Field),
-    Beyond(Rc<Name<N>>),
+    Beyond(Rc<Name<N>>, Loads),
     Returned(Rc<Name<N>>, usize),
 }
 
@@ -69,14 +69,17 @@ impl<N: Names> Default for Graph<N> {
 impl<N: Names> Name<N> {
     /// What stands for this object together with all others that are found behind the same one.
     fn beyond(&self) -> Option<Self> {
-        let Self::Loaded(parent, _) = self else { return None };
-        parent.beyond().or_else(|| Some(Self::Beyond(parent.clone())))
+        let Self::Loaded(parent, field) = self else { return None };
+        Some(match parent.beyond() {
+            Some(Self::Beyond(root, loads)) => Self::Beyond(root, loads.max(field.loads())),
+            _ => Self::Beyond(parent.clone(), field.loads()),
+        })
     }
 
     fn parameter(&self) -> Option<Var> {
         match self {
             Self::Parameter(lane) => Some(*lane),
-            Self::Loaded(parent, _) | Self::Beyond(parent) => parent.parameter(),
+            Self::Loaded(parent, _) | Self::Beyond(parent, _) => parent.parameter(),
             Self::Fixed(_) | Self::Returned(..) => None,
         }
     }
@@ -137,7 +140,7 @@ impl<N: Names> Graph<N> {
     pub(crate) fn condensed(&self) -> Self {
         let changed: Set<&Name<N>> = self.0.keys().filter_map(Edge::changed_object).collect();
         let is_swamped =
-            |object: &Name<N>| matches!(object.blurred(), beyond @ Name::Beyond(_) if changed.contains(&beyond));
+            |object: &Name<N>| matches!(object.blurred(), beyond @ Name::Beyond(..) if changed.contains(&beyond));
         let mut condensed = Self::default();
         for (edge, &line) in &self.0 {
             let blurred = edge.blurred();

@@ -2,19 +2,21 @@
 
 use smallvec::SmallVec;
 
-use crate::constraint::{Site, Var};
+use crate::constraint::{Member, Site, Var};
 use crate::names::Names;
 use crate::offsets::{Extent, Offsets};
 
 pub type ObjectId = usize;
-/// It and the world come first.
-pub const LENT: ObjectId = 1;
+/// It comes after the world and its text. Offsets into those three mean nothing.
+pub const LENT: ObjectId = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Kind<N: Names> {
     World,
     /// The part of the world that a global variable, or a pointer from before the code being solved, leads straight to.
     Named(N::Value),
+    /// The part of the world that is the text of some string.
+    Text,
     Lent,
     Constant(N::Value),
     /// A stack slot of the code being solved, which holds nothing when that starts.
@@ -25,17 +27,24 @@ pub enum Kind<N: Names> {
     Parameter(Var),
     /// Outside: what another outside object held, or what others put in a shared one.
     Loaded(ObjectId, Field),
-    /// Outside: anything that can be reached from another outside object.
-    Beyond(ObjectId),
+    /// Outside: anything that can be reached from another outside object, by these loads.
+    Beyond(ObjectId, Loads),
     /// Outside: a lane of what an unresolved call of this target returns.
     Returned(ObjectId, usize),
+}
+
+/// A tree's nodes are reached by their members alone, and so are not confused with what their text may spell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Loads {
+    OfMembers,
+    Any,
 }
 
 /// What a load reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Field {
     pub extent: Extent,
-    pub is_member: bool,
+    pub member: Option<Member>,
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -67,13 +76,19 @@ impl<N: Names> Default for Contents<N> {
     }
 }
 
+impl Field {
+    pub fn loads(self) -> Loads {
+        if self.member.is_some() { Loads::OfMembers } else { Loads::Any }
+    }
+}
+
 impl<N: Names> Kind<N> {
     pub fn is_world(self) -> bool {
-        matches!(self, Self::World | Self::Named(_))
+        matches!(self, Self::World | Self::Named(_) | Self::Text)
     }
 
     pub fn is_outside(self) -> bool {
-        matches!(self, Self::Parameter(_) | Self::Loaded(..) | Self::Beyond(_) | Self::Returned(..))
+        matches!(self, Self::Parameter(_) | Self::Loaded(..) | Self::Beyond(..) | Self::Returned(..))
     }
 
     pub fn is_owned(self) -> bool {

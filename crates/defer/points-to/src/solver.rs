@@ -3,17 +3,17 @@
 //! Each variable holds objects, with the offsets into each; each object holds cells, which are what was stored where.
 //! Sets only grow, and offsets are widened, so a constraint is run again whenever an input has grown since it last ran.
 
-use crate::constraint::{Constraint, Lanes, Notes, Site, Target, Var, shift};
+use crate::constraint::{Constraint, Lanes, Member, Notes, Site, Target, Var, shift};
 use crate::environment::{Callee, Environment};
 use crate::names::{Names, Reason};
-use crate::objects::{Cell, Contents, Field, Kind, LENT, ObjectId, Pointees};
+use crate::objects::{Cell, Contents, Field, Kind, LENT, Loads, ObjectId, Pointees};
 use crate::offsets::{Extent, Offsets};
 use crate::transfer::{RESULT_LANES, Transfer};
 use crate::{Map, Set};
 
 /// Past these, the code counts as too complex to follow.
 const MOST_CONSTRAINTS: usize = 20_000;
-const MOST_EFFORT: usize = 400_000;
+const MOST_EFFORT: usize = 1_000_000;
 const MOST_ROUNDS: usize = 60;
 /// Outside objects further from a parameter than this, or more of them, are merged into one.
 const DEEPEST_OUTSIDE: usize = 5;
@@ -49,7 +49,7 @@ pub struct Solver<'a, N: Names> {
     clock: usize,
     grown_at: Vec<usize>,
     /// How many pointers and cells have been looked at.
-    effort: usize,
+    pub(crate) effort: usize,
     /// The parameters that lead to too many objects, as lists and trees do. Only their first level is told apart.
     pub sprawling: Set<Kind<N>>,
     /// One was found on the way, so it is quicker to start again than to go on.
@@ -61,7 +61,8 @@ pub struct Solver<'a, N: Names> {
 /// Building the problem.
 impl<'a, N: Names> Solver<'a, N> {
     pub fn new(environment: &'a dyn Environment<N>) -> Self {
-        let objects = [Kind::World, Kind::Lent].into_iter().map(|kind| (kind, Contents::default())).collect();
+        let objects =
+            [Kind::World, Kind::Text, Kind::Lent].into_iter().map(|kind| (kind, Contents::default())).collect();
         let (constraints, vars, unresolved, instances, resolved, notes) = Default::default();
         Self {
             environment,
@@ -210,10 +211,10 @@ impl<N: Names> Solver<'_, N> {
                 let grew = self.vars[to].add_all(&source, by);
                 self.touch(to, grew);
             }
-            Constraint::Load { to, from, size, is_member } => {
+            Constraint::Load { to, from, size, member } => {
                 for (object, at) in self.vars[from].0.clone() {
                     let extent = self.confine(object, Extent { at, size }, size == Some(1));
-                    self.load(to, object, Field { extent, is_member });
+                    self.load(to, object, Field { extent, member });
                 }
             }
             Constraint::Store { at, value, size, is_text, line } => {
@@ -246,22 +247,23 @@ impl<N: Names> Solver<'_, N> {
     }
 
     fn load(&mut self, to: Var, object: ObjectId, field: Field) {
-        let Field { extent, is_member } = field;
+        let Field { extent, member } = field;
         let (&kind, contents) = self.objects.get_index(object).expect("objects are never removed");
         // What was stored in an outside object is among what the caller will find there.
         let cells = if kind.is_outside() { &[][..] } else { &contents.cells };
         self.effort += 1 + cells.len();
         let mut grew = false;
-        let is_read = |cell: &&Cell<N>| cell.extent.overlaps(extent) && !(is_member && cell.is_text);
+        let is_read = |cell: &&Cell<N>| cell.extent.overlaps(extent) && !(member.is_some() && cell.is_text);
         for cell in cells.iter().filter(|cell| !cell.pointees.0.is_empty()).filter(is_read) {
             self.effort += cell.pointees.0.len();
             grew |= self.vars[to].add_all(&cell.pointees, Offsets::ZERO);
         }
         self.touch(to, grew);
+        let unknown = if member == Some(Member::Text) { Kind::Text } else { Kind::World };
         match kind {
-            _ if self.objects[object].has_escaped => self.point(to, Kind::World, Offsets::ZERO),
+            _ if self.objects[object].has_escaped => self.point(to, unknown, Offsets::ZERO),
             Kind::Lent if self.lends_deeply => self.point(to, Kind::Lent, Offsets::ZERO),
-            Kind::World | Kind::Named(_) | Kind::Lent => self.point(to, Kind::World, Offsets::ZERO),
+            Kind::World | Kind::Named(_) | Kind::Text | Kind::Lent => self.point(to, unknown, Offsets::ZERO),
             Kind::Constant(global) => {
                 for (kind, offsets) in self.environment.pointees_in(global, extent) {
                     self.point(to, kind, offsets);
@@ -270,7 +272,7 @@ impl<N: Names> Solver<'_, N> {
             Kind::Stack(_) | Kind::Fresh(..) if !self.objects[object].is_shared => {}
             _ => {
                 let behind = self.behind(object, field);
-                self.point(to, behind, if matches!(behind, Kind::Beyond(_)) { Offsets::ANY } else { Offsets::ZERO });
+                self.point(to, behind, if matches!(behind, Kind::Beyond(..)) { Offsets::ANY } else { Offsets::ZERO });
             }
         }
     }
@@ -280,14 +282,14 @@ impl<N: Names> Solver<'_, N> {
         let (root, depth) = self.root_of(object);
         let exact = Kind::Loaded(object, field);
         match self.kind(root) {
-            beyond @ Kind::Beyond(_) => beyond,
+            Kind::Beyond(start, loads) => Kind::Beyond(start, loads.max(field.loads())),
             // Code that reads anywhere in an object, as summaries of recursion do, will read anywhere in the next.
-            _ if field.extent == Extent::WHOLE => Kind::Beyond(object),
-            kind if depth > 0 && self.sprawling.contains(&kind) => Kind::Beyond(object),
+            _ if field.extent == Extent::WHOLE => Kind::Beyond(object, field.loads()),
+            kind if depth > 0 && self.sprawling.contains(&kind) => Kind::Beyond(object, field.loads()),
             _ if self.objects.contains_key(&exact) => exact,
             kind if depth >= DEEPEST_OUTSIDE || self.objects[root].descendants >= MOST_OUTSIDE => {
                 self.has_new_sprawl |= matches!(kind, Kind::Parameter(_)) && self.sprawling.insert(kind);
-                Kind::Beyond(root)
+                Kind::Beyond(root, Loads::Any)
             }
             _ => {
                 self.objects[root].descendants += 1;
@@ -341,7 +343,9 @@ impl<N: Names> Solver<'_, N> {
         let callee = match self.kind(target) {
             Kind::Constant(value) => self.environment.callee(value, line),
             kind if kind.is_outside() => return self.leave_to_caller(index, target, result),
-            Kind::World | Kind::Named(_) | Kind::Lent => Callee::Opaque(N::obstacle(Reason::UnknownTarget, line)),
+            Kind::World | Kind::Named(_) | Kind::Text | Kind::Lent => {
+                Callee::Opaque(N::obstacle(Reason::UnknownTarget, line))
+            }
             _ => Callee::Data,
         };
         let (function, transfer) = match callee {
@@ -396,6 +400,7 @@ fn kind_of<N: Names>(target: Target<N>, maker: N::Instr) -> Kind<N> {
     match target {
         Target::World => Kind::World,
         Target::Named(value) => Kind::Named(value),
+        Target::Text => Kind::Text,
         Target::Lent => Kind::Lent,
         Target::Constant(value) => Kind::Constant(value),
         Target::Fresh(site) => Kind::Fresh(maker, site),

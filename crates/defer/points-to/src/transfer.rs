@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Map;
-use crate::constraint::{Constraint, Lanes, Notes, Var};
+use crate::constraint::{Constraint, Lanes, Member, Notes, Var};
 use crate::graph::{Callback, Edge, Graph, Holder, Name};
 use crate::names::{Names, Reason, Renaming, Stored};
-use crate::objects::Field;
+use crate::objects::{Field, Loads};
 use crate::offsets::Offsets;
 
 /// The widest result of a call that can be left unresolved.
@@ -140,15 +140,16 @@ impl<'a, N: Names> Writer<'a, N> {
             Name::Parameter(lane) => return *lane,
             Name::Returned(callee, lane) => return self.returned_by(callee).start + lane,
             Name::Fixed(target) => self.transfer.constraints.push(Constraint::Point { to, target: *target }),
-            Name::Loaded(parent, Field { extent, is_member }) => {
+            Name::Loaded(parent, Field { extent, member }) => {
                 let parent = self.object(parent);
                 let from = self.moved(parent, extent.at);
-                self.transfer.constraints.push(Constraint::Load { to, from, size: extent.size, is_member: *is_member });
+                self.transfer.constraints.push(Constraint::Load { to, from, size: extent.size, member: *member });
             }
-            Name::Beyond(root) => {
+            Name::Beyond(root, loads) => {
+                let member = (*loads == Loads::OfMembers).then_some(Member::Elements);
                 let root = self.object(root);
                 for from in [root, to].map(|start| self.moved(start, Offsets::ANY)) {
-                    self.transfer.constraints.push(Constraint::Load { to, from, size: None, is_member: false });
+                    self.transfer.constraints.push(Constraint::Load { to, from, size: None, member });
                 }
             }
         }

@@ -96,7 +96,7 @@ impl<'a> Code<'a> {
 
     fn load(&mut self, base: Var, offset: i64) -> Var {
         let (from, to) = (self.field(base, offset), self.solver.new_var());
-        self.push(Constraint::Load { to, from, size: Some(8), is_member: false });
+        self.push(Constraint::Load { to, from, size: Some(8), member: None });
         to
     }
 
@@ -169,7 +169,7 @@ fn a_walk_along_a_list_settles() {
     code.solver.sprawling.insert(Kind::Parameter(node));
     let next = code.load(node, 8);
     code.push(Constraint::Move { to: node, from: next, by: Offsets::ZERO });
-    assert!(code.kinds(node).iter().any(|kind| matches!(kind, Kind::Beyond(_))));
+    assert!(code.kinds(node).iter().any(|kind| matches!(kind, Kind::Beyond(..))));
 }
 
 #[test]

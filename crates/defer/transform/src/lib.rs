@@ -16,7 +16,7 @@ mod probe;
 use std::collections::HashMap;
 
 pub use backup::Backup;
-use needful_analysis::{Exposure, Plan};
+use needful_analysis::{DEFERRED_MARK, Exposure, Plan};
 use needful_check::Evidence;
 use needful_llvm::{Block, Editor, Function, Instr};
 use needful_profile::Site;
@@ -68,7 +68,11 @@ impl<'a> Transformer<'a> {
             Plan::Probe(probe) => self.probe(function, probe),
             Plan::Expose(Exposure::Inline(call)) => _ = self.editor.inline(*call),
             Plan::Expose(Exposure::Promote(call, targets)) => {
-                targets.iter().for_each(|&it| self.editor.promote(*call, it))
+                targets.iter().for_each(|&it| _ = self.editor.promote(*call, it))
+            }
+            Plan::Expose(Exposure::Absorb(call, targets)) => {
+                targets.iter().for_each(|&it| _ = self.editor.inline(self.editor.promote(*call, it)));
+                self.editor.mark(*call, DEFERRED_MARK);
             }
         }
         &self.draft.evidence
@@ -135,9 +139,14 @@ impl<'a> Transformer<'a> {
         self.touched.push(function);
     }
 
-    fn touch(&mut self, function: Function) {
+    /// Must follow any change to a function that is not made here.
+    pub fn forget(&mut self, function: Function) {
         self.clones.forget(function);
         self.pins.forget(function);
+    }
+
+    fn touch(&mut self, function: Function) {
+        self.forget(function);
         if !self.touched.contains(&function) {
             self.touched.push(function);
         }

@@ -23,6 +23,7 @@ use crate::obstacle::Cause;
 use crate::program::Callee;
 use crate::stack::{goes_deep, is_crowded};
 use crate::{Map, Obstacle, Program, Set};
+use tracing::debug;
 
 #[derive(Default)]
 pub struct Barriers<'a> {
@@ -128,7 +129,9 @@ impl Barriers<'_> {
     /// Whether the instruction takes a lock that may still be held at a force.
     fn may_allocate_under(&self, program: &Program, instr: Instr, site: Site) -> bool {
         let never_forces = |inside: Instr| {
-            !(site.is_need)(inside) && !effects_of(program, inside).locks && self.at(program, inside, site).is_none()
+            let barrier =
+                || self.at(program, inside, site).inspect(|it| debug!("  under the lock, at {}: {it}", *inside));
+            !(site.is_need)(inside) && !effects_of(program, inside).locks && barrier().is_none()
         };
         self.fears_locks(program)
             && effects_of(program, instr).locks

@@ -13,6 +13,7 @@
 
 use needful_llvm::{Block, Function, Instr, Opcode, Value};
 use needful_settings::Rule;
+use tracing::debug;
 
 use crate::effects::{Base, Place, effects_of, is_hint};
 use crate::flow::reach;
@@ -126,7 +127,13 @@ impl<'a> Handlers<'a> {
         };
         // LLVM may have moved a store out of a loop, and so into the landing pad.
         let only_releases = || self.effects.iter().all(|effect| effect.is_call());
-        keeps_owners && has_plain_mark(instr.function()) && !self.pad.is_some_and(catches) && only_releases()
+        let doubts = [
+            (!keeps_owners, "it may change who owns an object"),
+            (!has_plain_mark(instr.function()), "its function may have a scope guard"),
+            (self.pad.is_some_and(catches), "the making is in a try block"),
+            (!only_releases(), "the making's cleanups write memory"),
+        ];
+        doubts.iter().find(|(holds, _)| *holds).inspect(|(_, why)| debug!("  at {}, {why}", *instr)).is_none()
     }
 }
 

@@ -44,6 +44,7 @@ impl<'a> Aliases<'a> {
         let types_agree = || tags.is_none_or(|(written, read)| host.types_may_alias(function, written, read));
         match (write.base, read.base) {
             (Base::Library, _) | (_, Base::Library) => false,
+            (_, Base::Text) => !write.is_no_text() && self.may_overlap(write, Base::Loaded.into()),
             (Base::Allocator, Base::Pointer(_) | Base::Unknown | Base::Loaded) => !self.is_out_of_reach(read),
             (Base::Allocator, _) => false,
             (Base::Pointer(_), Base::Loaded) if write.object().is_some_and(|it| self.is_in_no_memory(it)) => false,

@@ -12,6 +12,8 @@ pub enum Base {
     Unknown,
     /// The same, if that pointer was read from memory.
     Loaded,
+    /// The same, if it was read from a `std::string`.
+    Text,
     Errno,
     /// The books of an allocator of the program's own, and the blocks that it takes back or hands out again. They may
     /// be anywhere that it can reach.
@@ -125,6 +127,16 @@ impl Place {
     pub fn span(self) -> Option<std::ops::Range<i64>> {
         let start = self.offset?;
         Some(start..start.checked_add_unsigned(self.size?)?)
+    }
+
+    /// Whether it is an update of a number that cannot lie in a string's text. The language says that of any number, but
+    /// programs do lay plain records over text. So it must be in a declared variable, or in a class with pointers.
+    pub(super) fn is_no_text(self) -> bool {
+        let is_declared =
+            |object: Value| object.kind() == ValueKind::Variable || object.made_by(Opcode::Alloca).is_some();
+        let is_typed =
+            |tag: TypeTag| !tag.is_of_bytes() && (tag.is_beside_pointer() || self.object().is_some_and(is_declared));
+        self.is_update && self.tag.is_some_and(is_typed)
     }
 
     pub fn may_be_errno(self) -> bool {

@@ -14,7 +14,7 @@ use crate::effort::CLOSE_LOOK;
 use crate::exhaustion::exit_for_want_of_memory;
 use crate::fixpoint::{FixedPoints, Lattice};
 use crate::flow::reach_at_most;
-use crate::models::{Entry, Fact, Failure, Path, Root, Turn};
+use crate::models::{Entry, Fact, Failure, Path, Root, Turn, reads_locale};
 use crate::obstacle::Cause;
 use crate::program::{Callee, Query};
 use crate::termination::endless_latches;
@@ -227,7 +227,7 @@ fn from_library(call: Instr, callee: Function, entry: &Entry) -> Effects {
                 effects.releases = effects.observes;
             }
             Fact::Hooks => effects.runs_allocator = true,
-            Fact::Locale => effects.reads.push(Base::Library.into()),
+            Fact::Locale if reads_locale(entry, call) => effects.reads.push(Base::Library.into()),
             Fact::Fails(Failure::Exhaustion) if !call.never_returns() => effects.may_fail = true,
             Fact::Fails(Failure::Impossible) => {}
             Fact::Fails(_) => (effects.may_fail, effects.immovable) = (true, Some(Cause::MayFail.at(call))),

@@ -31,12 +31,20 @@ pub fn has_plain_format(format: &[u8]) -> bool {
     true
 }
 
+/// Whether a plain format's text depends on the locale: it has a decimal point, or groups of digits.
+pub fn is_localised(format: &[u8]) -> bool {
+    conversions(format).any(|(modifiers, letter)| modifiers.contains(&b'\'') || b"eEfFgGaA".contains(&letter))
+}
+
 /// Whether it may have a `%p`, from whose text a program can get the pointer back.
 pub fn prints_address(format: &[u8]) -> bool {
-    format.split(|&byte| byte == b'%').skip(1).any(|mut conversion| {
-        take(&mut conversion, b"-+ #'0123456789.*$hljztL");
-        conversion.first() == Some(&b'p')
-    })
+    conversions(format).any(|(_, letter)| letter == b'p')
+}
+
+/// What follows each percent sign: its modifiers and its letter. The text after a `%%` is taken for one too.
+fn conversions(format: &[u8]) -> impl Iterator<Item = (&[u8], u8)> {
+    let parts = format.split(|&byte| byte == b'%').skip(1);
+    parts.filter_map(|mut rest| Some((take(&mut rest, b"-+ #'0123456789.*$hljztL"), *rest.first()?)))
 }
 
 fn take<'a>(text: &mut &'a [u8], bytes: &[u8]) -> &'a [u8] {
@@ -62,6 +70,11 @@ mod tests {
     #[test]
     fn an_address_is_printed_only_by_its_own_conversion() {
         assert!(prints_address(b"at %-16p") && prints_address(b"%s%2$p") && !prints_address(b"%s plus %dp"));
+    }
+
+    #[test]
+    fn only_a_decimal_point_and_grouping_depend_on_the_locale() {
+        assert!(is_localised(b"%s %8.2f") && is_localised(b"%'ld") && !is_localised(b"%06u of %s, %#x feet"));
     }
 
     #[test]

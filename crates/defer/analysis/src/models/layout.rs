@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use needful_llvm::{Instr, Module, Opcode, Operation, Type, TypeKind, Value};
+use needful_points_to::Member;
 
 const STRING: &str = "class.std::__cxx11::basic_string";
 const SMALL_BUFFER: Range<i64> = 16..32;
@@ -41,10 +42,22 @@ const CLASSES_OF_POINTERS: [&str; 6] = [
     "_ZTSSt10_Hashtable",
 ];
 const STRING_TAG: &str = "_ZTSNSt7__cxx1112basic_string";
+const NARROW_STRING_TAG: &str = "_ZTSNSt7__cxx1112basic_stringIc";
 
-/// Whether it loads a member of one of the library's strings or containers.
-pub fn loads_member(load: Instr) -> bool {
-    load.type_tag().is_some_and(|tag| CLASSES_OF_POINTERS.iter().any(|class| tag.owner().starts_with(class)))
+/// If it loads a member of one of the library's strings or containers.
+pub fn member_loaded_by(load: Instr) -> Option<Member> {
+    let tag = load.type_tag().filter(|tag| CLASSES_OF_POINTERS.iter().any(|class| tag.owner().starts_with(class)))?;
+    Some(if tag.owner().starts_with(NARROW_STRING_TAG) && load.ty().is_pointer() {
+        Member::Text
+    } else {
+        Member::Elements
+    })
+}
+
+/// Whether it calls a method of `std::string`.
+pub fn is_of_strings(call: Instr) -> bool {
+    let prefixes = ["_ZNSt7__cxx1112basic_stringIc", "_ZNKSt7__cxx1112basic_stringIc"];
+    call.callee().is_some_and(|callee| prefixes.iter().any(|prefix| callee.has_prefix(prefix)))
 }
 
 /// Whether a number of bytes is a string's length, with its terminator or without.

@@ -20,7 +20,7 @@ mod syntax;
 use std::sync::LazyLock;
 
 pub use format::{has_plain_format, prints_address};
-pub use layout::{is_string_length, loads_member, owns_its_pointers, small_buffers};
+pub use layout::{is_of_strings, is_string_length, member_loaded_by, owns_its_pointers, small_buffers};
 use needful_llvm::{Function, Instr, Linkage, Module};
 pub use scopes::{unmarked_temporaries, with_plain_scopes};
 pub use syntax::{Entry, Fact, Failure, Path, Root, Turn};
@@ -89,6 +89,15 @@ fn is_checked_rustc(module: Module) -> bool {
 /// The release of rustc that made the module, if its library is one that the table was not checked against.
 pub fn unchecked_rustc(module: &Module) -> Option<&str> {
     rust::release(module).filter(|release| !RUST_STD.was_checked_against(release))
+}
+
+/// Whether a call of a function whose entry names the locale really reads that.
+pub fn reads_locale(entry: &Entry, call: Instr) -> bool {
+    let format = entry
+        .facts
+        .iter()
+        .find_map(|fact| if let Fact::Format(index) = fact { Some(call.operand(*index)) } else { None });
+    format.is_none_or(|format| format.constant_string().is_none_or(format::is_localised))
 }
 
 /// What the table says of a Rust panic by the place that it reports, which is its last argument.

@@ -35,7 +35,7 @@ fn is_destructor(function: Function) -> bool {
 /// The library's containers may tidy themselves. Anyone else's destructor may only call those of its members.
 fn is_plain(destructor: Function) -> bool {
     let is_library = |function: Function| {
-        ["_ZNSt", "_ZNKSt", "_ZSt", "_ZNSa", "_ZN9__gnu_cxx", "_ZNK9__gnu_cxx", "_ZL22__gthread_mutex_unlock"]
+        ["_ZNSt", "_ZZNSt", "_ZNKSt", "_ZSt", "_ZNSa", "_ZN9__gnu_cxx", "_ZNK9__gnu_cxx", "_ZL22__gthread_mutex_unlock"]
             .iter()
             .any(|prefix| function.has_prefix(prefix))
     };

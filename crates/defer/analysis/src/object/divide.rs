@@ -26,6 +26,8 @@ pub enum Undivided {
     Blocked(Obstacle),
     /// What seemed a need of the object can be reached without it.
     Elsewhere,
+    /// Some of its cleanup lies beyond the region.
+    Outlives,
 }
 
 /// What becomes of a part of the making that may unwind.

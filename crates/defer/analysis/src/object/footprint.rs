@@ -45,7 +45,7 @@ impl<'a> Footprint<'a> {
             Vec::from_iter(unnamed.into_iter().filter(|(is_read, _)| *is_read).map(|(_, base)| base.into()));
         for &read in self.dead.reads_of(instr) {
             places.extend(self.place_of(read));
-            if solver.kind(read.object) == Kind::World {
+            if matches!(solver.kind(read.object), Kind::World | Kind::Text) {
                 self.spelled.iter().for_each(|&it| self.accesses.entry(it).or_default().push((instr, Extent::WHOLE)));
             }
             self.accesses.entry(read.object).or_default().push((instr, read.extent));
@@ -74,6 +74,7 @@ impl<'a> Footprint<'a> {
                 Some(Place::at(instr, *maker, 0, None))
             }
             Kind::Fresh(..) => Some(Base::Unknown.into()),
+            Kind::Text => Some(Base::Text.into()),
             _ => Some(Base::Loaded.into()),
         }
     }

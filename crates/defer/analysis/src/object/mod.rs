@@ -10,6 +10,7 @@ mod divide;
 mod exposure;
 mod failure;
 mod footprint;
+mod listing;
 mod lookahead;
 mod marker;
 mod plain;
@@ -34,6 +35,7 @@ use tracing::debug;
 
 use self::dead::Dead;
 use self::divide::{Divider, OnFailure, Undivided};
+use self::listing::listed;
 use self::marker::Rules;
 use self::pruning::Pruning;
 use self::region::{Region, Unfit};
@@ -199,7 +201,7 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
         let whole = Sweep::run(region, &Pruning::default(), hopeful).ok_or(too_complex)?;
         let pruning =
             Search::new(region, &whole, hopeful).run().map_err(|Live { chain, outlives_region, unavoidable }| {
-                debug!("  no pruning breaks this chain:{}", listed(&chain));
+                debug!("  no pruning breaks this chain:{}", listed(chain.iter().copied()));
                 findings.earlier = start::of_container(region.slots, region.start, &chain);
                 let consumer = chain.iter().copied().skip(1).rfind(|&link| search::may_show_waste(&whole, link));
                 if consumer.is_none() && !(outlives_region && region.is_cut_short) {
@@ -220,13 +222,9 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
         let is_useful = |instr: Instr| whole.is_live(instr) || !whole.contains(instr);
         let strict = Rules { useful: Some(&is_useful), ..hopeful };
         let sweep = Sweep::run(region, &pruning, strict).ok_or(blocked(Cause::TooComplex.into()))?;
-        debug!(
-            "  from {}, it is needed at:{}",
-            *region.start,
-            listed(&Vec::from_iter(pruning.needs().iter().map(|it| it.instr())))
-        );
+        debug!("  from {}, it is needed at:{}", *region.start, listed(pruning.needs().iter().map(|it| it.instr())));
         if sweep.is_live(region.seed) {
-            debug!("  but it is kept by this chain:{}", listed(&sweep.chain(region.seed)));
+            debug!("  but it is kept by this chain:{}", listed(sweep.chain(region.seed)));
             let obstacle = sweep.obstacle_for(region.seed);
             findings.earlier = start::of_container(region.slots, region.start, &sweep.chain(region.seed));
             // The search may have taken a consumer for a part of the work, because it also writes the object.
@@ -249,6 +247,7 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
             match propose(&Dead::new(&sweep, &pruning), &whole, strict, site) {
                 Ok(proposal) => return Ok(proposal),
                 Err(Some(Undivided::Strays(found))) => strays = found,
+                Err(Some(Undivided::Outlives)) => return Err(Failure::Outlives),
                 Err(refusal) => {
                     findings.settled.extend(sweep.instrs().filter(|&instr| !sweep.is_live(instr)));
                     return Err(if let Some(Undivided::Blocked(it)) = refusal { blocked(it) } else { Failure::Needed });
@@ -256,7 +255,7 @@ fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Fai
             }
             blocked_by_kept = blocked_by_kept.or(Some(blocked(Cause::InputMayChange.at(strays[0]))));
         }
-        debug!("  trying again with these left eager:{}", listed(&strays));
+        debug!("  trying again with these left eager:{}", listed(strays.iter().copied()));
         drop((sweep, whole));
         kept.extend(strays);
     }
@@ -284,9 +283,15 @@ fn propose(
         let sweep = Sweep::run(region, dead.pruning, Rules { with_cleanups: true, ..rules })?;
         let kept = dead.instrs.iter().find(|&&instr| sweep.is_live(instr));
         kept.inspect(|&&instr| {
-            debug!("  if its making fails, it is needed by this chain:{}", listed(&sweep.chain(instr)))
+            debug!("  if its making fails, it is needed by this chain:{}", listed(sweep.chain(instr)))
         });
-        kept.is_none().then(|| attempt(&Dead::new(&sweep, dead.pruning), OnFailure::Unwind))
+        match kept {
+            Some(&kept) if region.is_cut_short && sweep.obstacle_for(kept).is_none() => {
+                Some(Err(Some(Undivided::Outlives)))
+            }
+            Some(_) => None,
+            None => Some(attempt(&Dead::new(&sweep, dead.pruning), OnFailure::Unwind)),
+        }
     };
     // In Rust, running out of memory ends the program wherever it happens.
     let may_abort = || region.body.function.has_rust_name() && !checks::may_raise(dead.sweep, whole);
@@ -294,8 +299,9 @@ fn propose(
     let may_unwind = dead.instrs.iter().any(|&instr| !failure::throwers(dead, instr).is_empty());
     let mut best = if may_unwind { unwinding().unwrap_or(Err(None)) } else { attempt(dead, OnFailure::Unwind) };
     for on_failure in [OnFailure::StayInPlace, OnFailure::Abort].into_iter().filter(|_| may_unwind) {
-        let is_settled =
-            best.as_ref().map_or_else(|it| matches!(it, Some(Undivided::Strays(_))), |it| !it.is_forced_early);
+        let is_settled = best
+            .as_ref()
+            .map_or_else(|it| matches!(it, Some(Undivided::Strays(_) | Undivided::Outlives)), |it| !it.is_forced_early);
         if is_settled || (on_failure == OnFailure::Abort && !may_abort()) {
             break;
         }
@@ -312,8 +318,4 @@ fn propose(
     }
     let is_notable = cost >= 2.0 * LEAST_WORK || program.is_naive();
     best.map_err(|refusal| refusal.filter(|refusal| is_notable || matches!(refusal, Undivided::Strays(_))))
-}
-
-fn listed(instrs: &[Instr]) -> String {
-    instrs.iter().map(|instr| format!("\n    {}", **instr)).collect()
 }

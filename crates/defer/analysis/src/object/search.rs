@@ -8,6 +8,7 @@ use needful_llvm::{Block, Instr, Opcode, Use, Value};
 
 use super::dead::Dead;
 use super::exposure::may_only_clean_up;
+use super::listing::listed;
 use super::marker::Rules;
 use super::plain::destination;
 use super::pruning::Pruning;
@@ -19,6 +20,7 @@ use crate::need::{Absent, guard_for, is_plain_argument};
 use crate::points_to::ObjectId;
 use crate::points_to::{Kind, Write};
 use crate::{Need, Set};
+use tracing::debug;
 
 const MOST_SWEEPS: usize = 16;
 const MOST_CHOICES: usize = 4;
@@ -56,7 +58,7 @@ impl<'a> Search<'a> {
     }
 
     pub fn run(&self) -> Result<Pruning, Live> {
-        let seed = self.region.seed;
+        let Region { seed, body, .. } = *self.region;
         let first_chain = self.whole.chain(seed);
         let undecided = self.tainted.iter().copied().filter(|instr| instr.condition().is_some()).collect();
         let (mut pruning, mut chain, mut sweeps) =
@@ -80,10 +82,17 @@ impl<'a> Search<'a> {
             for choice in choices.drain(choices.len().saturating_sub(MOST_CHOICES)..) {
                 let Some(sweep) = Sweep::run(self.region, &choice, self.rules) else { continue };
                 sweeps += 1;
+                debug!(
+                    "  it is {} if these do not need it:{}",
+                    if sweep.is_live(seed) { "still live" } else { "dead" },
+                    listed(choice.needs().iter().map(|need| need.instr()))
+                );
                 if sweep.is_live(seed) {
                     outlives_region |= sweep.obstacle_for(seed).is_none();
-                    // A pruning that stops the loop around the object leads the search astray.
-                    if !choice.edges.iter().any(|&(_, to)| self.region.body.dominates(to, self.region.start.block())) {
+                    // Either edge from the end of a loop around the object leads the search astray.
+                    let is_latch =
+                        |from: Block| from.successors().any(|to| body.dominates(to, self.region.start.block()));
+                    if !choice.edges.iter().any(|&(from, _)| is_latch(from)) {
                         next = Some((choice, sweep.chain(seed)));
                     }
                     continue;

@@ -9,13 +9,14 @@ use super::slots::Slots;
 use crate::cost::comes_to_work;
 use crate::deferral::can_take_thunk;
 use crate::effects::{effects_of, is_hint};
-use crate::flow::Body;
+use crate::flow::{Body, reach_at_most};
 use crate::need::arguments_of;
 use crate::need::{Absent, guard_for};
 use crate::points_to::{only_visits, opacity, written_arguments};
 use crate::program::Callee;
 use crate::{DEFERRED_MARK, Program};
 
+const MOST_MERGED: usize = 8;
 /// In bytes.
 const SMALLEST_OBJECT: u64 = 32;
 
@@ -167,8 +168,8 @@ pub fn made_arguments(program: &Program, body: &Body, calls: &[Instr]) -> Vec<Us
             && instr.intrinsic().is_none()
             && !matches!(program.callee(instr), Callee::Declared(_) | Callee::Indirect)
     };
-    let is_made = |&at: &Use| {
-        let source = at.value().made_by(Opcode::Load).map_or(at.value(), |load| load.operand(0));
+    let is_made = |at: Use, value: Value| {
+        let source = value.made_by(Opcode::Load).map_or(value, |load| load.operand(0));
         let is_earlier = |user: Instr| {
             if user.block() == at.block() {
                 user.comes_before(at.user)
@@ -186,5 +187,8 @@ pub fn made_arguments(program: &Program, body: &Body, calls: &[Instr]) -> Vec<Us
         }
     };
     let is_input = |at: &Use| at.value().ty().is_pointer() && !at.user.has_attribute(Slot::Parameter(at.index), "sret");
-    arguments_of(calls).filter(is_input).filter(is_made).collect()
+    let merged = |value: Value| value.made_by(Opcode::Phi).into_iter().flat_map(|phi| phi.operands());
+    let may_be_made =
+        |&at: &Use| reach_at_most(MOST_MERGED, [at.value()], merged).into_iter().any(|it| is_made(at, it));
+    arguments_of(calls).filter(is_input).filter(may_be_made).collect()
 }

@@ -16,6 +16,7 @@ use crate::effort::CLOSE_LOOK;
 use crate::flow::{Paths, reach};
 use crate::points_to::{Kind, Lowering, Scope, Write, opacity};
 use crate::{Map, Obstacle, Set, map_for};
+use tracing::debug;
 
 const MOST_ROUNDS: usize = 8;
 
@@ -60,7 +61,10 @@ impl<'a> Sweep<'a> {
         let (mut live, mut first_obstacles) = (map_for(size), Map::default());
         for _ in 0..rounds {
             region.program.effort.spend(CLOSE_LOOK * size);
-            heap.solver.solve().then_some(())?;
+            if !heap.solver.solve() {
+                debug!("  the solver gives up at {:?}", heap.solver.size());
+                return None;
+            }
             let is_there = |from: Block, to: Block| !pruning.severs(from, to) && is_edge(region, &may_fail, from, to);
             let edges = |block: Block| block.successors().filter(|&to| is_there(block, to)).collect();
             let (blocks, beyond) = match rules.with_cleanups {

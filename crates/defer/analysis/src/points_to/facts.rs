@@ -1,13 +1,13 @@
 //! From what a table or the user says of a function to constraints.
 
 use needful_llvm::{Block, Function, Instr, Opcode, Slot};
-use needful_points_to::{Lanes, Offsets};
+use needful_points_to::{Lanes, Member, Offsets};
 
 use super::lower::{Lowering, Scope};
 use super::names::{Constraint, Notes, Target};
 use crate::RESULT_ATTRIBUTE;
 use crate::flow::reach;
-use crate::models::{Entry, Fact, Failure, Path, Root, Turn, owns_its_pointers};
+use crate::models::{Entry, Fact, Failure, Path, Root, Turn, is_of_strings, owns_its_pointers, reads_locale};
 use crate::obstacle::Cause;
 
 const POINTER: Option<u64> = Some(8);
@@ -34,7 +34,9 @@ impl Lowering<'_> {
                     let at = follow(self, path);
                     self.load(call, Lanes::default(), at, *size);
                 }
-                Fact::Locale => self.solver.note(call, Notes { reads_locale: true, ..Notes::default() }),
+                Fact::Locale if reads_locale(entry, call) => {
+                    self.solver.note(call, Notes { reads_locale: true, ..Notes::default() })
+                }
                 Fact::Write(path, size) => {
                     let at = follow(self, path);
                     let bytes = self.solver.new_lanes(usize::from(size.is_none()));
@@ -104,20 +106,24 @@ impl Lowering<'_> {
 
     fn follow(&mut self, call: Instr, path: &Path, arguments: &[Lanes], new: &Lanes) -> Lanes {
         let mut here = self.solver.new_lanes(1);
+        let is_pointer = |index: &usize| call.operand(*index).ty().is_pointer();
         let roots = match path.root {
-            Root::Argument(index) => &arguments[index..=index],
-            Root::ArgumentsFrom(index) => arguments.get(index..).unwrap_or_default(),
-            Root::New => std::slice::from_ref(new),
+            Root::Argument(index) => vec![&arguments[index]],
+            Root::ArgumentsFrom(first) => {
+                (first..arguments.len()).filter(is_pointer).map(|it| &arguments[it]).collect()
+            }
+            Root::New => vec![new],
             Root::Old => {
                 self.point_to(call, here.clone(), Target::World);
-                &[]
+                Vec::new()
             }
         };
-        roots.iter().for_each(|root| self.copy(call, here.clone(), root.clone()));
+        roots.into_iter().for_each(|root| self.copy(call, here.clone(), root.clone()));
+        let member = if path.turns == [Turn::Load(0)] && is_of_strings(call) { Member::Text } else { Member::Elements };
         for turn in &path.turns {
             let by = match *turn {
                 Turn::Links => {
-                    self.load(call, here.clone(), here.clone(), Some(32));
+                    self.load_field(call, here.clone(), here.clone(), Some(32), Some(Member::Elements));
                     continue;
                 }
                 Turn::Offset(bytes) | Turn::Load(bytes) => Offsets::exactly(bytes),
@@ -127,7 +133,7 @@ impl Lowering<'_> {
             here = moved..moved + 1;
             if matches!(turn, Turn::Load(_)) {
                 let loaded = self.solver.new_lanes(1);
-                self.load_field(call, loaded.clone(), here, POINTER, true);
+                self.load_field(call, loaded.clone(), here, POINTER, Some(member));
                 here = loaded;
             }
         }

@@ -3,7 +3,7 @@
 //! LLVM copies pointers as integers, vectors and raw bytes, so every value is followed, eight bytes at a time.
 
 use needful_llvm::{Function, Instr, Module, Opcode, Slot, Type, TypeKind, Use, Value, ValueKind};
-use needful_points_to::{Extent, Lanes, ObjectId, Offsets, Var};
+use needful_points_to::{Extent, Lanes, Member, ObjectId, Offsets, Var};
 
 use super::addresses::{
     is_copied_address, is_identity_assembly, is_typed_as_it_seems, names_no_address, pointee_of, pointers_in,
@@ -11,7 +11,7 @@ use super::addresses::{
 use super::names::{Constraint, Kind, Notes, Solver, Target};
 use crate::effects::{effects_of, is_hint};
 use crate::effort::CLOSE_LOOK;
-use crate::models::{Fact, is_string_length, loads_member};
+use crate::models::{Fact, is_string_length, member_loaded_by};
 use crate::obstacle::Cause;
 use crate::program::Callee;
 use crate::{Map, Obstacle, Program, map_for};
@@ -202,12 +202,16 @@ impl<'a> Lowering<'a> {
         let size = self.function.module().size_of(value.ty());
         let is_number = self.is_plain_integer(value, instr.has_metadata("noundef"))
             || (self.copies_only_text && !value.ty().is_pointer());
+        let is_narrow_number = || {
+            let is_narrow = size < Some(LANE) || value.ty().kind() == TypeKind::Float;
+            is_narrow && instr.type_tag().is_some_and(|tag| !tag.is_of_pointer())
+        };
         if !is_load {
             let stored = if value.ty().is_bool() { Lanes::default() } else { self.operand(instr, 0, scope) };
-            let is_typed_number =
-                value.ty().kind() == TypeKind::Integer && instr.type_tag().is_some_and(|tag| !tag.is_of_pointer());
-            self.store(instr, pointer, stored, size, size == Some(1) || is_typed_number);
-        } else if size == Some(1) && !is_number && !self.has_strict_integers {
+            // The library's classes set their pointers as pointers.
+            let is_number = !self.has_strict_integers && !holds_pointer(self.function.module(), value.ty());
+            self.store(instr, pointer, stored, size, size == Some(1) || is_number);
+        } else if (size == Some(1) || is_narrow_number()) && !is_number && !self.has_strict_integers {
             self.load_text(instr, result, pointer, size);
         } else {
             self.load_field(
@@ -215,7 +219,7 @@ impl<'a> Lowering<'a> {
                 if is_number { Lanes::default() } else { result },
                 pointer,
                 size,
-                loads_member(instr),
+                member_loaded_by(instr),
             );
         }
     }
@@ -242,7 +246,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn load(&mut self, instr: Instr, result: Lanes, pointer: Lanes, size: Option<u64>) {
-        self.load_field(instr, result, pointer, size, false);
+        self.load_field(instr, result, pointer, size, None);
     }
 
     pub(super) fn load_field(
@@ -251,14 +255,14 @@ impl<'a> Lowering<'a> {
         result: Lanes,
         pointer: Lanes,
         size: Option<u64>,
-        is_member: bool,
+        member: Option<Member>,
     ) {
         pointer.clone().for_each(|at| self.solver.push(instr, Constraint::Read { at, size }));
         for ((to, by, size), base) in
             Self::parts(result, size).flat_map(|part| pointer.clone().map(move |base| (part, base)))
         {
             let from = self.offset(instr, base, by);
-            self.solver.push(instr, Constraint::Load { to, from, size, is_member });
+            self.solver.push(instr, Constraint::Load { to, from, size, member });
         }
     }
 
@@ -449,4 +453,9 @@ fn lanes_for(size: u64) -> usize {
 
 fn constant_size(copy: Instr) -> Option<u64> {
     copy.operand(2).as_integer().and_then(|bytes| u64::try_from(bytes).ok())
+}
+
+fn holds_pointer(module: Module, ty: Type) -> bool {
+    let distinct = if ty.kind() == TypeKind::Struct { ty.member_count() } else { ty.member_count().min(1) };
+    ty.is_pointer() || (0..distinct).any(|index| holds_pointer(module, module.member(ty, index).1))
 }

@@ -265,7 +265,7 @@ fn summarise(program: &Program, function: Function) -> Result<(Transfer, Graph),
             (_, true) => sprawling = solver.sprawling,
             (true, _) => break (solver, parameters, result, vars),
             (false, _) => {
-                debug!("  the solver gives up");
+                debug!("  the solver gives up at {:?}", solver.size());
                 return Err(Cause::TooComplex.into());
             }
         }
