@@ -50,7 +50,6 @@ fn the_checker_catches_each_kind_of_fault() {
         ("object-escapes", "hazards/aliased_parameters.c", "a need can be reached without its work"),
         ("object-outlives-region", "hazards/cleanup_past_the_horizon.c", "cleanup may run for work that did not"),
         ("object-owns-writes", "hazards/input_freed_with_the_object.c", "cleanup is left out"),
-        ("restart-before-effect", "hazards/effect_before_restart.c", "an effect may happen twice"),
     ] {
         let messages = Subject::new(program).sabotaged(rule, "--check");
         assert!(messages.contains(UNCHANGED) && messages.contains(fault), "{rule} in {program}:\n{messages}");

@@ -1,11 +1,12 @@
-// Only the result of the delivery tells whether the text is needed, and that may change what goes into it.
+// Only the result of the delivery tells whether the text is needed, and that may change the name that goes into it.
 #include <stdio.h>
 __attribute__((noinline)) int deliver(int id) { return printf("%d\n", id) > 2; }
-__attribute__((noinline)) void post(const int *id) {
+__attribute__((noinline)) void post(int id, const char *name) {
   char text[64];
-  snprintf(text, sizeof text, "letter %d is too long", *id); // refused: may change
-  if (deliver(*id)) puts(text);
+  snprintf(text, sizeof text, "the letter to %s is too long", name); // refused: may change
+  if (deliver(id)) puts(text);
 }
 int main(void) {
-  for (int id = 0; id < 12; id++) post(&id);
+  char name[] = "Ada";
+  for (int id = 0; id < 12; id++) post(id, name);
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use clap::ValueEnum;
 use needful_settings::Rule;
 
-/// Each family but the first is named after the rule that it tests, and so is its rule in the grammar.
+/// Most are named after the rule that they test. The grammar has a rule of each name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
 pub enum Family {
     General,
@@ -14,11 +14,13 @@ pub enum Family {
     InputsMayBeFreed,
     WorkEnds,
     TestIsReached,
+    ObjectsWait,
     AttributesAgree,
     FramesStaySmall,
     RecursionStaysShallow,
     ClosuresKeepTailCalls,
     VectorsStay,
+    ObjectsAreMadeOnce,
 }
 
 /// Families that need the same prelude and compiler flags, and so share files.
@@ -47,23 +49,35 @@ impl Family {
 
     /// Where to look for a program that needs the rule.
     pub fn aimed_at(rule: Rule) -> Self {
-        Self::from_str(&rule.to_string(), false).unwrap_or(Self::General)
+        use Rule::*;
+        match rule {
+            CleanupsStay | StepsKeepOrder | ReleasePublishes | AllocatorMayLock | AllocationsComeFirst => {
+                Self::ObjectsWait
+            }
+            _ => Self::from_str(&rule.to_string(), false).unwrap_or(Self::General),
+        }
     }
 
     pub fn group(self) -> Group {
         use Family::*;
         match self {
             General => Group::General,
-            TypesMayChange | BlocksAreReused | InputsMayBeFreed | WorkEnds | TestIsReached => Group::Hazards,
+            TypesMayChange | BlocksAreReused | InputsMayBeFreed | WorkEnds | TestIsReached | ObjectsWait => {
+                Group::Hazards
+            }
             AttributesAgree => Group::Attributes,
-            FramesStaySmall | RecursionStaysShallow | ClosuresKeepTailCalls | VectorsStay => Group::Costs,
+            FramesStaySmall | RecursionStaysShallow | ClosuresKeepTailCalls | VectorsStay | ObjectsAreMadeOnce => {
+                Group::Costs
+            }
         }
     }
 
-    /// Whether its programs are held to the stock build's instruction count. The other families make objects, and
-    /// the version of the code without an object repeats some work when it starts again.
+    /// Whether its programs are held to the stock build's instruction count. The others do too little work for that.
     pub fn is_counted(self) -> bool {
-        matches!(self, Self::RecursionStaysShallow | Self::ClosuresKeepTailCalls | Self::VectorsStay)
+        matches!(
+            self,
+            Self::RecursionStaysShallow | Self::ClosuresKeepTailCalls | Self::VectorsStay | Self::ObjectsAreMadeOnce
+        )
     }
 
     /// The rule of the grammar that gives the body of a program.

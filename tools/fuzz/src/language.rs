@@ -20,17 +20,23 @@ const C_GRAMMAR: &str = concat!(
     include_str!("../grammar/c-aimed.grammar"),
     include_str!("../grammar/c-memory.grammar"),
     include_str!("../grammar/c-halts.grammar"),
+    include_str!("../grammar/c-objects.grammar"),
     include_str!("../grammar/c-attributes.grammar"),
     include_str!("../grammar/c-stacks.grammar"),
     include_str!("../grammar/c-vectors.grammar")
 );
-const CXX_GRAMMAR: &str = concat!(include_str!("../grammar/cxx.grammar"), include_str!("../grammar/cxx-aimed.grammar"));
+const CXX_GRAMMAR: &str = concat!(
+    include_str!("../grammar/cxx.grammar"),
+    include_str!("../grammar/cxx-aimed.grammar"),
+    include_str!("../grammar/cxx-objects.grammar")
+);
 const RUST_GRAMMAR: &str = concat!(
     include_str!("../grammar/rust.grammar"),
     include_str!("../grammar/rust-values.grammar"),
     include_str!("../grammar/rust-aimed.grammar"),
     include_str!("../grammar/rust-memory.grammar"),
     include_str!("../grammar/rust-halts.grammar"),
+    include_str!("../grammar/rust-objects.grammar"),
     include_str!("../grammar/rust-attributes.grammar"),
     include_str!("../grammar/rust-stacks.grammar"),
     include_str!("../grammar/rust-vectors.grammar")

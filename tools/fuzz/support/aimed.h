@@ -1,6 +1,9 @@
 // What the C and C++ families other than the general one are made of, besides `prelude.h`.
 #include <fenv.h>
+#include <pthread.h>
 #include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #ifdef __cplusplus
 #include <new>
@@ -31,6 +34,24 @@ APART void *map(void) {
   if (mapping == MAP_FAILED) abort();
   return mapping;
 }
+
+// Another process, which changes the shared cells once `ready` is unlocked, and then unlocks `done`.
+// glibc does not ask who owns a plain mutex.
+struct desk { pthread_mutex_t ready, done; unsigned cells[16]; };
+APART struct desk *open_desk(unsigned key) {
+  struct desk *desk = (struct desk *)mmap(0, MAPPING_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  pthread_mutexattr_t shared;
+  pthread_mutexattr_init(&shared), pthread_mutexattr_setpshared(&shared, PTHREAD_PROCESS_SHARED);
+  pthread_mutex_init(&desk->ready, &shared), pthread_mutex_init(&desk->done, &shared);
+  pthread_mutex_lock(&desk->ready), pthread_mutex_lock(&desk->done);
+  for (unsigned i = 0; i < 16; i++) desk->cells[i] = key + i;
+  if (fork() != 0) return desk;
+  pthread_mutex_lock(&desk->ready);
+  memset(desk->cells, 7, sizeof desk->cells);
+  pthread_mutex_unlock(&desk->done);
+  _exit(0);
+}
+APART void close_desk(struct desk *desk) { wait(0), munmap(desk, MAPPING_BYTES); }
 
 // Attributes. A function for a newer processor is called only where `IS_MODERN` holds.
 #define UNCHECKED __attribute__((no_sanitize("kernel-address")))

@@ -29,6 +29,8 @@ pub enum Cause {
     NeededInLoop,
     NeedKnownLate,
     GoesOnLater,
+    ReusedInLoop,
+    LivesTooLong,
     AllocatesUnderLock,
     AllocationIsSeen,
 
@@ -133,6 +135,11 @@ impl fmt::Display for Cause {
                 "computing it may throw, and whether it is needed is known only after code that has effects"
             ),
             Self::GoesOnLater => write!(out, "part of it is made later, before it is known whether it is needed"),
+            Self::ReusedInLoop => write!(
+                out,
+                "a later turn of the loop may read what this one leaves in the variable; if none does, declare it inside"
+            ),
+            Self::LivesTooLong => write!(out, "it is still in use further on than the analysis looks"),
             Self::AllocationIsSeen => {
                 write!(
                     out,

@@ -3,7 +3,7 @@
 //! Inlined library code checks sizes and indices as it builds an object. Such a check is dropped only if it tests
 //! something that the work made. Any other may be all that protects code that stays.
 
-use needful_llvm::{Block, Instr, Opcode, Slot, Value};
+use needful_llvm::{Block, Instr, Opcode, Value};
 use needful_settings::Rule;
 
 use super::raising::failure_in;
@@ -116,18 +116,7 @@ fn judge(sweep: &Sweep, whole: &Sweep, from: Block, to: Block, how: Failure) -> 
     match how {
         _ if !tests_work => Verdict::Stays,
         Failure::Exhaustion => Verdict::Goes,
-        _ if tests_live_value && !says_nothing(from, to, is_work) && shields_live_code() => Verdict::Stays,
+        _ if tests_live_value && shields_live_code() => Verdict::Stays,
         _ => Verdict::GoesIfLazy,
     }
-}
-
-/// Whether passing the check shows only that a number which could be anything, zero included, is at most some other.
-fn says_nothing(from: Block, to: Block, is_work: impl Fn(Instr) -> bool) -> bool {
-    let test = from.terminator().condition().filter(|_| is_taken_if_true(from, to)).and_then(Value::as_instr);
-    let position = test.and_then(Instr::as_unsigned_above).and_then(|(greater, _)| greater.as_instr());
-    let is_offset = |sum: &Instr| sum.is_wrapping_sum() && sum.operand(1).is_constant();
-    let source = position.filter(is_offset).map_or(position, |sum| sum.operand(0).as_instr());
-    source.is_some_and(|call| {
-        call.is_call() && call.intrinsic().is_none() && is_work(call) && !call.has_attribute(Slot::Result, "range")
-    })
 }

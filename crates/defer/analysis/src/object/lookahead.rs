@@ -62,10 +62,9 @@ pub fn outlives(program: &Program, slots: &Slots, seed: Instr, blocks: &Set<Bloc
     let goes_on = |block: &Block| !slots.body.is_dead_end(*block);
     let normal = reach([seed.block()], |block| block.successors().filter(|to| blocks.contains(to) && goes_on(to)));
     filled.any(|slot| {
-        let facts = slots.get(slot);
         normal.iter().all(|block| {
             block.terminator().opcode() != Opcode::Return
-                && block.successors().filter(goes_on).all(|to| facts.is_live_into(to))
+                && block.successors().filter(goes_on).all(|to| slots.outlives(slot, to))
         })
     })
 }

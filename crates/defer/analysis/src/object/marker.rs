@@ -232,7 +232,7 @@ impl<'a> Marker<'a> {
         for object in self.writers.keys().copied().collect::<Vec<_>>() {
             if let Kind::Stack(slot) = self.heap.solver.kind(object)
                 && region.program.obeys(Rule::ObjectOutlivesRegion)
-                && exits.iter().any(|&exit| region.slots.get(slot).is_live_into(exit))
+                && exits.iter().any(|&exit| region.slots.outlives(slot, exit))
             {
                 // It is not exposed: what happens after the region cannot change what happens in it.
                 self.keep_writers(object, Extent::WHOLE, None);

@@ -36,6 +36,8 @@ pub struct Live {
     pub outlives_region: bool,
     /// What leads from it to an effect whatever is pruned, and so is live too.
     pub unavoidable: Vec<Instr>,
+    /// Whether the search stopped with choices left.
+    pub has_run_out: bool,
 }
 
 pub struct Search<'a> {
@@ -109,7 +111,8 @@ impl<'a> Search<'a> {
             };
             (pruning, chain) = next;
         }
-        best.map(|(pruning, _)| pruning).ok_or(Live { chain: first_chain, outlives_region, unavoidable })
+        let has_run_out = sweeps >= MOST_SWEEPS && unavoidable.is_empty();
+        best.map(|(pruning, _)| pruning).ok_or(Live { chain: first_chain, outlives_region, unavoidable, has_run_out })
     }
 
     fn spread_taint(&mut self) {

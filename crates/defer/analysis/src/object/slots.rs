@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use needful_llvm::{Block, Instr, Opcode, Use};
 
+use super::plain::destination;
 use super::reuse::LiveParts;
 use crate::Cache;
 use crate::flow::Body;
@@ -16,6 +17,8 @@ pub struct Slots<'a> {
     program: &'a Program<'a>,
     pub body: &'a Body,
     known: Cache<Instr, Rc<Slot>>,
+    /// A slot that is taken to be empty everywhere, to find out whether that is all that keeps some work.
+    ignored: Option<Instr>,
 }
 
 pub struct Slot {
@@ -35,7 +38,20 @@ pub struct Slot {
 
 impl<'a> Slots<'a> {
     pub fn new(program: &'a Program, body: &'a Body) -> Self {
-        Self { program, body, known: Cache::default() }
+        Self { program, body, known: Cache::default(), ignored: None }
+    }
+
+    /// As if the slot that this instruction fills in a loop were declared inside that. Nothing if it is.
+    pub fn ignoring_reuse(program: &'a Program, body: &'a Body, writer: Instr) -> Option<Self> {
+        let (slots, cycle) = (Self::new(program, body), body.cycles(writer.block()).last()?);
+        let slot = destination(writer).or(writer.arguments().next())?.stack_slot()?;
+        let is_inside = |instr: &Instr| cycle.contains(instr.block());
+        (!slots.get(slot).markers.iter().any(is_inside)).then_some(Self { ignored: Some(slot), ..slots })
+    }
+
+    /// Whether what the slot holds on entering the block may be used before it is emptied.
+    pub fn outlives(&self, slot: Instr, block: Block) -> bool {
+        self.ignored != Some(slot) && self.get(slot).is_live_into(block)
     }
 
     pub fn get(&self, slot: Instr) -> Rc<Slot> {
@@ -45,7 +61,7 @@ impl<'a> Slots<'a> {
     /// Whether the slot holds nothing just before `point`, and nothing there knows its address.
     pub fn is_fresh_at(&self, slot: Instr, point: Instr) -> bool {
         let facts = self.get(slot);
-        if facts.parts.as_ref().is_some_and(|parts| !parts.is_live_before(point)) {
+        if self.ignored == Some(slot) || facts.parts.as_ref().is_some_and(|parts| !parts.is_live_before(point)) {
             return true;
         }
         let earlier = facts.events_in(point.block()).iter().take_while(|event| event.comes_before(point));

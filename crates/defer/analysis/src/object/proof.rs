@@ -1,0 +1,182 @@
+//! From a region to a proposal: find the needs, prove the rest dead, and divide it into the making and its cleanup.
+
+use needful_llvm::{Instr, SourceLocation};
+use tracing::debug;
+
+use super::dead::Dead;
+use super::divide::{Divider, OnFailure, Undivided};
+use super::listing::listed;
+use super::marker::Rules;
+use super::pruning::Pruning;
+use super::region::Region;
+use super::search::{Live, Search};
+use super::sweep::Sweep;
+use super::watch::Watch;
+use super::{checks, failure, search, start};
+use crate::cost::LEAST_WORK;
+use crate::deferral::{self, Proposal};
+use crate::obstacle::Cause;
+use crate::{Obstacle, Set, site};
+
+/// Each round keeps the checks, and other strays, that turned out not to belong to the work.
+const MOST_ROUNDS: usize = 6;
+
+/// Why a seed's work stays.
+#[derive(Clone, Copy)]
+pub enum Failure {
+    /// It is no waste.
+    Needed,
+    /// It is still in use where the region ends.
+    Outlives,
+    /// Only the inside of this call could tell.
+    Hidden(Instr),
+    /// By the obstacle, though the object at this site is not always needed.
+    Blocked(Obstacle, Option<SourceLocation>),
+}
+
+/// What is learnt of a seed besides its fate.
+pub struct Findings<'a> {
+    /// The instructions whose fate is sure to be the same.
+    pub settled: &'a mut Set<Instr>,
+    /// An earlier start that may be worth a search, if it fails.
+    pub earlier: Option<Instr>,
+    /// Where to count, if the program is being instrumented.
+    pub watch: Option<Watch>,
+}
+
+pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Failure> {
+    let too_complex = Failure::Blocked(Cause::TooComplex.into(), site::locate([region.seed, region.start], None));
+    let mut kept = Set::default();
+    // What to say if keeping those turns out to keep the work.
+    let mut blocked_by_kept = None;
+    for _ in 0..MOST_ROUNDS {
+        let hopeful = Rules { kept: &kept, useful: None, with_cleanups: false };
+        let whole = Sweep::run(region, &Pruning::default(), hopeful).ok_or(too_complex)?;
+        let pruning = Search::new(region, &whole, hopeful).run().map_err(
+            |Live { chain, outlives_region, unavoidable, has_run_out }| {
+                debug!("  no pruning breaks this chain:{}", listed(chain.iter().copied()));
+                findings.earlier = start::of_container(region.slots, region.start, &chain);
+                let consumer = chain.iter().copied().skip(1).rfind(|&link| search::may_show_waste(&whole, link));
+                if consumer.is_none() && !(outlives_region && region.is_cut_short) {
+                    findings.settled.extend(unavoidable.into_iter().chain(whole.fellow_writers(&chain)));
+                }
+                let otherwise = if outlives_region { Failure::Outlives } else { Failure::Needed };
+                consumer
+                    .map(Failure::Hidden)
+                    .or(blocked_by_kept)
+                    .or(has_run_out.then_some(too_complex))
+                    .unwrap_or(otherwise)
+            },
+        )?;
+        findings.earlier = start::of_container(region.slots, region.start, &whole.chain(region.seed));
+        let need = pruning.first_need(region.body);
+        let site = site::locate([region.seed, region.start], need);
+        let blocked = |obstacle: Obstacle| need.map_or(Failure::Needed, |_| Failure::Blocked(obstacle, site));
+        if region.program.settings.instrument && !site.is_some_and(site::is_in_library) {
+            findings.watch =
+                Some(Watch::of(&Sweep::run(region, &pruning, hopeful).ok_or(too_complex)?, &whole, &pruning, site));
+        }
+
+        let is_useful = |instr: Instr| whole.is_live(instr) || !whole.contains(instr);
+        let strict = Rules { useful: Some(&is_useful), ..hopeful };
+        let sweep = Sweep::run(region, &pruning, strict).ok_or(blocked(Cause::TooComplex.into()))?;
+        debug!("  from {}, it is needed at:{}", *region.start, listed(pruning.needs().iter().map(|it| it.instr())));
+        if sweep.is_live(region.seed) {
+            debug!("  but it is kept by this chain:{}", listed(sweep.chain(region.seed)));
+            let obstacle = sweep.obstacle_for(region.seed);
+            findings.earlier = start::of_container(region.slots, region.start, &sweep.chain(region.seed));
+            // The search may have taken a consumer for a part of the work, because it also writes the object.
+            let last = sweep.chain(region.seed).pop().filter(|&last| last != region.seed && !kept.contains(&last));
+            let is_consumer = |last: &Instr| {
+                last.is_call() && obstacle.is_some_and(|it| it.cause == Cause::Writes) && !whole.is_root(*last)
+            };
+            let failure =
+                blocked_by_kept.filter(|_| obstacle.is_none()).or(obstacle.map(blocked)).unwrap_or(Failure::Outlives);
+            let Some(consumer) = last.filter(is_consumer) else { return Err(failure) };
+            blocked_by_kept = blocked_by_kept.or(need.map(|_| failure));
+            drop((sweep, whole));
+            kept.insert(consumer);
+            continue;
+        }
+        let checks = checks::must_stay(&sweep, &whole);
+        blocked_by_kept = blocked_by_kept.or(checks.iter().find_map(|check| check.obstacle).map(blocked));
+        let mut strays = Vec::from_iter(checks.iter().map(|check| check.branch));
+        if strays.is_empty() {
+            match propose(&Dead::new(&sweep, &pruning), &whole, strict, site) {
+                Ok(proposal) => return Ok(proposal),
+                Err(Some(Undivided::Strays(found))) => strays = found,
+                Err(Some(Undivided::Outlives)) => return Err(Failure::Outlives),
+                Err(refusal) => {
+                    // Each turn of an inner loop may have an object of its own.
+                    let runs_once =
+                        |it: Instr| region.body.cycle_apart_from(it.block(), region.start.block()).is_none();
+                    findings.settled.extend(sweep.instrs().filter(|&instr| !sweep.is_live(instr) && runs_once(instr)));
+                    return Err(if let Some(Undivided::Blocked(it)) = refusal { blocked(it) } else { Failure::Needed });
+                }
+            }
+            blocked_by_kept = blocked_by_kept.or(Some(blocked(Cause::InputMayChange.at(strays[0]))));
+        }
+        debug!("  trying again with these left eager:{}", listed(strays.iter().copied()));
+        drop((sweep, whole));
+        kept.extend(strays);
+    }
+    Err(blocked_by_kept.unwrap_or(too_complex))
+}
+
+/// Fails without a reason if there is nothing worth a remark.
+fn propose(
+    dead: &Dead,
+    whole: &Sweep,
+    rules: Rules,
+    site: Option<SourceLocation>,
+) -> Result<Proposal, Option<Undivided>> {
+    let region = dead.sweep.region;
+    let (program, cost) = (region.program, dead.cost(whole));
+    let scratch = |slot: Instr| region.owns(slot);
+    let attempt = |dead: &Dead, on_failure: OnFailure| {
+        debug!("  if its making fails: {on_failure:?}");
+        let work = Divider { dead, on_failure, scratch: &scratch }.divide(cost)?;
+        deferral::plan(program, region.body, work, |_| site)
+            .outcome
+            .map_err(|obstacle| obstacle.map(Undivided::Blocked))
+    };
+    let unwinding = || {
+        let sweep = Sweep::run(region, dead.pruning, Rules { with_cleanups: true, ..rules })?;
+        let kept = dead.instrs.iter().find(|&&instr| sweep.is_live(instr));
+        kept.inspect(|&&instr| {
+            debug!("  if its making fails, it is needed by this chain:{}", listed(sweep.chain(instr)))
+        });
+        match kept {
+            Some(&kept) if region.is_cut_short && sweep.obstacle_for(kept).is_none() => {
+                Some(Err(Some(Undivided::Outlives)))
+            }
+            Some(_) => None,
+            None => Some(attempt(&Dead::new(&sweep, dead.pruning), OnFailure::Unwind)),
+        }
+    };
+    // In Rust, running out of memory ends the program wherever it happens.
+    let may_abort = || region.body.function.has_rust_name() && !checks::may_raise(dead.sweep, whole);
+
+    let may_unwind = dead.instrs.iter().any(|&instr| !failure::throwers(dead, instr).is_empty());
+    let mut best = if may_unwind { unwinding().unwrap_or(Err(None)) } else { attempt(dead, OnFailure::Unwind) };
+    for on_failure in [OnFailure::StayInPlace, OnFailure::Abort].into_iter().filter(|_| may_unwind) {
+        let is_settled = best
+            .as_ref()
+            .map_or_else(|it| matches!(it, Some(Undivided::Strays(_) | Undivided::Outlives)), |it| !it.is_forced_early);
+        if is_settled || (on_failure == OnFailure::Abort && !may_abort()) {
+            break;
+        }
+        best = match (best, attempt(dead, on_failure)) {
+            (Ok(best), Ok(other)) => Ok(best.or_better(other)),
+            (Ok(only), Err(_)) | (Err(_), Ok(only)) => Ok(only),
+            (Err(Some(first @ Undivided::Blocked(_))), Err(None | Some(Undivided::Blocked(_))))
+                if on_failure != OnFailure::Abort =>
+            {
+                Err(Some(first))
+            }
+            (Err(_), Err(later)) => Err(later),
+        };
+    }
+    let is_notable = cost >= 2.0 * LEAST_WORK || program.is_naive();
+    best.map_err(|refusal| refusal.filter(|refusal| is_notable || matches!(refusal, Undivided::Strays(_))))
+}
