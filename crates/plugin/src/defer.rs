@@ -123,6 +123,7 @@ impl<'a> Pass<'a> {
     /// Exposes a callee, and then any that it hides, but keeps that only if a value can be deferred or counted for it.
     fn try_exposing(&mut self, planner: &Planner, exposure: Exposure) -> Option<Deferred> {
         let (function, callee) = (exposure.call().function(), exposure.call().callee());
+        let promoted = if let Exposure::Promote(_, targets) = &exposure { targets.clone() } else { Vec::new() };
         let mut backups = vec![(function, Backup::of(self.editor, function))];
         let mut plan = Some(Plan::Expose(exposure));
         for _ in 0..=DEEPEST_EXPOSURE {
@@ -139,7 +140,7 @@ impl<'a> Pass<'a> {
             if deferred.is_some() {
                 return deferred;
             }
-            plan = planner.plan_exposed();
+            plan = planner.plan_exposed(&promoted);
         }
         for (changed, backup) in backups {
             backup.restore();
@@ -147,7 +148,7 @@ impl<'a> Pass<'a> {
             self.forget(changed);
         }
         self.statistics.count("changes made on trial, and undone");
-        callee.into_iter().for_each(|callee| planner.exposed_in_vain(callee));
+        callee.into_iter().chain(promoted).for_each(|callee| planner.exposed_in_vain(callee));
         None
     }
 

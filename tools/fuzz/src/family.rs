@@ -29,6 +29,8 @@ pub enum Group {
     General,
     /// These files have an allocator of their own, and loops that need not end.
     Hazards,
+    /// These look at the harness's allocator.
+    Objects,
     /// These are built with a sanitizer.
     Attributes,
     /// These do enough work for their stacks and instruction counts to tell.
@@ -62,9 +64,8 @@ impl Family {
         use Family::*;
         match self {
             General => Group::General,
-            TypesMayChange | BlocksAreReused | InputsMayBeFreed | WorkEnds | TestIsReached | ObjectsWait => {
-                Group::Hazards
-            }
+            TypesMayChange | BlocksAreReused | InputsMayBeFreed | WorkEnds | TestIsReached => Group::Hazards,
+            ObjectsWait => Group::Objects,
             AttributesAgree => Group::Attributes,
             FramesStaySmall | RecursionStaysShallow | ClosuresKeepTailCalls | VectorsStay | ObjectsAreMadeOnce => {
                 Group::Costs

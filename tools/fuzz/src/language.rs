@@ -112,7 +112,7 @@ impl Language {
         match group {
             Group::General => common.into(),
             Group::Hazards => [common, aimed, allocator].concat(),
-            Group::Attributes | Group::Costs => [common, aimed].concat(),
+            Group::Objects | Group::Attributes | Group::Costs => [common, aimed].concat(),
         }
     }
 

@@ -80,7 +80,7 @@ impl Recipe {
         use Layout::*;
         let builds = match group {
             Group::General => GENERAL_BUILDS,
-            Group::Hazards | Group::Attributes => HAZARD_BUILDS,
+            Group::Hazards | Group::Objects | Group::Attributes => HAZARD_BUILDS,
             Group::Costs => COST_BUILDS,
         };
         let mut random = Rng::with_seed(seed);

@@ -20,7 +20,9 @@ extern "C" {
 // In the harness.
 void watchdog(void);
 void out_checks(void);
-extern unsigned secrets[16];
+extern unsigned secrets[16], allocations;
+extern pthread_mutex_t heap_lock;
+#define TOO_LARGE (1ul << 40)
 
 #ifdef __cplusplus
 }

@@ -1,20 +1,11 @@
 // A program's own `operator new`. It is a stack, so it hands out again the block that was deleted last.
-// It counts its calls, refuses a large block, and tells if it is called under its own lock.
 // Arrays go to the harness's heap, which shows a read of what is freed.
-enum { TOO_LARGE = 1 << 20 };
-extern unsigned allocations;
-extern pthread_mutex_t heap_lock;
 #ifndef CALLERS_ONLY
-unsigned allocations;
-pthread_mutex_t heap_lock = PTHREAD_MUTEX_INITIALIZER;
 enum { STACK_BYTES = 1 << 26, STACK_ALIGNMENT = 16 };
 static char *stack_top;
 static size_t stack_room(size_t size) { return (size / STACK_ALIGNMENT + 1) * STACK_ALIGNMENT; }
 
 NOINLINE void *operator new(size_t size) {
-  if (size >= TOO_LARGE) throw std::bad_alloc();
-  if (pthread_mutex_trylock(&heap_lock) == 0) allocations++, pthread_mutex_unlock(&heap_lock);
-  else out(0xdead);
   if (!stack_top) stack_top = (char *)mmap(0, STACK_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   stack_top += stack_room(size);
   return stack_top - stack_room(size);

@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <exception>
+#include <pthread.h>
 #include <string>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -79,7 +80,17 @@ void *aligned_alloc(size_t alignment, size_t size) noexcept {
   newest = header, unused = block + (size + 15) / 16 * 16;
   return memset(block, FRESH, size);
 }
-void *malloc(size_t size) noexcept { return aligned_alloc(16, size); }
+// A program may look at these. It must not allocate while it holds the lock, nor ask for this much and expect it.
+unsigned allocations;
+pthread_mutex_t heap_lock = PTHREAD_MUTEX_INITIALIZER;
+constexpr size_t TOO_LARGE = 1ul << 40;
+
+void *malloc(size_t size) noexcept {
+  if (pthread_mutex_trylock(&heap_lock) != 0)
+    finish("allocated under the heap's lock");
+  allocations++, pthread_mutex_unlock(&heap_lock);
+  return size >> 1 == TOO_LARGE >> 1 ? nullptr : aligned_alloc(16, size);
+}
 void *calloc(size_t members, size_t size) noexcept { return memset(malloc(members * size), 0, members * size); }
 int posix_memalign(void **block, size_t alignment, size_t size) noexcept {
   return *block = aligned_alloc(alignment, size), 0;

@@ -4,6 +4,7 @@
 #include "llvm/ADT/SetVector.h"
 #include "llvm-c/Core.h"
 #include "llvm/Analysis/ConstantFolding.h"
+#include "llvm/Analysis/InstructionSimplify.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/Demangle/Demangle.h"
 #include "llvm/IR/AttributeMask.h"
@@ -213,6 +214,10 @@ Text needful_constant_string(Value *Pointer) {
 
 Constant *needful_fold(Instruction *I, Slice<Constant *> Operands) {
   return ConstantFoldInstOperands(I, Operands.ref(), I->getDataLayout(), nullptr, false);
+}
+
+Value *needful_simplify_given(Instruction *I, Value *Input, Value *Given) {
+  return simplifyWithOpReplaced(I, Input, Given, SimplifyQuery(I->getDataLayout()), true);
 }
 
 // The one object that a pointer is based on, if there is only one.

@@ -141,6 +141,7 @@ unsafe extern "C" {
     safe fn needful_parameter_alignment(call: Instr, index: u32) -> u64;
     safe fn needful_dereferenceable_bytes(call: Instr, index: u32) -> u64;
     safe fn needful_accepts(call: Instr, index: u32, number: Value) -> bool;
+    safe fn needful_simplify_given(instr: Instr, input: Value, given: Value) -> Option<Value>;
     safe fn needful_fold(instr: Instr, operands: Slice<Value>) -> Option<Value>;
 }
 
@@ -194,15 +195,6 @@ impl Instr {
         self.opcode() == Opcode::Phi
     }
 
-    /// For an unsigned `>` or `<`: the operand that is the greater when it holds, and the other.
-    pub fn as_unsigned_above(self) -> Option<(Value, Value)> {
-        match (needful_opcode(self) == 42).then(|| LLVMGetICmpPredicate(self))? {
-            34 => Some((self.operand(0), self.operand(1))),
-            36 => Some((self.operand(1), self.operand(0))),
-            _ => None,
-        }
-    }
-
     /// Whether it is the `==` of integers or pointers.
     pub fn tests_equality(self) -> bool {
         needful_opcode(self) == 42 && LLVMGetICmpPredicate(self) == 32
@@ -211,11 +203,6 @@ impl Instr {
     /// Whether the two would compute the same from the same operands. A call's callee is one of those.
     pub fn is_same_operation(self, other: Instr) -> bool {
         (self.is_call() && other.is_call()) || needful_is_same_operation(self, other)
-    }
-
-    /// Whether it is an integer addition that may wrap round.
-    pub fn is_wrapping_sum(self) -> bool {
-        needful_opcode(self) == 8 && !self.can_create_poison()
     }
 
     /// Whether it is an integer division or remainder.
@@ -325,6 +312,12 @@ impl Instr {
 
     pub fn type_tag(self) -> Option<TypeTag> {
         needful_type_tag(self)
+    }
+
+    /// The constant that it would be if `input` were `given`, whatever its other inputs are.
+    pub fn constant_given(self, input: Value, given: Value) -> Option<Value> {
+        assert!(input.ty() == given.ty());
+        needful_simplify_given(self, input, given).filter(|result| result.is_constant())
     }
 
     /// What it computes from these operands, if they are constants.

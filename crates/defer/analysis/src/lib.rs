@@ -17,9 +17,10 @@
 //! | `need` | Where, and under what condition, is a value needed? |
 //! | `profile`, `cost`, `vectors` | Does waiting pay? |
 //! | `plan` | What is handed to the transformation? |
+//! | `targets` | Where is a call through a pointer likely to go? |
 //! | `deferral` | Where must some work be forced, and by which strategy? |
 //! | `scalar`, `object` | Which work makes a value, and which makes an object and cleans it up? |
-//! | `targets`, `receivers` | Which callees, behind a pointer or in another file, are worth having in view? |
+//! | `receivers` | Which callees in other files are worth having in view? |
 //! | `planner` | What is to be done next in this function? |
 
 mod attributes;

@@ -18,6 +18,7 @@ pub enum Plan {
     Probe(Box<Probe>),
 }
 
+#[derive(Clone)]
 pub enum Exposure {
     Inline(Instr),
     /// Test whether a call through a pointer goes to one of these functions, and if so call that by name.

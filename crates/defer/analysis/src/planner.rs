@@ -8,7 +8,7 @@ use needful_llvm::{Function, Instr};
 use crate::flow::Survey;
 use crate::obstacle::Cause;
 use crate::scan::Scan;
-use crate::{Exposure, Plan, Program, Refusal, object, scalar, site, targets};
+use crate::{Plan, Program, Refusal, object, scalar, site, targets};
 
 /// Functions with more instructions are left alone.
 const LARGEST_FUNCTION: usize = 200_000;
@@ -32,8 +32,6 @@ pub struct Planner<'a> {
     scan: Scan,
     /// Where the scan took up again after its last change.
     resumed_at: Option<usize>,
-    /// The targets of the last promotion.
-    promoted: Vec<Function>,
     has_run_out: bool,
     changes: usize,
     most_changes: usize,
@@ -46,7 +44,7 @@ pub struct Planner<'a> {
 enum Stage {
     Objects,
     Scalars,
-    /// Last, so that whatever can be deferred after a promotion is owed to that.
+    /// For scalars. Last, so that whatever can be deferred after a promotion is owed to that.
     Promotions,
     Done,
 }
@@ -63,7 +61,6 @@ impl<'a> Planner<'a> {
             stage: if can_change { Stage::Objects } else { Stage::Done },
             scan: Scan::new(explains),
             resumed_at: None,
-            promoted: Vec::new(),
             has_run_out: false,
             changes: 0,
             first_size: size,
@@ -84,12 +81,9 @@ impl<'a> Planner<'a> {
                 self.changes < MOST_NAIVE_CHANGES && body.size < 2 * self.first_size + FREE_NAIVE_GROWTH,
             );
             if self.stage == Stage::Promotions {
-                let promotion = targets::next_promotion(program, &body, &mut self.scan.position);
+                let promotion = scalar::next_promotion(program, &body, &mut self.scan.position);
                 self.changes += usize::from(promotion.is_some());
                 self.stage = if promotion.is_some() { Stage::Promotions } else { Stage::Done };
-                if let Some(Exposure::Promote(_, targets)) = &promotion {
-                    self.promoted = Vec::from_iter(targets.iter().copied().filter(|&it| it != self.function));
-                }
                 return promotion.map(Plan::Expose);
             }
             let plan = match self.stage {
@@ -115,18 +109,15 @@ impl<'a> Planner<'a> {
         None
     }
 
-    /// What follows from an exposure: a deferral, or a further exposure.
-    pub fn plan_exposed(&self) -> Option<Plan> {
+    /// What follows from an exposure of these callees: a deferral, or a further exposure.
+    pub fn plan_exposed(&self, promoted: &[Function]) -> Option<Plan> {
         let (program, body) = (self.program, self.program.body(self.function));
         program.survey(self.function).can_change.then_some(())?;
-        if self.stage != Stage::Promotions {
-            return object::plan_exposed(program, &body, &self.scan);
-        }
-        if let Some(exposure) = targets::deciding_call(program, &self.promoted) {
-            return Some(Plan::Expose(exposure));
-        }
-        object::plan(program, &body, &mut Scan::new(false))
-            .or_else(|| scalar::plan(program, &body, &mut Scan::new(false)))
+        let others = Vec::from_iter(promoted.iter().copied().filter(|&callee| callee != self.function));
+        targets::deciding_call(program, &others).map(Plan::Expose).or_else(|| match self.stage {
+            Stage::Promotions => scalar::plan(program, &body, &mut Scan::new(false)),
+            _ => object::plan_exposed(program, &body, &self.scan),
+        })
     }
 
     /// Notes that an exposure was undone, so that it is not proposed again.

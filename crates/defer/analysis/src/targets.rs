@@ -14,10 +14,9 @@ use std::cell::OnceCell;
 use needful_llvm::{Function, Instr, Opcode, Use, Value, ValueKind};
 
 use crate::attributes::are_compiled_alike;
-use crate::flow::Body;
 use crate::points_to::pointers_in;
 use crate::program::{Callee, Query};
-use crate::{DEFERRED_MARK, Exposure, Map, Program, Set, cost, object, scalar};
+use crate::{DEFERRED_MARK, Exposure, Map, Program, Set};
 
 /// More tests than this would cost too much where they all fail.
 const MOST_TARGETS: usize = 3;
@@ -49,25 +48,11 @@ impl AddressesTaken {
     }
 }
 
-/// The first call, from `position` on among those that are handed something costly, whose targets may not need that.
-pub fn next_promotion(program: &Program, body: &Body, position: &mut usize) -> Option<Exposure> {
-    let is_indirect = |call: &Instr| is_indirect(*call) && !body.is_dead_end(call.block());
-    let calls = Vec::from_iter(body.instrs().filter(is_indirect).skip(*position));
-    let has_targets = |call: &Instr| !targets_of(program, *call).is_empty();
-    let open = Vec::from_iter(calls.iter().copied().filter(has_targets));
-    (!open.is_empty()).then_some(())?;
-    let costly =
-        [scalar::costly_arguments(program, body, &open), object::made_arguments(program, body, &open)].concat();
-    calls.into_iter().find_map(|call| {
-        *position += 1;
-        let is_rare_enough = |chance: f64| !cost::rules_out(program, body.function, chance);
-        let may_ignore = |&target: &Function| {
-            let mut handed = costly.iter().filter(|at| at.user == call);
-            handed.any(|at| object::may_be_ignored_by(program, target, at.index, is_rare_enough))
-        };
-        let targets = Vec::from_iter(targets_of(program, call).into_iter().filter(may_ignore));
-        (1..=MOST_TARGETS).contains(&targets.len()).then_some(Exposure::Promote(call, targets))
-    })
+/// The likely targets of a call through a pointer that `may_ignore` what it is handed, if there are few enough.
+pub fn worth_testing(program: &Program, call: Instr, may_ignore: impl Fn(Function) -> bool) -> Option<Vec<Function>> {
+    (is_indirect(call) && !program.body(call.function()).is_dead_end(call.block())).then_some(())?;
+    let targets = Vec::from_iter(targets_of(program, call).into_iter().filter(|&target| may_ignore(target)));
+    (1..=MOST_TARGETS).contains(&targets.len()).then_some(targets)
 }
 
 /// A call through a pointer by which one of these callees decides whether to use its arguments, with the few small
@@ -109,7 +94,7 @@ fn siblings_in_tables(program: &Program, call: Instr) -> Set<Function> {
     entries.flatten().filter_map(function).filter(|&target| fits(program, call, target)).collect()
 }
 
-fn is_indirect(call: Instr) -> bool {
+pub fn is_indirect(call: Instr) -> bool {
     call.is_call() && call.called_value().is_local() && !call.has_bundles()
 }
 

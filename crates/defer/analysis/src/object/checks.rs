@@ -3,7 +3,7 @@
 //! Inlined library code checks sizes and indices as it builds an object. Such a check is dropped only if it tests
 //! something that the work made. Any other may be all that protects code that stays.
 
-use needful_llvm::{Block, Instr, Opcode, Value};
+use needful_llvm::{Block, Instr, Opcode, Slot, TypeKind, Value};
 use needful_settings::Rule;
 
 use super::raising::failure_in;
@@ -113,10 +113,31 @@ fn judge(sweep: &Sweep, whole: &Sweep, from: Block, to: Block, how: Failure) -> 
     let shields_live_code = || {
         sweep.instrs().any(|instr| sweep.is_live(instr) && instr.block() != from && body.dominates(from, instr.block()))
     };
+    let is_opaque = |call: &Instr| {
+        call.is_call() && call.intrinsic().is_none() && is_work(*call) && !call.has_attribute(Slot::Result, "range")
+    };
+    let results = || inputs.iter().filter_map(|input| input.as_instr()).filter(is_opaque);
+    let may_pass_regardless = || results().any(|result| has_safe_value(sweep, *result, (from, to)));
     match how {
         _ if !tests_work => Verdict::Stays,
         Failure::Exhaustion => Verdict::Goes,
-        _ if tests_live_value && shields_live_code() => Verdict::Stays,
+        _ if tests_live_value && !may_pass_regardless() && shields_live_code() => Verdict::Stays,
         _ => Verdict::GoesIfLazy,
     }
+}
+
+/// Whether this result of the work could be such that the check passes whatever the live values are, and no other
+/// fails. Passing then tells nothing of those values.
+fn has_safe_value(sweep: &Sweep, result: Value, check: (Block, Block)) -> bool {
+    let fails = |(from, to): (Block, Block), given: Value| {
+        let test =
+            from.terminator().condition()?.as_instr().filter(|_| from.terminator().opcode() == Opcode::Branch)?;
+        let holds = test.constant_given(result, given)?.as_integer()? != 0;
+        Some(from.successors().nth(usize::from(!holds)) == Some(to))
+    };
+    let bits = result.ty().bits().filter(|&bits| result.ty().kind() == TypeKind::Integer && bits <= 64);
+    let extremes = bits.into_iter().flat_map(|bits| [0, u64::MAX >> (64 - bits)]);
+    extremes.map(|number| result.ty().integer(number)).any(|given| {
+        fails(check, given) == Some(false) && dropped_edges(sweep).all(|other| fails(other, given) != Some(true))
+    })
 }

@@ -18,11 +18,15 @@ use crate::{Program, Set};
 
 const LARGEST_EXPOSED: usize = 600;
 
-/// Each caller and callee for which inlining was tried, and undone.
+/// Each caller and callee for which an exposure was tried, and undone.
 #[derive(Default)]
 pub struct VainExposures(pub RefCell<Set<(Function, Function)>>);
 
 impl Query for VainExposures {}
+
+pub fn is_vain(program: &Program, caller: Function, callee: Function) -> bool {
+    program.cache::<VainExposures>().0.borrow().contains(&(caller, callee))
+}
 
 /// Whether the callee could be inlined, and may have no other use for what the argument holds.
 pub fn may_only_clean_up(program: &Program, at: Use) -> bool {
@@ -37,7 +41,7 @@ fn can_inline(program: &Program, caller: Function, callee: Function) -> bool {
     callee != caller
         && !callee.is_variadic()
         && program.library_entry(callee).is_none()
-        && !program.cache::<VainExposures>().0.borrow().contains(&(caller, callee))
+        && !is_vain(program, caller, callee)
         && program.body(callee).size <= LARGEST_EXPOSED.min(growth_left(program))
         && are_compiled_alike(program, caller, callee)
         && copy_obstacle(program, callee).is_none()

@@ -29,7 +29,7 @@ mod text;
 mod watch;
 
 pub(crate) use exposure::VainExposures;
-pub(crate) use lookahead::{may_be_ignored_by, may_ignore};
+pub(crate) use lookahead::may_ignore;
 use needful_llvm::Instr;
 pub(crate) use plain::is_foreign;
 pub(crate) use seeds::made_arguments;
@@ -41,7 +41,7 @@ use self::seeds::Seeds;
 use self::slots::Slots;
 use crate::flow::Body;
 use crate::scan::Scan;
-use crate::{Exposure, Plan, Program, Refusal, Set};
+use crate::{Plan, Program, Refusal, Set};
 
 /// In seeds.
 const NEARBY: usize = 4;
@@ -82,7 +82,7 @@ fn plan_among(program: &Program, slots: &Slots, seeds: &[Instr], scan: &mut Scan
             Ok(_) => {}
             Err(Failure::Needed) => debug!("  it is no waste"),
             Err(Failure::Outlives) => debug!("  it is still in use where the search ends"),
-            Err(Failure::Hidden(call)) => debug!("  only the inside of this call could tell: {}", **call),
+            Err(Failure::Hidden(it)) => debug!("  only the inside of this call could tell: {}", *it.call()),
             Err(Failure::Blocked(obstacle, _)) => debug!("  it stays eager: {obstacle}"),
         }
         let plan = match (outcome, findings.watch) {
@@ -90,7 +90,7 @@ fn plan_among(program: &Program, slots: &Slots, seeds: &[Instr], scan: &mut Scan
                 Plan::Probe(watch.into_probe(program, Ok(proposal.deferral.strategy)).into())
             }
             (Ok(proposal), None) => Plan::Defer(proposal.accept(program).into()),
-            (Err(Failure::Hidden(call)), _) => Plan::Expose(Exposure::Inline(call)),
+            (Err(Failure::Hidden(exposure)), _) => Plan::Expose(exposure),
             (Err(Failure::Needed | Failure::Outlives), _) => continue,
             (Err(Failure::Blocked(..)), Some(_)) if program.awaits_link => continue,
             (Err(Failure::Blocked(obstacle, _)), Some(watch)) => {

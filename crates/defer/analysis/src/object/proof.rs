@@ -13,6 +13,7 @@ use super::search::{Live, Search};
 use super::sweep::Sweep;
 use super::watch::Watch;
 use super::{checks, failure, search, start};
+use crate::Exposure;
 use crate::cost::LEAST_WORK;
 use crate::deferral::{self, Proposal};
 use crate::obstacle::Cause;
@@ -22,14 +23,14 @@ use crate::{Obstacle, Set, site};
 const MOST_ROUNDS: usize = 6;
 
 /// Why a seed's work stays.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub enum Failure {
     /// It is no waste.
     Needed,
     /// It is still in use where the region ends.
     Outlives,
-    /// Only the inside of this call could tell.
-    Hidden(Instr),
+    /// Only the inside of a call could tell.
+    Hidden(Exposure),
     /// By the obstacle, though the object at this site is not always needed.
     Blocked(Obstacle, Option<SourceLocation>),
 }
@@ -45,26 +46,26 @@ pub struct Findings<'a> {
 }
 
 pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Failure> {
-    let too_complex = Failure::Blocked(Cause::TooComplex.into(), site::locate([region.seed, region.start], None));
+    let too_complex = || Failure::Blocked(Cause::TooComplex.into(), site::locate([region.seed, region.start], None));
     let mut kept = Set::default();
     // What to say if keeping those turns out to keep the work.
     let mut blocked_by_kept = None;
     for _ in 0..MOST_ROUNDS {
         let hopeful = Rules { kept: &kept, useful: None, with_cleanups: false };
-        let whole = Sweep::run(region, &Pruning::default(), hopeful).ok_or(too_complex)?;
+        let whole = Sweep::run(region, &Pruning::default(), hopeful).ok_or_else(too_complex)?;
         let pruning = Search::new(region, &whole, hopeful).run().map_err(
             |Live { chain, outlives_region, unavoidable, has_run_out }| {
                 debug!("  no pruning breaks this chain:{}", listed(chain.iter().copied()));
                 findings.earlier = start::of_container(region.slots, region.start, &chain);
-                let consumer = chain.iter().copied().skip(1).rfind(|&link| search::may_show_waste(&whole, link));
+                let consumer = chain.iter().skip(1).copied().rev().find_map(|link| search::exposure_of(&whole, link));
                 if consumer.is_none() && !(outlives_region && region.is_cut_short) {
                     findings.settled.extend(unavoidable.into_iter().chain(whole.fellow_writers(&chain)));
                 }
                 let otherwise = if outlives_region { Failure::Outlives } else { Failure::Needed };
                 consumer
                     .map(Failure::Hidden)
-                    .or(blocked_by_kept)
-                    .or(has_run_out.then_some(too_complex))
+                    .or(blocked_by_kept.clone())
+                    .or(has_run_out.then(too_complex))
                     .unwrap_or(otherwise)
             },
         )?;
@@ -73,8 +74,12 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
         let site = site::locate([region.seed, region.start], need);
         let blocked = |obstacle: Obstacle| need.map_or(Failure::Needed, |_| Failure::Blocked(obstacle, site));
         if region.program.settings.instrument && !site.is_some_and(site::is_in_library) {
-            findings.watch =
-                Some(Watch::of(&Sweep::run(region, &pruning, hopeful).ok_or(too_complex)?, &whole, &pruning, site));
+            findings.watch = Some(Watch::of(
+                &Sweep::run(region, &pruning, hopeful).ok_or_else(too_complex)?,
+                &whole,
+                &pruning,
+                site,
+            ));
         }
 
         let is_useful = |instr: Instr| whole.is_live(instr) || !whole.contains(instr);
@@ -90,8 +95,11 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
             let is_consumer = |last: &Instr| {
                 last.is_call() && obstacle.is_some_and(|it| it.cause == Cause::Writes) && !whole.is_root(*last)
             };
-            let failure =
-                blocked_by_kept.filter(|_| obstacle.is_none()).or(obstacle.map(blocked)).unwrap_or(Failure::Outlives);
+            let failure = blocked_by_kept
+                .clone()
+                .filter(|_| obstacle.is_none())
+                .or(obstacle.map(blocked))
+                .unwrap_or(Failure::Outlives);
             let Some(consumer) = last.filter(is_consumer) else { return Err(failure) };
             blocked_by_kept = blocked_by_kept.or(need.map(|_| failure));
             drop((sweep, whole));
@@ -120,7 +128,7 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
         drop((sweep, whole));
         kept.extend(strays);
     }
-    Err(blocked_by_kept.unwrap_or(too_complex))
+    Err(blocked_by_kept.unwrap_or_else(too_complex))
 }
 
 /// Fails without a reason if there is nothing worth a remark.

@@ -4,11 +4,12 @@
 //! may avoid is a candidate. Pruning it also prunes the paths that can only lead to it, and the branches towards it
 //! that could not be decided without the object.
 
-use needful_llvm::{Block, Instr, Opcode, Use, Value};
+use needful_llvm::{Block, Function, Instr, Opcode, Use, Value};
 
 use super::dead::Dead;
-use super::exposure::may_only_clean_up;
+use super::exposure::{is_vain, may_only_clean_up};
 use super::listing::listed;
+use super::lookahead::may_be_ignored_by;
 use super::marker::Rules;
 use super::plain::destination;
 use super::pruning::Pruning;
@@ -19,6 +20,8 @@ use crate::flow::{reach, reach_at_most};
 use crate::need::{Absent, guard_for, is_plain_argument};
 use crate::points_to::ObjectId;
 use crate::points_to::{Kind, Write};
+use crate::targets::{is_indirect, worth_testing};
+use crate::{Exposure, cost};
 use crate::{Need, Set};
 use tracing::debug;
 
@@ -284,14 +287,23 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Whether inlining the call might show a path on which the object that it is given is only cleaned up.
-pub fn may_show_waste(sweep: &Sweep, call: Instr) -> bool {
+/// The change to this call that might show a path on which the object that it is given is not needed.
+pub fn exposure_of(sweep: &Sweep, call: Instr) -> Option<Exposure> {
+    let program = sweep.region.program;
     let is_owned =
         |argument: Value| sweep.heap.pointees(argument).any(|(object, _)| sweep.heap.solver.kind(object).is_owned());
+    let given = || (0..call.argument_count()).filter(|&index| is_owned(call.operand(index)));
+    if is_indirect(call) {
+        let is_rare_enough = |chance: f64| !cost::rules_out(program, call.function(), chance);
+        let may_ignore = |target: Function| {
+            !is_vain(program, call.function(), target)
+                && given().any(|index| may_be_ignored_by(program, target, index, is_rare_enough))
+        };
+        return worth_testing(program, call, may_ignore).map(|targets| Exposure::Promote(call, targets));
+    }
     // Without a heap there is no cleanup to hide, and a guard does as well.
     let allocates = |write: &Write| matches!(sweep.heap.solver.kind(write.object), Kind::Fresh(..) | Kind::Lent);
-    sweep.writes_of(sweep.region.seed).iter().any(allocates)
-        && (0..call.argument_count()).any(|index| {
-            is_owned(call.operand(index)) && may_only_clean_up(sweep.region.program, Use { user: call, index })
-        })
+    let may_help = sweep.writes_of(sweep.region.seed).iter().any(allocates)
+        && given().any(|index| may_only_clean_up(program, Use { user: call, index }));
+    may_help.then_some(Exposure::Inline(call))
 }

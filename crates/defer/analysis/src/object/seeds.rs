@@ -14,6 +14,7 @@ use crate::need::arguments_of;
 use crate::need::{Absent, guard_for};
 use crate::points_to::{only_visits, opacity, written_arguments};
 use crate::program::Callee;
+use crate::targets::is_indirect;
 use crate::{DEFERRED_MARK, Program};
 
 const MOST_MERGED: usize = 8;
@@ -107,15 +108,16 @@ impl<'a> Seeds<'a> {
                 guard_for(self.program, call, &positions, |_| false).is_some() || positions.iter().all(takes_thunk)
             };
             let may_be_avoided = |user: Instr| self.body.frequency(user.block()) < self.body.frequency(writer.block());
-            // A smaller slot that is handed to a callee is mostly a place for its result.
-            let size = slot.slot_type().and_then(|ty| slot.function().module().size_of(ty));
-            let is_object = size >= Some(SMALLEST_OBJECT) || writer.operand(0).is_local();
             let is_rare_reader = |user: Instr| {
-                (is_object && may_be_avoided(user) && destination(user).and_then(Value::stack_slot) != Some(slot))
+                (destination(user).and_then(Value::stack_slot) != Some(slot) && may_be_avoided(user))
+                    || is_indirect(user)
                     || (may_hide_need(self.program, user) && may_ignore(user))
             };
             facts.users.iter().any(|&user| !self.body.is_dead_end(user.block()) && is_rare_reader(user))
         };
+        // A smaller slot that is set to a constant is mostly a place for a callee's result.
+        let size = slot.slot_type().and_then(|ty| slot.function().module().size_of(ty));
+        let is_object = size >= Some(SMALLEST_OBJECT) || writer.operand(0).is_local();
         let is_costly = || {
             let since = self.body.between(
                 start.block(),
@@ -126,7 +128,7 @@ impl<'a> Seeds<'a> {
             since.iter().any(|block| is_in_loop(block.first())) || comes_to_work(self.program, others)
         };
         (self.is_first_user(writer, slot) || (facts.is_reused() && self.slots.is_fresh_at(slot, writer)))
-            && (is_in_loop(writer) || (may_go_unread() && (self.program.is_naive() || is_costly())))
+            && (is_in_loop(writer) || (is_object && (self.program.is_naive() || is_costly()) && may_go_unread()))
     }
 
     /// A loop that may fail is beyond the scalar strategies, but under `errors=lazy` it may be skipped.

@@ -3,9 +3,11 @@
 mod candidates;
 mod movable;
 mod probe;
+mod promotion;
 mod slice;
 
 use needful_llvm::{Instr, Use, Value};
+pub use promotion::next_promotion;
 use tracing::debug;
 
 use self::candidates::{Candidate, Finder};
