@@ -77,9 +77,14 @@ impl TypeTag {
         needful_type_name(*self, 0).as_str()
     }
 
+    /// The name of the type that was accessed.
+    pub fn accessed(&self) -> &str {
+        needful_type_name(*self, 1).as_str()
+    }
+
     /// Whether the source accessed a character or a union, which may alias anything.
     pub fn is_of_bytes(self) -> bool {
-        matches!(needful_type_name(self, 1).as_str(), "" | "omnipotent char")
+        matches!(self.accessed(), "" | "omnipotent char")
     }
 
     /// Whether it accessed a field of a class that has a pointer in it.
@@ -89,7 +94,7 @@ impl TypeTag {
 
     /// Whether the source accessed a pointer, or a type whose name is not known.
     pub fn is_of_pointer(self) -> bool {
-        let name = needful_type_name(self, 1).as_str();
+        let name = self.accessed();
         let has_depth =
             name.strip_prefix('p').is_some_and(|rest| rest.starts_with(|digit: char| digit.is_ascii_digit()));
         name.is_empty() || name.ends_with("pointer") || has_depth

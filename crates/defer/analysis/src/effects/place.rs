@@ -1,6 +1,8 @@
 //! Memory, named in the terms of one function.
 
 use needful_llvm::{Instr, Location, Opcode, Slot, TypeTag, Value, ValueKind};
+use needful_points_to::Member;
+use crate::models::member_loaded_by;
 
 /// In instructions, from the load to the store.
 const LONGEST_UPDATE: usize = 16;
@@ -130,12 +132,16 @@ impl Place {
     }
 
     /// Whether it is an update of a number that cannot lie in a string's text. The language says that of any number, but
-    /// programs do lay plain records over text. So it must be in a declared variable, or in a class with pointers.
+    /// programs do lay plain records over text. So it must be in a variable, a container or a class with pointers.
     pub(super) fn is_no_text(self) -> bool {
-        let is_declared =
-            |object: Value| object.kind() == ValueKind::Variable || object.made_by(Opcode::Alloca).is_some();
+        let is_apart = |object: Value| {
+            let is_container = |load: Instr| member_loaded_by(load) == Some(Member::Elements);
+            object.kind() == ValueKind::Variable
+                || object.made_by(Opcode::Alloca).is_some()
+                || object.made_by(Opcode::Load).is_some_and(is_container)
+        };
         let is_typed =
-            |tag: TypeTag| !tag.is_of_bytes() && (tag.is_beside_pointer() || self.object().is_some_and(is_declared));
+            |tag: TypeTag| !tag.is_of_bytes() && (tag.is_beside_pointer() || self.object().is_some_and(is_apart));
         self.is_update && self.tag.is_some_and(is_typed)
     }
 

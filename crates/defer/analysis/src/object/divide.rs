@@ -288,7 +288,13 @@ impl<'a> Divider<'a> {
             captured().filter_map(Value::as_instr).filter(|slot| slot.slot_type().is_some() && is_own(*slot)).collect();
         let staying = solver.objects().filter(|&object| slot_of(object).is_some_and(|slot| !locals.contains(&slot)));
         let returned = slice.outputs.iter().flat_map(|&output| sweep.heap.pointees(output)).map(|(object, _)| object);
-        for slot in reach(staying.chain(returned), |object| solver.held_by(object)).into_iter().filter_map(slot_of) {
+        // What points to a slot whose life has ended by then is never followed.
+        let has_ended = |slot: Instr| {
+            let ends = |&it: &Instr| marked_slot(it, "llvm.lifetime.end").is_some() && region.body.precedes(slice.start, it);
+            region.slots.get(slot).markers.iter().copied().filter(ends).any(|end| region.body.precedes(end, slice.end))
+        };
+        let held = reach(staying.chain(returned), |object| solver.held_by(object)).into_iter().filter_map(slot_of);
+        for slot in held.filter(|&slot| !has_ended(slot)) {
             locals.shift_remove(&slot);
         }
 

@@ -1,6 +1,6 @@
 //! The instructions from which to look for an object that may be wasted. These tests only save time.
 
-use needful_llvm::{Block, Instr, Opcode, Slot, Use, Value};
+use needful_llvm::{Block, Function, Instr, Opcode, Slot, Use, Value};
 
 use super::lookahead::is_plainly_needed;
 use super::plain::{destination, is_foreign, may_hide_need};
@@ -34,7 +34,10 @@ impl<'a> Seeds<'a> {
 
     /// To `explain`, work that is sure to have effects counts too.
     pub fn all(&self, explain: bool) -> impl Iterator<Item = Instr> {
-        let instrs = self.body.instrs().take_while(|_| self.program.effort.remains());
+        // What is made once in a run is not worth the search, and would use up the effort before the loops are reached.
+        let runs_once = is_main(self.body.function) && !self.program.is_naive();
+        let blocks = self.body.blocks().filter(move |&block| !runs_once || self.body.cycles(block).next().is_some());
+        let instrs = blocks.flat_map(Block::instrs).take_while(|_| self.program.effort.remains());
         instrs.filter(move |&instr| self.accepts(instr, explain))
     }
 
@@ -160,6 +163,11 @@ fn may_write_outside_frame(program: &Program, instr: Instr) -> bool {
     let effects = effects_of(program, instr);
     let is_on_stack = instr.is_lifetime_marker() || destination(instr).and_then(Value::stack_slot).is_some();
     effects.barrier.is_some() || !(effects.writes.is_empty() || is_on_stack)
+}
+
+fn is_main(function: Function) -> bool {
+    let is_rusts = || function.source_name().split_once("::").is_some_and(|(_, path)| path == "main");
+    if function.has_rust_name() { function.parameter_count() == 0 && is_rusts() } else { function.name() == "main" }
 }
 
 /// The arguments of these calls that are a stack object, or fresh memory, that has been filled by then.
