@@ -17,6 +17,27 @@ fn flags_beat_the_environment_which_beats_the_nearest_file() {
     assert_eq!(printed.lines().take(expected.len()).collect::<Vec<_>>(), expected);
 }
 
+const TWO_WASTES: &str = r#"#include <stdio.h>
+void first(int n) { char text[32]; snprintf(text, sizeof text, "%d", n); if (n > 9) puts(text); }
+void second(int n) { char text[32]; snprintf(text, sizeof text, "%x", n); if (n > 9) puts(text); }
+"#;
+
+#[test]
+fn the_pass_can_be_traced_counted_and_bisected() {
+    let sandbox = Sandbox::new();
+    sandbox.write("two.c", TWO_WASTES);
+    let said = |settings: &str| sandbox.messages(&format!("needful {settings} cc -O2 -Rpass=needful -c two.c"));
+
+    let trace = said("--trace=sec*");
+    assert!(trace.contains("@second(") && trace.contains("it is needed at") && !trace.contains("@first("), "{trace}");
+    assert!(said("--statistics=on").contains("2 objects deferred by sink"));
+    for count in 0..3 {
+        let messages = said(&format!("--bisect={count}"));
+        assert_eq!(messages.matches("remark: deferred").count(), count, "{messages}");
+        assert_eq!(messages.matches("needful: deferral").count(), count, "{messages}");
+    }
+}
+
 #[test]
 fn clang_inherits_the_resolved_settings() {
     let sandbox = Sandbox::new();

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::offsets::Offsets;
 use serde::{Deserialize, Serialize};
 
-use crate::names::{Names, Renaming, Stored};
+use crate::names::{Names, Stored};
 
 /// A set of places that something may point to.
 pub type Var = usize;
@@ -138,35 +138,6 @@ impl<N: Names> Constraint<N> {
             }
         }
         constraint
-    }
-
-    /// The same constraint in other names, without its line.
-    pub(crate) fn renamed<M: Names>(&self, names: &mut impl Renaming<N, M>) -> Option<Constraint<M>> {
-        Some(match self.clone() {
-            Self::Point { to, target } => Constraint::Point { to, target: target.renamed(names)? },
-            Self::Move { to, from, by } => Constraint::Move { to, from, by },
-            Self::Load { to, from, size, member } => Constraint::Load { to, from, size, member },
-            Self::Read { at, size } => Constraint::Read { at, size },
-            Self::Store { at, value, size, is_text, .. } => Constraint::Store { at, value, size, is_text, line: None },
-            Self::Free { at, .. } => Constraint::Free { at, line: None },
-            Self::Call { target, arguments, result, .. } => Constraint::Call { target, arguments, result, line: None },
-            Self::FailIf { status, failure } => Constraint::FailIf { status, failure: names.obstacle(failure) },
-        })
-    }
-}
-
-impl<N: Names> Target<N> {
-    fn renamed<M: Names>(self, names: &mut impl Renaming<N, M>) -> Option<Target<M>> {
-        Some(match self {
-            Self::World => Target::World,
-            Self::Named(value) => names.value(value).map_or(Target::World, Target::Named),
-            Self::Text => Target::Text,
-            Self::Lent => Target::Lent,
-            Self::Constant(value) => names.value(value).map_or(Target::World, Target::Constant),
-            Self::Fresh(Site { function, number, is_sealed }) => {
-                Target::Fresh(Site { function: names.function(function)?, number, is_sealed })
-            }
-        })
     }
 }
 

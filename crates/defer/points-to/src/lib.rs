@@ -31,7 +31,7 @@ pub use constraint::{Constraint, Lanes, Member, Notes, Site, Target, Var};
 pub use environment::{Callee, Environment};
 pub use export::export;
 pub use graph::Graph;
-pub use names::{Names, Reason, Renaming};
+pub use names::{Names, Reason};
 pub use objects::{Kind, ObjectId};
 pub use offsets::{Extent, Offsets};
 use rustc_hash::FxBuildHasher;

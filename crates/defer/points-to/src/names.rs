@@ -5,7 +5,7 @@ use std::hash::Hash;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-/// A marker type for one set of names: LLVM's handles in a compiler, and numbers in a file.
+/// A marker type for one set of names: LLVM's handles in the compiler, and numbers in the tests.
 pub trait Names: Copy + Eq + Hash + 'static {
     /// An instruction of the code being solved.
     type Instr: Copy + Eq + Hash;
@@ -36,11 +36,4 @@ pub enum Reason {
     UnknownTarget,
     MayFail,
     TooComplex,
-}
-
-/// From one set of names to another. A value or a function may have no name in the other.
-pub trait Renaming<From: Names, To: Names> {
-    fn value(&mut self, value: From::Value) -> Option<To::Value>;
-    fn function(&mut self, function: From::Function) -> Option<To::Function>;
-    fn obstacle(&mut self, obstacle: From::Obstacle) -> To::Obstacle;
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::Map;
 use crate::constraint::{Constraint, Lanes, Member, Notes, Var};
 use crate::graph::{Callback, Edge, Graph, Holder, Name};
-use crate::names::{Names, Reason, Renaming, Stored};
+use crate::names::{Names, Reason, Stored};
 use crate::objects::{Field, Loads};
 use crate::offsets::Offsets;
 
@@ -39,17 +39,6 @@ impl<N: Names> Transfer<N> {
         self.written.dedup();
         Writer::run(&mut self, &graph.condensed());
         self
-    }
-
-    pub fn renamed<M: Names>(&self, names: &mut impl Renaming<N, M>) -> Option<Transfer<M>> {
-        Some(Transfer {
-            vars: self.vars,
-            parameters: self.parameters.clone(),
-            result: self.result.clone(),
-            constraints: self.constraints.iter().map(|constraint| constraint.renamed(names)).collect::<Option<_>>()?,
-            notes: self.notes.map(|obstacle| names.obstacle(obstacle)),
-            written: self.written.clone(),
-        })
     }
 }
 

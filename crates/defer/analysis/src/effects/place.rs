@@ -1,8 +1,8 @@
 //! Memory, named in the terms of one function.
 
+use crate::models::member_loaded_by;
 use needful_llvm::{Instr, Location, Opcode, Slot, TypeTag, Value, ValueKind};
 use needful_points_to::Member;
-use crate::models::member_loaded_by;
 
 /// In instructions, from the load to the store.
 const LONGEST_UPDATE: usize = 16;

@@ -290,7 +290,8 @@ impl<'a> Divider<'a> {
         let returned = slice.outputs.iter().flat_map(|&output| sweep.heap.pointees(output)).map(|(object, _)| object);
         // What points to a slot whose life has ended by then is never followed.
         let has_ended = |slot: Instr| {
-            let ends = |&it: &Instr| marked_slot(it, "llvm.lifetime.end").is_some() && region.body.precedes(slice.start, it);
+            let ends =
+                |&it: &Instr| marked_slot(it, "llvm.lifetime.end").is_some() && region.body.precedes(slice.start, it);
             region.slots.get(slot).markers.iter().copied().filter(ends).any(|end| region.body.precedes(end, slice.end))
         };
         let held = reach(staying.chain(returned), |object| solver.held_by(object)).into_iter().filter_map(slot_of);

@@ -57,7 +57,8 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
             |Live { chain, outlives_region, unavoidable, has_run_out }| {
                 debug!("  no pruning breaks this chain:{}", listed(chain.iter().copied()));
                 findings.earlier = start::of_container(region.slots, region.start, &chain);
-                let consumer = chain.iter().skip(1).copied().rev().find_map(|link| search::exposure_of(&whole, link));
+                let consumer =
+                    chain.iter().skip(1).copied().rev().find_map(|link| search::exposure_of(&whole, &chain, link));
                 if consumer.is_none() && !(outlives_region && region.is_cut_short) {
                     findings.settled.extend(unavoidable.into_iter().chain(whole.fellow_writers(&chain)));
                 }
@@ -93,7 +94,8 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
             // The search may have taken a consumer for a part of the work, because it also writes the object.
             let last = sweep.chain(region.seed).pop().filter(|&last| last != region.seed && !kept.contains(&last));
             let is_consumer = |last: &Instr| {
-                last.is_call() && obstacle.is_some_and(|it| it.cause == Cause::Writes) && !whole.is_root(*last)
+                let writes_world = sweep.writes_of(*last).iter().any(|it| sweep.heap.solver.kind(it.object).is_world());
+                last.is_call() && writes_world && !whole.is_root(*last)
             };
             let failure = blocked_by_kept
                 .clone()

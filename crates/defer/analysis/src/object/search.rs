@@ -287,8 +287,8 @@ impl<'a> Search<'a> {
     }
 }
 
-/// The change to this call that might show a path on which the object that it is given is not needed.
-pub fn exposure_of(sweep: &Sweep, call: Instr) -> Option<Exposure> {
+/// The change to this call, a link in the chain, that might show a path on which the object that it is given is not needed.
+pub fn exposure_of(sweep: &Sweep, chain: &[Instr], call: Instr) -> Option<Exposure> {
     let program = sweep.region.program;
     let is_owned =
         |argument: Value| sweep.heap.pointees(argument).any(|(object, _)| sweep.heap.solver.kind(object).is_owned());
@@ -303,7 +303,8 @@ pub fn exposure_of(sweep: &Sweep, call: Instr) -> Option<Exposure> {
     }
     // Without a heap there is no cleanup to hide, and a guard does as well.
     let allocates = |write: &Write| matches!(sweep.heap.solver.kind(write.object), Kind::Fresh(..) | Kind::Lent);
-    let may_help = sweep.writes_of(sweep.region.seed).iter().any(allocates)
-        && given().any(|index| may_only_clean_up(program, Use { user: call, index }));
+    let may_help =
+        chain.iter().take_while(|&&link| link != call).any(|&link| sweep.writes_of(link).iter().any(allocates))
+            && given().any(|index| may_only_clean_up(program, Use { user: call, index }));
     may_help.then_some(Exposure::Inline(call))
 }
