@@ -1,8 +1,8 @@
 // Questions about the IR that need no analysis.
 #include "shim.h"
 
-#include "llvm/ADT/SetVector.h"
 #include "llvm-c/Core.h"
+#include "llvm/ADT/SetVector.h"
 #include "llvm/Analysis/ConstantFolding.h"
 #include "llvm/Analysis/InstructionSimplify.h"
 #include "llvm/Analysis/ValueTracking.h"
@@ -17,8 +17,8 @@
 #include "llvm/IR/StructuralHash.h"
 #include "llvm/Transforms/Utils/FunctionComparator.h"
 
-#include <numeric>
 #include "llvm/Transforms/Utils/CallPromotionUtils.h"
+#include <numeric>
 
 using namespace llvm;
 

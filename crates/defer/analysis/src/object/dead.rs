@@ -77,8 +77,7 @@ impl<'a> Dead<'a> {
         while std::mem::replace(&mut count, found.len()) != count {
             sweep.region.program.effort.spend(self.instrs.len());
             for &instr in &self.instrs {
-                let choosers =
-                    instr.is_phi().then(|| sweep.region.body.predecessors(instr.block())).unwrap_or_default();
+                let choosers = if instr.is_phi() { sweep.region.body.predecessors(instr.block()) } else { &[] };
                 let branches = choosers
                     .iter()
                     .chain([&instr.block()])
