@@ -23,7 +23,7 @@ pub fn mark(program: &Program, editor: &Editor, settings: &Settings) {
 
 /// The functions that call only what they saw in their own file. Takes the marks off.
 pub fn take_settled(program: &Program, editor: &Editor, settings: &Settings) -> HashSet<Function> {
-    let (prefix, unit) = (prefix_for(settings), |function: Function| function.string_attribute(UNIT_ATTRIBUTE));
+    let (prefix, unit) = (prefix_for(settings), |it: Function| it.string_attribute(UNIT_ATTRIBUTE).to_owned());
     let is_marked = |function: Function| unit(function).starts_with(&prefix);
     let mut settled = HashSet::new();
     for component in program.callees_first(editor.module.functions().filter(|&it| is_marked(it)), is_marked) {

@@ -41,5 +41,6 @@ fn gdb_steps_through_deferred_work_with_its_source_and_variables() {
     // The object's line has no code but the library's.
     let steps = "-ex 'break of_object' -ex run -ex 'delete' -ex 'break operator new' -ex continue -ex backtrace";
     let session = sandbox.run(&format!("{GDB} {steps} ./ours")).stdout;
-    assert!(session.lines().any(|frame| frame.contains("=99") && frame.ends_with(&place_of("object"))), "{session}");
+    let mut frames = session.lines().skip_while(|frame| !frame.ends_with(&place_of("object")));
+    assert!(frames.nth(1).is_some_and(|caller| caller.contains("of_object (turn=turn@entry=99")), "{session}");
 }

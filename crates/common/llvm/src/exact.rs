@@ -50,8 +50,8 @@ unsafe extern "C" {
     safe fn LLVMGetAggregateElement(constant: Value, index: u32) -> Option<Value>;
     safe fn needful_constant_bits(constant: Value, words: &mut [u64; 2]) -> bool;
     safe fn needful_is_thread_dependent(constant: Value) -> bool;
-    safe fn needful_producer(module: Module, index: u32) -> Text<'static>;
-    safe fn needful_triple(module: Module) -> Text<'static>;
+    safe fn needful_producer<'a>(module: Module, index: u32) -> Text<'a>;
+    safe fn needful_triple<'a>(module: Module) -> Text<'a>;
 }
 
 impl Instr {
@@ -159,7 +159,7 @@ impl Module {
         (0..).map(|index| needful_producer(*self, index)).take_while(|text| text.get().is_some()).map(Text::as_str)
     }
 
-    pub fn triple(self) -> &'static str {
-        needful_triple(self).as_str()
+    pub fn triple(&self) -> &str {
+        needful_triple(*self).as_str()
     }
 }

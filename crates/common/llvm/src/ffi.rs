@@ -13,6 +13,7 @@ macro_rules! handle {
 }
 pub(crate) use handle;
 
+/// One that LLVM returns is declared for any lifetime, and its wrapper ties that to the handle that it came from.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct Slice<'a, T> {

@@ -28,7 +28,7 @@ unsafe extern "C" {
     safe fn needful_cycle_header(cycle: RawCycle) -> Block;
     safe fn needful_cycle_contains(cycle: RawCycle, block: Block) -> bool;
     safe fn needful_cycle_is_reducible(cycle: RawCycle) -> bool;
-    safe fn needful_cycle_blocks(cycle: RawCycle) -> Slice<'static, Block>;
+    safe fn needful_cycle_blocks<'a>(cycle: RawCycle) -> Slice<'a, Block>;
     safe fn needful_is_counted(host: RawHost, flow: RawFlow, header: Block) -> bool;
     safe fn needful_frequency(flow: RawFlow, block: Block) -> f64;
     safe fn needful_edge_probability(flow: RawFlow, from: Block, to: Block) -> f64;

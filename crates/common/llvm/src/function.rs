@@ -49,7 +49,7 @@ unsafe extern "C" {
     safe fn needful_terminator(block: Block) -> Option<Instr>;
     safe fn needful_is_landing_pad(block: Block) -> bool;
     safe fn needful_has_attribute(holder: Value, index: u32, name: Text) -> bool;
-    safe fn needful_string_attribute(function: Function, name: Text) -> Text<'static>;
+    safe fn needful_string_attribute<'a>(function: Function, name: Text) -> Text<'a>;
     safe fn needful_attributes_differ(first: Function, second: Function, ignored: Slice<Text>) -> bool;
     safe fn needful_is_inline_compatible(caller: Function, callee: Function) -> bool;
     safe fn needful_intrinsic_name(function: Function) -> Text<'static>;
@@ -174,7 +174,7 @@ impl Function {
         self.blocks().flat_map(Block::instrs)
     }
 
-    /// The intrinsic that it is, named without its types.
+    /// The intrinsic that it is, named without its types. The name is a constant of LLVM's.
     pub fn intrinsic(self) -> Option<&'static str> {
         // SAFETY: the name comes from LLVM's own table, which is ASCII.
         needful_intrinsic_name(self).get().map(|name| unsafe { str::from_utf8_unchecked(name) })
@@ -195,8 +195,8 @@ impl Function {
         needful_is_inline_compatible(self, callee)
     }
 
-    pub fn string_attribute(self, name: &str) -> &'static str {
-        needful_string_attribute(self, name.into()).as_str()
+    pub fn string_attribute(&self, name: &str) -> &str {
+        needful_string_attribute(*self, name.into()).as_str()
     }
 
     /// How often it was called in LLVM's own profile, if there is one.

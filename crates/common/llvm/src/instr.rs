@@ -110,8 +110,8 @@ unsafe extern "C" {
     safe fn needful_successor_count(terminator: Instr) -> u32;
     safe fn needful_successor(terminator: Instr, index: u32) -> Block;
     safe fn needful_is_lifetime_marker(instr: Instr) -> bool;
-    safe fn needful_assembly_text(call: Instr) -> Text<'static>;
-    safe fn needful_assembly_constraints(call: Instr) -> Text<'static>;
+    safe fn needful_assembly_text<'a>(call: Instr) -> Text<'a>;
+    safe fn needful_assembly_constraints<'a>(call: Instr) -> Text<'a>;
     safe fn needful_comes_before(first: Instr, second: Instr) -> bool;
     safe fn needful_is_same_operation(first: Instr, second: Instr) -> bool;
     safe fn needful_case_value(switch: Instr, case: u32) -> Value;
@@ -348,9 +348,9 @@ impl Instr {
     }
 
     /// The text and the constraints of the assembly that it calls.
-    pub fn assembly(self) -> Option<(&'static str, &'static str)> {
+    pub fn assembly(&self) -> Option<(&str, &str)> {
         self.calls_assembly()
-            .then(|| (needful_assembly_text(self).as_str(), needful_assembly_constraints(self).as_str()))
+            .then(|| (needful_assembly_text(*self).as_str(), needful_assembly_constraints(*self).as_str()))
     }
 
     /// The intrinsic that it calls, named without its types.

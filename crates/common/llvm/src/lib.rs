@@ -2,8 +2,24 @@
 //!
 //! A handle is a typed, non-null pointer into the module that the host lent to the pass. Only LLVM makes handles, and
 //! each foreign function is declared with the handle types that it accepts, so a call needs no further condition; the
-//! wrappers check the few that depend on an opcode or an index. A handle lasts until what it names is erased, which
-//! takes an [`Editor`]: code that has none cannot change the IR.
+//! wrappers check the few that depend on an opcode or an index.
+//!
+//! A handle cannot outlive its module. A [`Plugin`] has no state and returns none, a handle cannot be sent to another
+//! thread or be kept in a static, and the project's lints forbid thread-local storage:
+//!
+//! ```compile_fail,E0277
+//! static KEPT: std::sync::Mutex<Option<needful_llvm::Function>> = std::sync::Mutex::new(None);
+//! ```
+//!
+//! Text is borrowed from the handle that it came from:
+//!
+//! ```compile_fail,E0515
+//! fn name_of(function: needful_llvm::Function) -> &'static str {
+//!     function.name()
+//! }
+//! ```
+//!
+//! Within a run, a handle lasts until what it names is erased. That takes an [`Editor`], so no analysis can do it.
 #![allow(unsafe_code, reason = "this crate is the boundary with LLVM")]
 
 mod alias;

@@ -20,14 +20,14 @@ unsafe extern "C" {
     safe fn LLVMDILocationGetLine(at: SourceLocation) -> u32;
     safe fn LLVMDILocationGetInlinedAt(at: SourceLocation) -> Option<SourceLocation>;
     safe fn LLVMDILocationGetColumn(at: SourceLocation) -> u32;
-    safe fn needful_location_folder(at: SourceLocation) -> Text<'static>;
-    safe fn needful_location_scope(at: SourceLocation) -> Text<'static>;
-    safe fn needful_location_symbol(at: SourceLocation) -> Text<'static>;
+    safe fn needful_location_folder<'a>(at: SourceLocation) -> Text<'a>;
+    safe fn needful_location_scope<'a>(at: SourceLocation) -> Text<'a>;
+    safe fn needful_location_symbol<'a>(at: SourceLocation) -> Text<'a>;
     safe fn needful_location_scope_line(at: SourceLocation) -> u32;
     safe fn needful_location(instr: Instr) -> Option<SourceLocation>;
-    safe fn needful_compilation_unit(function: Function) -> Text<'static>;
+    safe fn needful_compilation_unit<'a>(function: Function) -> Text<'a>;
     safe fn needful_debug_record_count(function: Function) -> usize;
-    safe fn needful_location_file(at: SourceLocation) -> Text<'static>;
+    safe fn needful_location_file<'a>(at: SourceLocation) -> Text<'a>;
 }
 
 impl Instr {
@@ -38,8 +38,8 @@ impl Instr {
 
 impl Function {
     /// The root file of the compilation that made it, or nothing without debug information.
-    pub fn compilation_unit(self) -> &'static str {
-        needful_compilation_unit(self).as_str()
+    pub fn compilation_unit(&self) -> &str {
+        needful_compilation_unit(*self).as_str()
     }
 
     /// How many notes on its variables stand between its instructions.
@@ -71,8 +71,8 @@ impl SourceLocation {
     }
 
     /// The bare name of the function that holds it, and the line where that begins.
-    pub fn scope(self) -> (&'static str, u32) {
-        (needful_location_scope(self).as_str(), needful_location_scope_line(self))
+    pub fn scope(&self) -> (&str, u32) {
+        (needful_location_scope(*self).as_str(), needful_location_scope_line(*self))
     }
 
     /// The full name of that function, which only some debug information has.

@@ -44,7 +44,7 @@ unsafe extern "C" {
     fn LLVMStructTypeInContext(context: Context, fields: *const Type, count: u32, packed: Bool) -> Type;
     fn LLVMFunctionType(result: Type, parameters: *const Type, count: u32, variadic: Bool) -> Type;
     safe fn needful_store_size(module: Module, ty: Type) -> u64;
-    safe fn needful_struct_name(ty: Type) -> Text<'static>;
+    safe fn needful_struct_name<'a>(ty: Type) -> Text<'a>;
 }
 
 impl Type {
@@ -83,8 +83,8 @@ impl Type {
         self.kind() == TypeKind::Struct && LLVMIsPackedStruct(self).holds()
     }
 
-    pub fn struct_name(self) -> &'static str {
-        if self.kind() == TypeKind::Struct { needful_struct_name(self).as_str() } else { "" }
+    pub fn struct_name(&self) -> &str {
+        if self.kind() == TypeKind::Struct { needful_struct_name(*self).as_str() } else { "" }
     }
 
     /// How many fields or elements an aggregate or a vector has.

@@ -61,11 +61,11 @@ unsafe extern "C" {
     safe fn needful_first_use(value: Value) -> Option<RawUse>;
     safe fn needful_next_use(at: RawUse) -> Option<RawUse>;
     safe fn needful_user(at: RawUse) -> Option<Instr>;
-    safe fn needful_name(value: Value) -> Text<'static>;
+    safe fn needful_name<'a>(value: Value) -> Text<'a>;
     safe fn needful_operand_number(at: RawUse) -> u32;
     safe fn needful_argument_number(parameter: Value) -> u32;
     safe fn needful_has_constant_contents(global: Value) -> bool;
-    safe fn needful_constant_string(pointer: Value) -> Text<'static>;
+    safe fn needful_constant_string<'a>(pointer: Value) -> Text<'a>;
     safe fn needful_underlying_object(pointer: Value) -> Option<Value>;
     safe fn needful_strip_offsets(module: Module, pointer: Value, bytes: &mut i64) -> Value;
     safe fn needful_displacement(module: Module, address: Value) -> Displacement;

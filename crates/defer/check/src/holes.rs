@@ -138,7 +138,7 @@ fn is_blank(code: &Code, slot: Instr, point: Instr) -> bool {
     };
     let (mut seen, mut pending) = (HashSet::new(), vec![point]);
     while let Some(last) = pending.pop() {
-        match std::iter::successors(Some(last), |instr| instr.previous()).find(concerns) {
+        match std::iter::successors(Some(last), |instr| instr.previous()).find(|it| *it != point && concerns(it)) {
             Some(marker) if marker.is_lifetime_marker() => {}
             Some(_) => return false,
             None => {

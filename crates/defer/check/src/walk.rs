@@ -127,6 +127,7 @@ impl<'a> Walk<'a> {
         }
         let mut onward = Vec::new();
         for (to, mut state) in self.choose(block, state) {
+            self.pass_by(block, to, &mut state);
             // The work starts anew there.
             if !(is_outermost && self.pending.is_some() && to == self.bypass.start) {
                 self.take_edge(block, to, &mut state);
@@ -134,6 +135,18 @@ impl<'a> Walk<'a> {
             }
         }
         Ok(onward)
+    }
+
+    /// If the edge goes round code that is under the drop flag, what that would have written is missing.
+    fn pass_by(&mut self, from: Block, to: Block, state: &mut State) {
+        let Some((memo, evidence)) = self.pending.filter(|_| state.known.depth == 0) else { return };
+        let test = from.terminator().condition().and_then(Value::as_instr);
+        if test.is_some_and(|test| matches!(use_of_memo(memo, evidence, test), Some(MemoUse::TestsFlag))) {
+            let passed = from.successors().filter(|&other| other != to).flat_map(Block::instrs);
+            for instr in passed.filter(|&instr| evidence.under_flag.contains(&instr) && !is_release(instr)) {
+                state.holes.add(self.holes.entry(instr).or_insert_with(|| Holes::left_by(self.code, instr)));
+            }
+        }
     }
 
     /// The ways on that what is known allows.

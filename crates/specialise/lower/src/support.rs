@@ -81,7 +81,8 @@ pub fn may_become_supported(instr: Instr) -> bool {
 }
 
 pub fn check_signature(marked: &Marked) -> Result<(), Unsupported> {
-    let (function, triple) = (marked.function, marked.function.module().triple());
+    let (function, module) = (marked.function, marked.function.module());
+    let triple = module.triple();
     let is_scalar = |parameter: Value| parameter.ty().member_count() == 0 && parameter.ty().bits() <= Some(64);
     let check = || {
         let is_ours = triple.starts_with("x86_64") && triple.contains("linux") && !triple.ends_with("x32");
