@@ -122,13 +122,14 @@ impl<'a> Pass<'a> {
 
     /// Exposes a callee, and then any that it hides, but keeps that only if a value can be deferred or counted for it.
     fn try_exposing(&mut self, planner: &Planner, exposure: Exposure) -> Option<Deferred> {
-        let (function, callee) = (exposure.call().function(), exposure.call().callee());
+        let function = exposure.instr().function();
+        let callee = if let Exposure::Inline(call) = exposure { call.callee() } else { None };
         let promoted = if let Exposure::Promote(_, targets) = &exposure { targets.clone() } else { Vec::new() };
         let mut backups = vec![(function, Backup::of(self.editor, function))];
         let mut plan = Some(Plan::Expose(exposure));
         for _ in 0..=DEEPEST_EXPOSURE {
             let Some(next) = plan else { break };
-            let changed = if let Plan::Expose(exposure) = &next { exposure.call().function() } else { function };
+            let changed = if let Plan::Expose(exposure) = &next { exposure.instr().function() } else { function };
             if backups.iter().all(|&(saved, _)| saved != changed) {
                 backups.push((changed, Backup::of(self.editor, changed)));
             }
@@ -136,7 +137,10 @@ impl<'a> Pass<'a> {
             if matches!(next, Plan::Probe(_)) {
                 return None;
             }
-            self.tidy(changed, Tidy::Thorough);
+            // Tidying would thread the jumps again.
+            if !matches!(next, Plan::Expose(Exposure::Merge(_))) {
+                self.tidy(changed, Tidy::Thorough);
+            }
             if deferred.is_some() {
                 return deferred;
             }

@@ -69,6 +69,13 @@ void needful_erase(Instruction *I) {
   I->eraseFromParent();
 }
 
+void needful_stand_for(Instruction *Kept, Instruction *Other) {
+  Kept->andIRFlags(Other);
+  combineMetadataForCSE(Kept, Other, true);
+  Kept->applyMergedLocation(Kept->getDebugLoc(), Other->getDebugLoc());
+  Other->replaceAllUsesWith(Kept);
+}
+
 void needful_mark(Instruction *I, Text Kind) { I->setMetadata(Kind.ref(), MDNode::get(I->getContext(), {})); }
 void needful_drop_metadata(Instruction *I, Text Kind) { I->setMetadata(Kind.ref(), nullptr); }
 

@@ -66,6 +66,10 @@ Text needful_name(Value *V) { return Text::of(V->getName()); }
 unsigned needful_argument_number(Argument *A) { return A->getArgNo(); }
 bool needful_comes_before(Instruction *A, Instruction *B) { return A->comesBefore(B); }
 bool needful_is_same_operation(Instruction *A, Instruction *B) { return A->isSameOperationAs(B); }
+bool needful_is_identical(Instruction *A, Instruction *B) {
+  auto *Pad = dyn_cast<LandingPadInst>(A);
+  return A->isIdenticalTo(B) && (!Pad || Pad->isCleanup() == cast<LandingPadInst>(B)->isCleanup());
+}
 bool needful_has_address_taken(BasicBlock *B) { return B->hasAddressTaken(); }
 Instruction *needful_first_insertion_point(BasicBlock *B) { return &*B->getFirstInsertionPt(); }
 ConstantInt *needful_case_value(SwitchInst *S, unsigned Case) { return (S->case_begin() + Case)->getCaseValue(); }

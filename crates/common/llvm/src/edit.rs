@@ -45,6 +45,7 @@ unsafe extern "C" {
     safe fn LLVMSetAlignment(global: Value, bytes: u32);
     safe fn LLVMSetGlobalConstant(global: Value, is_constant: Bool);
     safe fn needful_erase(instr: Instr);
+    safe fn needful_stand_for(kept: Instr, other: Instr);
     safe fn needful_mark(instr: Instr, kind: Text);
     safe fn needful_drop_metadata(instr: Instr, kind: Text);
     safe fn needful_add_loop_property(function: Function, name: Text);
@@ -126,6 +127,12 @@ impl Editor {
         LLVMReplaceAllUsesWith(old, new);
     }
 
+    /// Gives one instruction the uses of another, and leaves it only the flags and metadata that hold of both.
+    pub fn stand_for(&self, kept: Instr, other: Instr) {
+        assert!(kept.is_same_operation(other));
+        needful_stand_for(kept, other);
+    }
+
     /// Any uses that are left become poison.
     pub fn erase(&self, instr: Instr) {
         self.count_edit();
@@ -202,9 +209,9 @@ impl Editor {
         needful_split_before(instr)
     }
 
-    /// Puts one new block on all the edges between two.
+    /// Puts one new block on all the edges between two. On the way to a landing pad, it is one too.
     pub fn split_edge(&self, from: Block, to: Block) -> Block {
-        assert!(!to.is_landing_pad() && from.successors().any(|successor| successor == to));
+        assert!(from.successors().any(|successor| successor == to));
         needful_split_edge(from, to).expect("an ordinary edge can be split")
     }
 

@@ -25,12 +25,26 @@ pub enum Exposure {
     Promote(Instr, Vec<Function>),
     /// The same, and inline those. The call is in a callee of the function in hand.
     Absorb(Instr, Vec<Function>),
+    Merge(Twins),
+}
+
+/// Two runs of instructions that do the same, of which only one runs.
+#[derive(Clone)]
+pub struct Twins {
+    pub pairs: Vec<(Instr, Instr)>,
+    /// The last block that comes before both.
+    pub fork: Block,
+    /// What is computed on the way from there to either, and so may no longer dominate its uses.
+    pub values: Vec<Instr>,
 }
 
 impl Exposure {
-    pub fn call(&self) -> Instr {
-        let (Self::Inline(call) | Self::Promote(call, _) | Self::Absorb(call, _)) = self;
-        *call
+    /// The instruction that it changes.
+    pub fn instr(&self) -> Instr {
+        match self {
+            Self::Inline(call) | Self::Promote(call, _) | Self::Absorb(call, _) => *call,
+            Self::Merge(twins) => twins.pairs[0].0,
+        }
     }
 }
 

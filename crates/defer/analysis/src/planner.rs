@@ -95,7 +95,8 @@ impl<'a> Planner<'a> {
                 self.scan.tried_from = usize::MAX;
                 return plan;
             }
-            let finished = std::mem::replace(&mut self.scan, Scan::new(self.explains));
+            let next = Scan { merges_from: self.scan.merges_from, ..Scan::new(self.explains) };
+            let finished = std::mem::replace(&mut self.scan, next);
             if let Some(position) = self.resumed_at.take().filter(|_| !self.is_large) {
                 // The last scan explains all that stays eager.
                 self.scan.tried_from = if self.explains { usize::MAX } else { position };

@@ -10,6 +10,7 @@ mod defer;
 mod diamond;
 mod force;
 mod guard;
+mod merge;
 mod outline;
 mod probe;
 
@@ -66,6 +67,7 @@ impl<'a> Transformer<'a> {
                 self.defer(function, deferral, work);
             }
             Plan::Probe(probe) => self.probe(function, probe),
+            Plan::Expose(Exposure::Merge(twins)) => merge::merge(self.editor, twins),
             Plan::Expose(Exposure::Inline(call)) => _ = self.editor.inline(*call),
             Plan::Expose(Exposure::Promote(call, targets)) => {
                 targets.iter().for_each(|&it| _ = self.editor.promote(*call, it))

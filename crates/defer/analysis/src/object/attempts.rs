@@ -3,6 +3,7 @@
 use needful_llvm::Instr;
 use tracing::debug;
 
+use super::plain::destination;
 use super::proof::{Failure, Findings, plan_region};
 use super::region::{Region, Unfit};
 use super::slots::Slots;
@@ -11,6 +12,7 @@ use crate::deferral::Proposal;
 use crate::effects::effects_of;
 use crate::obstacle::Cause;
 use crate::{Obstacle, Program, site};
+use needful_llvm::Value;
 
 /// In blocks. Most objects are settled nearby, where the search is quick and little else gets mixed up with them.
 const HORIZONS: &[usize] = &[16, 200, 800];
@@ -35,7 +37,8 @@ impl<'a> Attempts<'a> {
 
     pub fn run(&self, findings: &mut Findings) -> Outcome {
         let starts = start::starts(self.program, self.slots, self.seed);
-        let outer = starts.first().and_then(|&first| start::before_merges(self.slots.body, self.seed, first));
+        let first = starts.first().copied();
+        let outer = first.and_then(|first| start::before_merges(self.slots.body, self.seed, first));
         let mut outcome = outer.map_or(Err(Failure::Needed), |outer| self.with_containers(outer, findings));
         for (index, start) in starts.into_iter().enumerate() {
             let is_too_cheap = matches!(
@@ -50,13 +53,19 @@ impl<'a> Attempts<'a> {
                 (_, later) => later,
             };
         }
+        // A slot that begins before a loop may yet be filled anew by each turn.
+        let filled = destination(self.seed).and_then(Value::stack_slot).filter(|&it| self.slots.get(it).is_reused());
+        let is_per_turn = filled.is_some_and(|slot| self.slots.is_fresh_at(slot, self.seed));
+        if is_per_turn && first != Some(self.seed) && !matches!(outcome, Ok(_) | Err(Failure::Hidden(_))) {
+            outcome = self.with_horizons(self.seed, findings).or(outcome);
+        }
         outcome
     }
 
     /// Why the seed stays, if only because the turns of a loop share the variable that it fills.
     pub fn blame_reuse(&self) -> Option<Failure> {
         let slots = Slots::ignoring_reuse(self.program, self.slots.body, self.seed)?;
-        let findings = &mut Findings { settled: &mut Default::default(), earlier: None, watch: None };
+        let findings = &mut Findings { settled: &mut Default::default(), earlier: None, twins: None, watch: None };
         let Proposal { deferral, .. } = Attempts { slots: &slots, ..*self }.run(findings).ok()?;
         Some(Failure::Blocked(Cause::ReusedInLoop.into(), deferral.site))
     }

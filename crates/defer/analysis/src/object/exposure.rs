@@ -12,6 +12,7 @@ use crate::attributes::are_compiled_alike;
 use crate::copyable::copy_obstacle;
 use crate::cost::growth_left;
 use crate::flow::{Body, reach};
+use crate::need::{Absent, guard_for};
 use crate::program::{Callee, Query};
 use crate::stack::has_room_for;
 use crate::{Program, Set};
@@ -53,7 +54,8 @@ pub fn may_go_unused(program: &Program, body: &Body, parameter: Value) -> bool {
     let (mut needing, mut is_handed_on) = (Set::<Block>::default(), false);
     let mut next = 0;
     while let Some(&value) = derived.get_index(next) {
-        for user in value.uses().map(|at| at.user) {
+        for Use { user, index } in value.uses() {
+            let is_optional = || guard_for(program, user, &[(index, Absent::StandIn)], |_| false).is_some();
             let target = destination(user).map(|pointer| pointer.underlying_object().unwrap_or(pointer));
             match target {
                 Some(target) if derived.contains(&target) => {}
@@ -61,7 +63,7 @@ pub fn may_go_unused(program: &Program, body: &Body, parameter: Value) -> bool {
                 Some(_) => _ = needing.insert(user.block()),
                 None if user.opcode() == Opcode::Return => _ = needing.insert(user.block()),
                 None if super::plain::may_hide_need(program, user)
-                    && (value == parameter || value.stack_slot().is_some()) =>
+                    && (value == parameter || value.stack_slot().is_some() || is_optional()) =>
                 {
                     is_handed_on = true
                 }

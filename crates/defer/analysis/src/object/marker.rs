@@ -9,6 +9,7 @@ use super::plain::destination;
 use super::pruning::Pruning;
 use super::raising::ends_program_on_failure;
 use super::region::Region;
+use crate::deferral::is_fixed_address;
 use crate::effects::is_hint;
 use crate::flow::{Liveness, Paths, reach};
 use crate::obstacle::Cause;
@@ -226,7 +227,10 @@ impl<'a> Marker<'a> {
         {
             if instr.uses().any(is_afterwards) {
                 self.liveness.mark(instr, None);
-                self.expose_pointees(*instr, instr);
+                // Whatever uses an address in a slot is among the users of that slot, which are seen to below.
+                if !is_fixed_address(*instr) {
+                    self.expose_pointees(*instr, instr);
+                }
             }
         }
         for object in self.writers.keys().copied().collect::<Vec<_>>() {

@@ -26,6 +26,7 @@ mod slots;
 mod start;
 mod sweep;
 mod text;
+mod twins;
 mod watch;
 
 pub(crate) use exposure::VainExposures;
@@ -40,6 +41,7 @@ use self::proof::{Failure, Findings};
 use self::seeds::Seeds;
 use self::slots::Slots;
 use crate::flow::Body;
+use crate::plan::Exposure;
 use crate::scan::Scan;
 use crate::{Plan, Program, Refusal, Set};
 
@@ -68,10 +70,13 @@ fn plan_among(program: &Program, slots: &Slots, seeds: &[Instr], scan: &mut Scan
         if settled.contains(&seed) {
             continue;
         }
-        let mut findings = Findings { settled: &mut settled, earlier: None, watch: None };
+        let mut findings = Findings { settled: &mut settled, earlier: None, twins: None, watch: None };
         debug!("object from {}", *seed);
         let attempts = Attempts::new(program, slots, seed);
         let mut outcome = attempts.run(&mut findings);
+        if let Some(twins) = findings.twins.take().filter(|_| outcome.is_err() && index >= scan.merges_from) {
+            (outcome, scan.merges_from) = (Err(Failure::Hidden(Exposure::Merge(twins))), index + 1);
+        }
         if scan.refusals.is_some()
             && !program.settings.instrument
             && matches!(outcome, Err(Failure::Needed | Failure::Outlives))
@@ -82,7 +87,7 @@ fn plan_among(program: &Program, slots: &Slots, seeds: &[Instr], scan: &mut Scan
             Ok(_) => {}
             Err(Failure::Needed) => debug!("  it is no waste"),
             Err(Failure::Outlives) => debug!("  it is still in use where the search ends"),
-            Err(Failure::Hidden(it)) => debug!("  only the inside of this call could tell: {}", *it.call()),
+            Err(Failure::Hidden(it)) => debug!("  a change here may show more: {}", *it.instr()),
             Err(Failure::Blocked(obstacle, _)) => debug!("  it stays eager: {obstacle}"),
         }
         let plan = match (outcome, findings.watch) {

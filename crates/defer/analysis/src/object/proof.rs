@@ -11,12 +11,14 @@ use super::pruning::Pruning;
 use super::region::Region;
 use super::search::{Live, Search};
 use super::sweep::Sweep;
+use super::twins::twins_of;
 use super::watch::Watch;
 use super::{checks, failure, search, start};
 use crate::Exposure;
 use crate::cost::LEAST_WORK;
 use crate::deferral::{self, Proposal};
 use crate::obstacle::Cause;
+use crate::plan::Twins;
 use crate::{Obstacle, Set, site};
 
 /// Each round keeps the checks, and other strays, that turned out not to belong to the work.
@@ -29,7 +31,7 @@ pub enum Failure {
     Needed,
     /// It is still in use where the region ends.
     Outlives,
-    /// Only the inside of a call could tell.
+    /// Only a change to the code could tell.
     Hidden(Exposure),
     /// By the obstacle, though the object at this site is not always needed.
     Blocked(Obstacle, Option<SourceLocation>),
@@ -41,8 +43,16 @@ pub struct Findings<'a> {
     pub settled: &'a mut Set<Instr>,
     /// An earlier start that may be worth a search, if it fails.
     pub earlier: Option<Instr>,
+    /// Copied code that may be in its way.
+    pub twins: Option<Twins>,
     /// Where to count, if the program is being instrumented.
     pub watch: Option<Watch>,
+}
+
+impl Findings<'_> {
+    fn note_twins(&mut self, region: &Region, effects: impl IntoIterator<Item = Instr>) {
+        self.twins = self.twins.take().or_else(|| effects.into_iter().find_map(|effect| twins_of(region, effect)));
+    }
 }
 
 pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal, Failure> {
@@ -57,6 +67,9 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
             |Live { chain, outlives_region, unavoidable, has_run_out }| {
                 debug!("  no pruning breaks this chain:{}", listed(chain.iter().copied()));
                 findings.earlier = start::of_container(region.slots, region.start, &chain);
+                if chain.iter().any(|link| link.condition().is_some()) {
+                    findings.note_twins(region, chain.last().copied());
+                }
                 let consumer =
                     chain.iter().skip(1).copied().rev().find_map(|link| search::exposure_of(&whole, &chain, link));
                 if consumer.is_none() && !(outlives_region && region.is_cut_short) {
@@ -71,6 +84,7 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
             },
         )?;
         findings.earlier = start::of_container(region.slots, region.start, &whole.chain(region.seed));
+        findings.note_twins(region, pruning.operands.keys().map(|at| at.user));
         let need = pruning.first_need(region.body);
         let site = site::locate([region.seed, region.start], need);
         let blocked = |obstacle: Obstacle| need.map_or(Failure::Needed, |_| Failure::Blocked(obstacle, site));

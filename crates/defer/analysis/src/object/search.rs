@@ -136,7 +136,13 @@ impl<'a> Search<'a> {
                         written.iter().any(|&(other, extent)| other == object && read.overlaps(extent))
                     })
                 };
+                // It only remembers which way a branch went.
+                let is_flag = || {
+                    let fork = self.region.body.immediate_dominator(instr.block());
+                    instr.operands().all(Value::is_constant) && fork.is_some_and(|it| self.is_tainted(*it.terminator()))
+                };
                 let is_tainted = instr == self.region.seed
+                    || (instr.is_phi() && is_flag())
                     || instr.operands().any(|value| self.is_tainted(value) || hands_on(value))
                     || reads();
                 if is_tainted && (self.tainted.insert(instr) || written.is_empty()) {
