@@ -19,10 +19,14 @@ static Glyph draw(int code) {
 [[gnu::noinline]] const Glyph &find(std::unordered_map<int, Glyph> &atlas, int code) {
   return atlas.try_emplace(code, draw(code)).first->second; // deferred
 }
+static std::map<int, int> usual_prices(int zone) {
+  std::map<int, int> prices;
+  for (int limit = 250; limit < 9000; limit *= 2) prices[limit] = limit / 10 + zone;
+  return prices;
+}
 [[gnu::noinline]] int price(const std::map<int, int> &agreed, int zone, int grams) {
-  std::map<int, int> usual; // deferred // LLVM 22 only
-  for (int limit = 250; limit < 9000; limit *= 2) usual[limit] = limit / 10 + zone;
-  return (agreed.empty() ? usual : agreed).lower_bound(grams)->second;
+  const std::map<int, int> usual = usual_prices(zone); // deferred // LLVM 22 only
+  return agreed.empty() ? usual.lower_bound(grams)->second : agreed.begin()->second;
 }
 int main() {
   std::unordered_map<int, Glyph> atlas;

@@ -70,6 +70,7 @@ bool needful_is_identical(Instruction *A, Instruction *B) {
   auto *Pad = dyn_cast<LandingPadInst>(A);
   return A->isIdenticalTo(B) && (!Pad || Pad->isCleanup() == cast<LandingPadInst>(B)->isCleanup());
 }
+bool needful_is_named_as_value(Function *F) { return F->hasAddressTaken(); }
 bool needful_has_address_taken(BasicBlock *B) { return B->hasAddressTaken(); }
 Instruction *needful_first_insertion_point(BasicBlock *B) { return &*B->getFirstInsertionPt(); }
 ConstantInt *needful_case_value(SwitchInst *S, unsigned Case) { return (S->case_begin() + Case)->getCaseValue(); }

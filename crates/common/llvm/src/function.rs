@@ -55,6 +55,7 @@ unsafe extern "C" {
     safe fn needful_intrinsic_name(function: Function) -> Text<'static>;
     safe fn needful_range_start(function: Function, index: u32) -> Option<Value>;
     safe fn needful_entry_count(function: Function) -> i64;
+    safe fn needful_is_named_as_value(function: Function) -> bool;
     safe fn needful_is_interposable(function: Function) -> bool;
     safe fn needful_is_dso_local(function: Function) -> bool;
     safe fn needful_has_exact_definition(function: Function) -> bool;
@@ -210,6 +211,11 @@ impl Function {
             3 | 6 => Linkage::OneDefinition,
             _ => Linkage::Other,
         }
+    }
+
+    /// Whether anything refers to it but its calls.
+    pub fn has_address_taken(self) -> bool {
+        needful_is_named_as_value(self)
     }
 
     /// Whether the static linker may choose an unrelated definition.

@@ -7,9 +7,11 @@ use needful_llvm::{Function, Instr, Opcode, Slot};
 use needful_settings::Rule;
 
 use crate::effects::effects_of;
+use crate::flow::reach_at_most;
 use crate::program::Callee;
 use crate::recursion::{is_in_tail_position, is_recursive, may_call_back};
 use crate::{Map, Program, Set};
+use needful_llvm::{Linkage, Use};
 
 /// In bytes. Any function may be in a recursion that cannot be seen, by way of a pointer or another file.
 const LARGEST_INLINED_FRAME: u64 = 256;
@@ -110,8 +112,20 @@ pub fn is_in_tail_chain(program: &Program, call: Instr) -> bool {
             }
             Callee::Body(_) | Callee::Library(..) => {}
             _ if call.intrinsic().is_some() || home.has_attribute(Slot::Function, "norecurse") => {}
-            _ => return true,
+            _ if may_be_jumped_to(program, home) => return true,
+            _ => {}
         }
     }
     false
+}
+
+/// Whether code that is not in view may come to the function by tail calls alone.
+fn may_be_jumped_to(program: &Program, function: Function) -> bool {
+    let is_call = |at: &Use| at.user.is_call() && at.index == at.user.operand_count() - 1;
+    let jumpers = |callee: Function| {
+        let calls = callee.uses().inspect(|_| program.effort.spend(1)).filter(is_call);
+        Vec::from_iter(calls.filter(|at| is_in_tail_position(at.user)).map(|at| at.user.function()))
+    };
+    let chain = reach_at_most(LONGEST_TAIL_CHAIN, [function], jumpers);
+    chain.len() >= LONGEST_TAIL_CHAIN || chain.iter().any(|it| it.linkage() != Linkage::Local || it.has_address_taken())
 }

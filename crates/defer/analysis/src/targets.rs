@@ -50,7 +50,11 @@ impl AddressesTaken {
 
 /// The likely targets of a call through a pointer that `may_ignore` what it is handed, if there are few enough.
 pub fn worth_testing(program: &Program, call: Instr, may_ignore: impl Fn(Function) -> bool) -> Option<Vec<Function>> {
-    (is_indirect(call) && !program.body(call.function()).is_dead_end(call.block())).then_some(())?;
+    // What is left of a call that has its tests is marked.
+    (is_indirect(call)
+        && !call.has_metadata(DEFERRED_MARK)
+        && !program.body(call.function()).is_dead_end(call.block()))
+    .then_some(())?;
     let targets = Vec::from_iter(targets_of(program, call).into_iter().filter(|&target| may_ignore(target)));
     (1..=MOST_TARGETS).contains(&targets.len()).then_some(targets)
 }

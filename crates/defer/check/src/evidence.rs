@@ -17,6 +17,8 @@ pub struct Evidence {
     pub forces: Vec<Instr>,
     /// The calls of clones, which may run it.
     pub passes: Vec<Instr>,
+    /// Those of them that can unwind only from the work, which then has not run.
+    pub failing_with_work: Vec<Instr>,
     /// What may be passed by while the drop flag is not set.
     pub under_flag: Vec<Instr>,
 }

@@ -29,7 +29,7 @@ pub fn verify(evidence: &Evidence) -> Result<(), Fault> {
     let fills_memory = evidence.omitted.iter().any(|instr| instr.writes_memory()) || !evidence.under_flag.is_empty();
     let is_walked = fills_memory || !evidence.early_tests.is_empty();
     for memo in &evidence.memos {
-        memo::verify(&code, memo, is_walked)?;
+        memo::verify(&code, evidence, memo, is_walked)?;
         if is_walked {
             Walk::while_pending(&code, evidence, memo)?;
         }

@@ -10,6 +10,7 @@ use needful_llvm::{Block, Instr, Opcode, Value};
 
 use crate::Memo;
 use crate::code::Code;
+use crate::evidence::Evidence;
 use crate::fault::{Fault, Kind};
 
 type States = u8;
@@ -18,7 +19,7 @@ const PENDING: States = 2;
 const DONE: States = 4;
 
 /// If the paths on which it is pending are `walked`, what they lack is judged there, where it is known which can be taken.
-pub fn verify(code: &Code, memo: &Memo, walked: bool) -> Result<(), Fault> {
+pub fn verify(code: &Code, evidence: &Evidence, memo: &Memo, walked: bool) -> Result<(), Fault> {
     let entry = memo.function.entry();
     let first = if memo.address.as_instr().is_some() { UNSET } else { PENDING | DONE };
     let mut entered: HashMap<Block, States> = HashMap::from([(entry, first)]);
@@ -40,6 +41,8 @@ pub fn verify(code: &Code, memo: &Memo, walked: bool) -> Result<(), Fault> {
         }
         let tests_flag = flag.is_some() && block.terminator().condition() == flag;
         for (index, to) in code.successors(block).into_iter().enumerate() {
+            let has_failed = to.is_landing_pad() && evidence.failing_with_work.contains(&block.terminator());
+            let states = if has_failed { PENDING } else { states };
             for phi in to.phis().filter(|&phi| !code.omits(phi) && is_judged(states)) {
                 phi.incoming_from(block).map_or(Ok(()), |input| require_present(code, input, phi))?;
             }

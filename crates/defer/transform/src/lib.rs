@@ -70,7 +70,8 @@ impl<'a> Transformer<'a> {
             Plan::Expose(Exposure::Merge(twins)) => merge::merge(self.editor, twins),
             Plan::Expose(Exposure::Inline(call)) => _ = self.editor.inline(*call),
             Plan::Expose(Exposure::Promote(call, targets)) => {
-                targets.iter().for_each(|&it| _ = self.editor.promote(*call, it))
+                targets.iter().for_each(|&it| _ = self.editor.promote(*call, it));
+                self.editor.mark(*call, DEFERRED_MARK);
             }
             Plan::Expose(Exposure::Absorb(call, targets)) => {
                 targets.iter().for_each(|&it| _ = self.editor.inline(self.editor.promote(*call, it)));

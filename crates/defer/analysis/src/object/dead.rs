@@ -7,6 +7,7 @@ use super::sweep::Sweep;
 use crate::cost::cost_of;
 use crate::deferral::is_fixed_address;
 use crate::effects::is_hint;
+use crate::flow::reach;
 use crate::points_to::{Kind, ObjectId, Read};
 use crate::{Map, Need, Set};
 
@@ -103,10 +104,12 @@ impl<'a> Dead<'a> {
             let turns = region.body.frequency(block) / region.body.frequency(region.start.block());
             if sweep.is_in_other_loop(block) { turns.min(1.0) } else { turns }
         };
+        // LLVM removes what is dead anyway, unless that goes into a write which nothing reads.
+        let writers = self.instrs.iter().copied().filter(|&it| !sweep.writes_of(it).is_empty());
+        let inputs = |instr: Instr| instr.operands().filter_map(Value::as_instr).filter(|&it| self.contains(it));
+        let writing = reach(writers, inputs);
         let is_saved = |instr: &Instr| {
-            whole.contains(*instr)
-                && (whole.is_live(*instr) || !sweep.writes_of(*instr).is_empty())
-                && !is_harmless(*instr)
+            whole.contains(*instr) && (whole.is_live(*instr) || writing.contains(instr)) && !is_harmless(*instr)
         };
         self.instrs.iter().copied().filter(is_saved).map(|it| weight(it.block()) * cost_of(region.program, it)).sum()
     }

@@ -74,7 +74,8 @@ fn plan_among(program: &Program, slots: &Slots, seeds: &[Instr], scan: &mut Scan
         debug!("object from {}", *seed);
         let attempts = Attempts::new(program, slots, seed);
         let mut outcome = attempts.run(&mut findings);
-        if let Some(twins) = findings.twins.take().filter(|_| outcome.is_err() && index >= scan.merges_from) {
+        let may_improve = !outcome.as_ref().is_ok_and(|proposal| !proposal.is_forced_early);
+        if let Some(twins) = findings.twins.take().filter(|_| may_improve && index >= scan.merges_from) {
             (outcome, scan.merges_from) = (Err(Failure::Hidden(Exposure::Merge(twins))), index + 1);
         }
         if scan.refusals.is_some()

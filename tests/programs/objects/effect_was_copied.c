@@ -1,0 +1,18 @@
+// Jump threading copies the count into both arms of the test for a null block.
+// memcheck
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+struct totals { unsigned long calls, letters; };
+__attribute__((noinline)) void step(struct totals *totals, const char *name, int key, int is_rare) {
+  char *text = malloc(96); // deferred
+  if (text) snprintf(text, 96, "request %d for %s", key, name);
+  totals->calls++;
+  if (is_rare) totals->letters += text ? strlen(text) : 0;
+  free(text);
+}
+int main(void) {
+  struct totals totals = {0};
+  for (int key = 0; key < 200; key++) step(&totals, "the north gate", key, key % 9 == 0);
+  printf("%lu %lu\n", totals.calls, totals.letters);
+}
