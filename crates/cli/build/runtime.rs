@@ -1,9 +1,8 @@
 //! Builds the archive that programs with late values link: the run-time library, and the unstaged passes.
 
-use std::env;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{env, fs};
 
 use anyhow::Result;
 use needful_passes::Passes;

@@ -39,6 +39,27 @@ fn the_pass_can_be_traced_counted_and_bisected() {
 }
 
 #[test]
+fn the_trace_ends_with_a_functions_summary() {
+    let sandbox = Sandbox::new();
+    let source = "void *malloc(unsigned long); int made;\nvoid grow(void **slot) { *slot = malloc(8); }\n\
+                  void count(void) { made++; for (;;); }\n";
+    sandbox.write("two.c", source);
+    let summary = |name: &str| {
+        let trace = sandbox.messages(&format!("needful --trace={name} cc -O2 -c two.c"));
+        let (_, json) = trace.split_once(&format!("summary of {name}: ")).expect(&trace);
+        serde_json::from_str::<serde_json::Value>(json).expect(json)
+    };
+
+    let grow = summary("grow");
+    assert_eq!(grow["effects"]["writes"][0]["base"]["Pointer"], 0, "{grow}");
+    assert!(grow["effects"]["runs_allocator"] == true && grow["effects"]["endless"].is_null(), "{grow}");
+    assert!(grow["transfer"]["written"][0] == 0 && grow["transfer"].to_string().contains("Fresh"), "{grow}");
+    let count = summary("count");
+    assert_eq!(count["effects"]["writes"][0]["base"]["Pointer"], "made", "{count}");
+    assert_eq!(count["effects"]["endless"]["cause"], "MayNotEnd", "{count}");
+}
+
+#[test]
 fn clang_inherits_the_resolved_settings() {
     let sandbox = Sandbox::new();
     sandbox.write("needful.toml", "errors = 'lazy'\npure = ['Table<int, 2>::find', 'hash_*']\n");

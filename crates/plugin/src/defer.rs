@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use needful_analysis::{Exposure, Plan, Planner, Program, Refusal};
+use needful_analysis::{Exposure, Plan, Planner, Program, Refusal, Summary};
 use needful_late::GENERATED_ATTRIBUTE;
 use needful_llvm::{Editor, Function, Host, Module, Slot};
 use needful_settings::Settings;
@@ -46,6 +46,11 @@ pub fn run(host: &Host, editor: &Editor, settings: &Settings, view: View) -> boo
             .functions
             .into_iter()
             .for_each(|function| trace::around(settings, function, || pass.optimise(function)));
+    }
+    // Last, so that asking for a summary changes no decision.
+    for function in host.module.functions().filter(|&function| is_users(function)) {
+        let summary = || serde_json::json!(Summary::of(&program, function));
+        trace::around(settings, function, || debug!("summary of {}: {}", function.name(), summary()));
     }
     pass.transformer.finish();
     if settings.statistics {

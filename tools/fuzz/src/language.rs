@@ -65,9 +65,9 @@ impl Language {
     /// How many of a run's general programs are of this kind, in proportion to the others.
     pub fn share(self) -> u64 {
         match self {
-            Self::C => 63,
+            Self::C => 45,
             Self::Cxx => 20,
-            Self::Rust => 16,
+            Self::Rust => 34,
             Self::Csmith => 1,
         }
     }

@@ -1,8 +1,7 @@
 //! Reads what a test's comments ask for. The language is described in `main.rs`.
 
-use std::fmt;
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fmt, fs};
 
 use anyhow::{Context, Result, bail, ensure};
 

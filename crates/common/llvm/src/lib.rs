@@ -32,6 +32,7 @@ mod function;
 mod host;
 mod instr;
 mod link;
+mod names;
 mod source;
 mod symbol;
 mod types;

@@ -12,6 +12,8 @@ mod sources;
 mod table;
 mod values;
 
+use std::path::PathBuf;
+
 pub use error::{Error, closest};
 pub use rules::Rule;
 #[cfg(feature = "sabotage")]
@@ -19,9 +21,6 @@ pub use sabotage::Sabotage;
 pub use sources::{FILE_NAME, Origin, Resolved, nearest_file};
 pub use table::{SETTINGS, Setting};
 pub use values::{Errors, Mode, Strategies, Strategy};
-
-use std::path::PathBuf;
-
 use wildmatch::WildMatch;
 
 #[derive(Clone, Debug, Default, PartialEq)]

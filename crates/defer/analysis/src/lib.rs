@@ -13,6 +13,7 @@
 //! | `exhaustion` | Which blocks run only when memory has run out? |
 //! | `effects` | What may code read and write, and may it wait? |
 //! | `points_to` | Whose memory does code write? |
+//! | `summary` | What do those two say of a whole function? |
 //! | `attributes`, `copyable`, `stack` | May code move to another function, be copied, or take more stack? |
 //! | `need` | Where, and under what condition, is a value needed? |
 //! | `profile`, `cost`, `vectors` | Does waiting pay? |
@@ -49,6 +50,7 @@ mod scalar;
 mod scan;
 mod site;
 mod stack;
+mod summary;
 mod targets;
 mod termination;
 mod vectors;
@@ -68,3 +70,4 @@ pub use profile::stale_sites;
 pub use program::Program;
 pub use receivers::{gains_from_seeing, is_promising, unseen_receivers};
 pub use stack::has_small_frame;
+pub use summary::Summary;

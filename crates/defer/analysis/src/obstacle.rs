@@ -3,10 +3,11 @@
 use std::fmt;
 
 use needful_llvm::{Function, Instr, SourceLocation};
+use serde::Serialize;
 
 use crate::models::{entry_for, users_name};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Cause {
     // What the work does.
     Writes,
@@ -56,7 +57,7 @@ pub enum Cause {
     TooLarge,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Obstacle {
     pub(crate) cause: Cause,
     pub(crate) at: Option<SourceLocation>,

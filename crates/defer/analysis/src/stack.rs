@@ -3,7 +3,7 @@
 //! A few more bytes in one frame do no harm, but a recursion pays them at every level, and a loop of tail calls pays
 //! for a whole frame on every turn once one of its calls is an ordinary one.
 
-use needful_llvm::{Function, Instr, Opcode, Slot};
+use needful_llvm::{Function, Instr, Linkage, Opcode, Slot, Use};
 use needful_settings::Rule;
 
 use crate::effects::effects_of;
@@ -11,7 +11,6 @@ use crate::flow::reach_at_most;
 use crate::program::Callee;
 use crate::recursion::{is_in_tail_position, is_recursive, may_call_back};
 use crate::{Map, Program, Set};
-use needful_llvm::{Linkage, Use};
 
 /// In bytes. Any function may be in a recursion that cannot be seen, by way of a pointer or another file.
 const LARGEST_INLINED_FRAME: u64 = 256;

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use crate::offsets::Offsets;
 use serde::{Deserialize, Serialize};
 
-use crate::names::{Names, Stored};
+use crate::names::{Names, Stored, Written};
+use crate::offsets::Offsets;
 
 /// A set of places that something may point to.
 pub type Var = usize;
@@ -15,7 +15,7 @@ pub type Lanes = Range<Var>;
 
 /// An object that a constraint can name.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(bound = "N: Stored")]
+#[serde(bound(serialize = "N: Written", deserialize = "N: Stored"))]
 pub enum Target<N: Names> {
     /// Any memory that existed before.
     World,
@@ -40,7 +40,7 @@ pub enum Member {
 
 /// Tells apart the objects that one call makes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(bound = "N: Stored")]
+#[serde(bound(serialize = "N: Written", deserialize = "N: Stored"))]
 pub struct Site<N: Names> {
     pub function: N::Function,
     pub number: usize,
@@ -49,7 +49,7 @@ pub struct Site<N: Names> {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-#[serde(bound = "N: Stored")]
+#[serde(bound(serialize = "N: Written", deserialize = "N: Stored"))]
 pub enum Constraint<N: Names> {
     Point {
         to: Var,

@@ -23,11 +23,12 @@ pub trait Names: Copy + Eq + Hash + 'static {
 }
 
 /// Names that can be written to a file.
-pub trait Stored: Names<Value: Plain, Function: Plain, Obstacle: Plain> {}
-impl<N: Names<Value: Plain, Function: Plain, Obstacle: Plain>> Stored for N {}
+pub trait Written: Names<Value: Serialize, Function: Serialize, Obstacle: Serialize> {}
+impl<N: Names<Value: Serialize, Function: Serialize, Obstacle: Serialize>> Written for N {}
 
-pub trait Plain: Serialize + DeserializeOwned {}
-impl<T: Serialize + DeserializeOwned> Plain for T {}
+/// Names that can be read from one.
+pub trait Stored: Names<Value: DeserializeOwned, Function: DeserializeOwned, Obstacle: DeserializeOwned> {}
+impl<N: Names<Value: DeserializeOwned, Function: DeserializeOwned, Obstacle: DeserializeOwned>> Stored for N {}
 
 /// The obstacles that the solver finds by itself.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::Map;
 use crate::constraint::{Constraint, Lanes, Member, Notes, Var};
 use crate::graph::{Callback, Edge, Graph, Holder, Name};
-use crate::names::{Names, Reason, Stored};
+use crate::names::{Names, Reason, Stored, Written};
 use crate::objects::{Field, Loads};
 use crate::offsets::Offsets;
 
@@ -13,7 +13,7 @@ use crate::offsets::Offsets;
 pub const RESULT_LANES: usize = 2;
 
 #[derive(Serialize, Deserialize)]
-#[serde(bound = "N: Stored")]
+#[serde(bound(serialize = "N: Written", deserialize = "N: Stored"))]
 pub struct Transfer<N: Names> {
     pub vars: usize,
     pub parameters: Vec<Lanes>,

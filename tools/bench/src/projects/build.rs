@@ -9,8 +9,8 @@ use clap::ValueEnum;
 use walkdir::WalkDir;
 
 use super::catalogue::Recipe;
-use crate::folders;
 use crate::process::Compilation;
+use crate::{folders, measure};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Link {
@@ -82,14 +82,25 @@ impl Build<'_> {
     }
 
     pub fn objects(&self, compiler: Compiler, compilation: &mut Compilation) -> Result<Vec<PathBuf>> {
+        let compile = |(mut command, object)| compilation.run(&mut command).map(|()| object);
+        self.compilations(compiler)?.into_iter().map(compile).collect()
+    }
+
+    pub fn instructions_to_compile(&self, compiler: Compiler) -> Result<f64> {
+        self.compilations(compiler)?.iter().map(|(command, _)| measure::instructions_of(command)).sum()
+    }
+
+    /// Each command, with the object that it makes.
+    fn compilations(&self, compiler: Compiler) -> Result<Vec<(Command, PathBuf)>> {
         let folder = self.folder(compiler)?;
-        let compile = |source: PathBuf| {
+        let compilation = |source: PathBuf| {
             let object = folder.join(source.file_name().unwrap_or_default()).with_extension("o");
             let mut command = self.command(compiler);
             command.args(self.recipe.flags).arg("-I").arg(self.sources);
-            compilation.run(command.arg("-c").arg(source).arg("-o").arg(&object)).map(|()| object)
+            command.arg("-c").arg(source).arg("-o").arg(&object);
+            (command, object)
         };
-        self.source_files()?.into_iter().map(compile).collect()
+        Ok(self.source_files()?.into_iter().map(compilation).collect())
     }
 
     fn command(&self, compiler: Compiler) -> Command {

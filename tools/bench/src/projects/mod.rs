@@ -3,15 +3,15 @@
 mod build;
 mod catalogue;
 
-use std::iter;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{iter, thread};
 
 use anyhow::{Result, ensure};
 use clap::Parser;
 
 use self::build::{Build, Built, Compiler, Link};
-use self::catalogue::Project;
+use self::catalogue::{Project, Recipe};
 use crate::process::Compilation;
 use crate::table::Table;
 use crate::{fetch, measure, process, race};
@@ -30,6 +30,9 @@ pub struct Options {
     /// Leave out the builds that count the sites, which take half of the time
     #[arg(long)]
     no_sites: bool,
+    /// Count the compiler's instructions, in place of all else; this takes about half an hour
+    #[arg(long)]
+    count_compiler: bool,
     /// The optimisation level of every build
     #[arg(short = 'O', default_value = "3", value_parser = ["0", "1", "2", "3", "s", "z"])]
     level: String,
@@ -50,6 +53,9 @@ pub fn sqlite_bitcode() -> Result<Vec<PathBuf>> {
 
 pub fn run(needful: &Path, options: &Options) -> Result<()> {
     let recipes: Vec<_> = options.projects.iter().map(|project| project.recipe()).collect();
+    if options.count_compiler {
+        return recipes.into_iter().try_for_each(|recipe| count_compiler(recipe, needful, options));
+    }
     println!("{LEGEND}");
     let table = Table::start(HEADINGS, recipes.iter().map(|recipe| recipe.name));
     let mut all_agree = true;
@@ -61,6 +67,22 @@ pub fn run(needful: &Path, options: &Options) -> Result<()> {
         }
     }
     ensure!(all_agree, "needful changed what a project does: the programs named above show it");
+    Ok(())
+}
+
+/// Prints what compiling the project's files costs in each mode, as a ratio to clang's instructions.
+fn count_compiler(recipe: &Recipe, needful: &Path, options: &Options) -> Result<()> {
+    let sources = fetch::published_crate(recipe.package, recipe.version)?.join(recipe.root);
+    let build = &Build { recipe, sources: &sources, link: Link::PerFile, level: &options.level };
+    let ours = options.modes.iter().map(|mode| Compiler::Needful { needful, mode, remarks: false });
+    let counts: Vec<f64> = thread::scope(|scope| {
+        let count = |compiler| scope.spawn(move || build.instructions_to_compile(compiler));
+        let threads = Vec::from_iter(iter::once(Compiler::Stock).chain(ours).map(count));
+        threads.into_iter().map(|thread| thread.join().expect("a count does not panic")).collect::<Result<_>>()
+    })?;
+    for (mode, count) in iter::zip(&options.modes, &counts[1..]) {
+        println!("{}, {mode}: {:.4} of clang's {:.0} million", recipe.name, count / counts[0], counts[0] / 1e6);
+    }
     Ok(())
 }
 

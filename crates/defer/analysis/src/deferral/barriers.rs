@@ -14,16 +14,15 @@ use std::cell::Cell;
 
 use needful_llvm::{Block, Function, Instr, Opcode, Operation};
 use needful_settings::Rule;
+use tracing::debug;
 
 use super::errno::{ErrnoAccess, errno_access, may_set_errno};
 use super::unwinding::Handlers;
-use crate::effects::may_own_allocator;
-use crate::effects::{Aliases, Base, Place, critical_section, effects_of, is_hint, may_clobber};
+use crate::effects::{Aliases, Base, Place, critical_section, effects_of, is_hint, may_clobber, may_own_allocator};
 use crate::obstacle::Cause;
 use crate::program::Callee;
 use crate::stack::{goes_deep, is_crowded};
 use crate::{Map, Obstacle, Program, Set};
-use tracing::debug;
 
 #[derive(Default)]
 pub struct Barriers<'a> {

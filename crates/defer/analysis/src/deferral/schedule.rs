@@ -16,14 +16,13 @@ use super::decision::Decision;
 use super::early::decide_early;
 use super::span::{Frame, Span};
 use super::unwinding::unwind_target;
-use crate::Cache;
 use crate::cost::{self, LEAST_TURN, MEMO_TEST, NEW_BRANCH, cost_of};
 use crate::effort::CLOSE_LOOK;
 use crate::flow::{Body, reach};
 use crate::need::{Absent, Need, Uses, always_needs, guard_for, is_plain_argument};
 use crate::obstacle::Cause;
 use crate::program::Callee;
-use crate::{Action, LazyClone, Map, Obstacle, Program, Schedule, Set, State, Step, vectors};
+use crate::{Action, Cache, LazyClone, Map, Obstacle, Program, Schedule, Set, State, Step, vectors};
 
 /// How many instructions one value's schedule may look at, callees included.
 const MOST_STEPS: usize = 20_000;

@@ -12,7 +12,6 @@ use super::making::is_fixed_address;
 use super::schedule::Scheduler;
 use super::span::{Frame, Span};
 use super::unwinding::Handlers;
-use crate::Set;
 use crate::attributes::are_compiled_alike;
 use crate::copyable::copy_obstacle;
 use crate::effects::{Aliases, Place};
@@ -20,7 +19,7 @@ use crate::need::{Absent, is_plain_argument};
 use crate::obstacle::Cause;
 use crate::program::Query;
 use crate::stack::{awaits_tail_calls, goes_deep, is_crowded, is_deep, is_in_tail_chain, may_recur};
-use crate::{Action, LazyClone, Obstacle, Schedule, State, Step, ThunkForm};
+use crate::{Action, LazyClone, Obstacle, Schedule, Set, State, Step, ThunkForm};
 
 const DEEPEST_CHAIN: usize = 8;
 /// More would be passed on the stack, at each call of a chain.

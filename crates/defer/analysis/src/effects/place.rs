@@ -1,13 +1,15 @@
 //! Memory, named in the terms of one function.
 
-use crate::models::member_loaded_by;
 use needful_llvm::{Instr, Location, Opcode, Slot, TypeTag, Value, ValueKind};
 use needful_points_to::Member;
+use serde::Serialize;
+
+use crate::models::member_loaded_by;
 
 /// In instructions, from the load to the store.
 const LONGEST_UPDATE: usize = 16;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub enum Base {
     Pointer(Value),
     /// Reached through a pointer that this function has no name for.
@@ -24,12 +26,14 @@ pub enum Base {
     Library,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub struct Place {
     pub base: Base,
     /// From the base. Without one, the place is anywhere in the base's object.
     offset: Option<i64>,
     size: Option<u64>,
+    /// It means nothing in another module.
+    #[serde(skip)]
     pub(super) tag: Option<TypeTag>,
     /// Whether a store puts back a value of the type that it has just found there.
     pub(super) is_update: bool,

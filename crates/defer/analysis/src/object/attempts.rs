@@ -1,6 +1,6 @@
 //! The regions in which one seed is tried: from which starts, and how far ahead.
 
-use needful_llvm::Instr;
+use needful_llvm::{Instr, Value};
 use tracing::debug;
 
 use super::plain::destination;
@@ -12,7 +12,6 @@ use crate::deferral::Proposal;
 use crate::effects::effects_of;
 use crate::obstacle::Cause;
 use crate::{Obstacle, Program, site};
-use needful_llvm::Value;
 
 /// In blocks. Most objects are settled nearby, where the search is quick and little else gets mixed up with them.
 const HORIZONS: &[usize] = &[16, 200, 800];

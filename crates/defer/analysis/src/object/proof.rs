@@ -14,12 +14,11 @@ use super::sweep::Sweep;
 use super::twins::twins_of;
 use super::watch::Watch;
 use super::{checks, failure, search, start};
-use crate::Exposure;
 use crate::cost::LEAST_WORK;
 use crate::deferral::{self, Proposal};
 use crate::obstacle::Cause;
 use crate::plan::Twins;
-use crate::{Obstacle, Set, site};
+use crate::{Exposure, Obstacle, Set, site};
 
 /// Each round keeps the checks, and other strays, that turned out not to belong to the work.
 const MOST_ROUNDS: usize = 6;

@@ -9,10 +9,9 @@ use super::lookahead;
 use super::plain::is_plain_effect;
 use super::slots::Slots;
 use super::start::merges;
-use crate::Cache;
 use crate::copyable::can_copy;
 use crate::flow::{Body, reach, reach_at_most};
-use crate::{Program, Set};
+use crate::{Cache, Program, Set};
 
 const MOST_USERS: usize = 4_000;
 

@@ -5,6 +5,7 @@
 //! that could not be decided without the object.
 
 use needful_llvm::{Block, Function, Instr, Opcode, Use, Value};
+use tracing::debug;
 
 use super::dead::Dead;
 use super::exposure::{is_vain, may_only_clean_up};
@@ -18,12 +19,9 @@ use super::sweep::Sweep;
 use crate::deferral::{can_take_thunk, is_fixed_address};
 use crate::flow::{reach, reach_at_most};
 use crate::need::{Absent, guard_for, is_plain_argument};
-use crate::points_to::ObjectId;
-use crate::points_to::{Kind, Write};
+use crate::points_to::{Kind, ObjectId, Write};
 use crate::targets::{is_indirect, worth_testing};
-use crate::{Exposure, cost};
-use crate::{Need, Set};
-use tracing::debug;
+use crate::{Exposure, Need, Set, cost};
 
 const MOST_SWEEPS: usize = 16;
 const MOST_CHOICES: usize = 4;

@@ -6,9 +6,8 @@ use needful_llvm::{Block, Instr, Opcode, Use};
 
 use super::plain::destination;
 use super::reuse::LiveParts;
-use crate::Cache;
 use crate::flow::Body;
-use crate::{Map, Program, Set};
+use crate::{Cache, Map, Program, Set};
 
 /// A slot that is in use over more blocks than this is taken to be always in use.
 const MOST_BLOCKS: usize = 2_000;

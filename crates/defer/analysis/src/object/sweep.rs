@@ -6,6 +6,7 @@
 //! allocation and its frees together.
 
 use needful_llvm::{Block, Instr, Opcode};
+use tracing::debug;
 
 use super::marker::{Marker, Marks, Rules, Unpruned};
 use super::pruning::Pruning;
@@ -16,7 +17,6 @@ use crate::effort::CLOSE_LOOK;
 use crate::flow::{Paths, reach};
 use crate::points_to::{Kind, Lowering, Scope, Write, opacity};
 use crate::{Map, Obstacle, Set, map_for};
-use tracing::debug;
 
 const MOST_ROUNDS: usize = 8;
 

@@ -9,6 +9,6 @@ mod transfer;
 
 pub use addresses::pointers_in;
 pub use lower::{Lowering, Scope};
-pub use names::{Kind, Read, Write};
+pub use names::{Kind, Read, Transfer, Write};
 pub use needful_points_to::{Extent, ObjectId};
-pub use transfer::{only_visits, opacity, written_arguments};
+pub use transfer::{only_visits, opacity, transfer_of, written_arguments};

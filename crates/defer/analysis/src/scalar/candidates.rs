@@ -3,7 +3,6 @@
 use needful_llvm::{Block, Cycle, Instr, SourceLocation, TypeKind, Value};
 
 use super::movable::movable;
-use crate::Cache;
 use crate::cost::{LEAST_WORK, cost_of};
 use crate::effects::{Base, Place, effects_of, movement_obstacle};
 use crate::effort::CLOSE_LOOK;
@@ -11,7 +10,7 @@ use crate::flow::Body;
 use crate::need::{Absent, Need, Uses};
 use crate::obstacle::Cause;
 use crate::termination::endless_latches;
-use crate::{DEFERRED_MARK, Map, Obstacle, Program, Schedule, Set, map_for, site};
+use crate::{Cache, DEFERRED_MARK, Map, Obstacle, Program, Schedule, Set, map_for, site};
 
 /// These keep the time spent on one value bounded.
 const MOST_INPUTS: usize = 1500;

@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use needful_llvm::{Block, Function, Instr, Opcode, Slot, TypeKind, Value, ValueKind};
 use needful_settings::Rule;
+use serde::Serialize;
 
 use super::{Base, Place};
 use crate::effort::CLOSE_LOOK;
@@ -24,7 +25,7 @@ const MOST_PLACES: usize = 24;
 /// In instructions.
 const LONGEST_CRITICAL_SECTION: usize = 200;
 
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq, Serialize)]
 pub struct Effects {
     pub reads: Vec<Place>,
     pub writes: Vec<Place>,
@@ -149,7 +150,7 @@ fn effects_of_call(program: &Program, call: Instr) -> Effects {
         );
     }
     let mut effects = match program.callee(call) {
-        Callee::Body(callee) => summary_of(program, callee).through(call, callee),
+        Callee::Body(callee) => effects_of_function(program, callee).through(call, callee),
         Callee::Library(callee, entry) => from_library(call, callee, entry),
         Callee::Promised => from_promise(call),
         Callee::Declared(callee) => from_attributes(call, Cause::UnknownCallee(callee)),
@@ -182,12 +183,12 @@ pub fn may_own_allocator(program: &Program) -> bool {
 
 /// Whether an allocator's entry point does nothing but call the C library's, and fill or copy blocks.
 fn only_allocates(program: &Program, hook: Function) -> bool {
-    let effects = summary_of(program, hook);
+    let effects = effects_of_function(program, hook);
     let is_variable = |place: &Place| place.object().is_some_and(|object| object.kind() == ValueKind::Variable);
     effects.barrier.or(effects.observes).is_none() && !effects.writes.iter().chain(&effects.reads).any(is_variable)
 }
 
-fn summary_of(program: &Program, function: Function) -> Rc<Effects> {
+pub fn effects_of_function(program: &Program, function: Function) -> Rc<Effects> {
     program.cache::<FixedPoints<Effects>>().get(program, function, |function, so_far| {
         let mut summary = so_far.clone();
         let (exits, others): (Vec<_>, Vec<_>) =
