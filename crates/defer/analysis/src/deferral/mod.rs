@@ -111,11 +111,14 @@ pub fn plan(program: &Program, body: &Body, work: Work, site: impl Fn(&Schedule)
             (Strategy::Thunk, ThunkForm::Closure) => 2.0 * (cost::CALL + slice.captures.len() as f64),
             _ => 0.0,
         };
+        let passes = schedule.steps.iter().filter(|step| matches!(step.action, Action::Pass(_))).count();
+        let is_shared = passes > 1 && thunk != ThunkForm::Registers && !barriers.makes_object;
+        let sharing = if is_shared { passes as f64 * cost::SHARED_MEMO } else { 0.0 };
         let calling = if inlines_work { 0.0 } else { cost::CALL };
         let estimate = Estimate {
             work: cost,
             chance,
-            overhead: overhead + passing + calling + if has_cleanup { cost::MEMO_TEST } else { 0.0 },
+            overhead: overhead + passing + sharing + calling + if has_cleanup { cost::MEMO_TEST } else { 0.0 },
             lost_lanes: vectors::loss_in_loop(program, body, slice.end.block())
                 .max(vectors::loss_among_twins(program, &slice, &schedule)),
             growth: scheduler.growth(thunk) + if inlines_work { size * forces.saturating_sub(1) } else { 0 },

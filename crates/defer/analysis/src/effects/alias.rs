@@ -11,13 +11,15 @@
 //! So types are compared only where a store is seen to keep the type, and `noalias` is believed only of memory that
 //! is sure to stay with its owner.
 
+use std::cell::OnceCell;
+
 use needful_llvm::{Function, Instr, Location, Opcode, Slot, Use, Value, ValueKind};
 use needful_settings::Rule;
 
 use super::{Base, Place, is_hint};
 use crate::Program;
 use crate::flow::reach;
-use crate::program::Callee;
+use crate::program::{Callee, Query};
 
 /// The places of one function.
 #[derive(Clone, Copy)]
@@ -165,10 +167,25 @@ impl<'a> Aliases<'a> {
         self.may_outlive(pointer, Rule::InputsMayBeFreed, is_restricted)
     }
 
-    /// In Rust, `noalias` comes from a reference or a box, which keeps its memory alive.
+    /// In Rust, `noalias` comes from a reference or a box, which keeps its memory alive, though not readable.
     fn may_outlive(self, pointer: Value, rule: Rule, is_transient: impl Fn(Value) -> bool) -> bool {
-        self.program.obeys(rule) && !self.function.has_rust_name() && pointer.may_be_based_on(is_transient)
+        let is_kept = self.function.has_rust_name() && !protects_pages(self.program);
+        self.program.obeys(rule) && !is_kept && pointer.may_be_based_on(is_transient)
     }
+}
+
+#[derive(Default)]
+struct ProtectsPages(OnceCell<bool>);
+
+impl Query for ProtectsPages {}
+
+/// Whether any code takes away access to memory, other than Rust's library at the end of a stack.
+fn protects_pages(program: &Program) -> bool {
+    *program.cache::<ProtectsPages>().0.get_or_init(|| {
+        let calls = program.host.module.functions().filter(|it| matches!(it.name(), "mprotect" | "pkey_mprotect"));
+        let is_librarys = |at: Use| at.user.function().source_name().trim_start_matches('<').starts_with("std::");
+        !calls.flat_map(|function| function.uses()).all(is_librarys)
+    })
 }
 
 /// Whether the pointer is loaded from a constant array that holds only the addresses of other constants.

@@ -16,6 +16,7 @@ use super::region::Region;
 use crate::collections::Set;
 use crate::flow::{Body, reach, reach_at_most};
 use crate::plan::Twins;
+use crate::recursion::is_in_tail_position;
 
 /// In blocks, from the start of the making.
 const HORIZON: usize = 200;
@@ -23,7 +24,8 @@ const HORIZON: usize = 200;
 /// The run of instructions around this call or store, and a copy of that which runs in its stead.
 pub fn twins_of(region: &Region, effect: Instr) -> Option<Twins> {
     let (body, home) = (region.body, region.start.block());
-    (can_merge(effect) && effect.block() != home && effect.writes_memory()).then_some(())?;
+    let is_effect = effect.opcode() == Opcode::Store || (effect.is_call() && effect.writes_memory());
+    (is_effect && can_merge(effect) && effect.block() != home).then_some(())?;
     let onward = |block: Block| block.successors().filter(move |&to| !body.dominates(to, home));
     let blocks = reach_at_most(HORIZON, [home], onward);
     region.program.effort.spend(body.size_of(&blocks));
@@ -76,7 +78,7 @@ fn can_merge(instr: Instr) -> bool {
         Opcode::Call | Opcode::Invoke => {
             let has = |name: &str| instr.has_attribute(Slot::Function, name);
             !(instr.intrinsic().is_some() || instr.calls_assembly() || instr.has_bundles())
-                && !(instr.is_must_tail_call() || instr.returns_twice() || instr.never_returns())
+                && !(is_in_tail_position(instr) || instr.returns_twice() || instr.never_returns())
                 && !(has("nomerge") || has("convergent"))
         }
         Opcode::Phi | Opcode::Alloca | Opcode::LandingPad | Opcode::Exotic => false,
