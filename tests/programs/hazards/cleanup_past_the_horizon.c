@@ -18,7 +18,7 @@ __attribute__((noinline)) void report(int number) {
   spell(&text, number); // eager
   if (number % 40 == 0)
     puts(text.letters);
-  TIMES_4(TIMES_4(TIMES_4(TIMES_4(TIMES_4(STEP)))))
+  TIMES_4(TIMES_4(TIMES_4(TIMES_4(STEP STEP))))
   free(text.letters);
 }
 

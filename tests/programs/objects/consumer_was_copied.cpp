@@ -12,7 +12,7 @@ static unsigned long calls, sum;
   if (level.load() > 0) sum += odd.size() + (odd.empty() ? 100 : odd.back());
 }
 [[gnu::noinline]] void scan(const std::vector<unsigned> &words, unsigned key) {
-  std::vector<unsigned> odd; // deferred // LLVM 22 only
+  std::vector<unsigned> odd; // deferred
   for (unsigned word : words)
     if (word % 2) odd.push_back(word + key);
   trace(odd);

@@ -1,5 +1,5 @@
 // Two arguments come from one call and go to two callees. The `pure` promise lets the work count its own runs.
-// settings: --pure=measure
+// settings: --pure=measure --mode=naive
 #include "search.h"
 #include <stdio.h>
 struct extent { long low, high; };
