@@ -171,7 +171,7 @@ impl<'a> Pass<'a> {
         if self.settings.check
             && let Err(fault) = needful_check::verify(evidence)
         {
-            debug!("the checker refuses this, before anything is taken out:\n{}", *function);
+            debug!("the checker refuses `{}` in this, before anything is taken out:\n{}", fault.instr, *function);
             panic!("the checker finds that {fault}");
         }
         self.transformer.complete(function);

@@ -70,6 +70,10 @@ void needful_erase(Instruction *I) {
 }
 
 void needful_stand_for(Instruction *Kept, Instruction *Other) {
+#if LLVM_VERSION_MAJOR >= 22
+  if (auto *Call = dyn_cast<CallBase>(Kept))
+    (void)Call->tryIntersectAttributes(cast<CallBase>(Other));
+#endif
   Kept->andIRFlags(Other);
   combineMetadataForCSE(Kept, Other, true);
   Kept->applyMergedLocation(Kept->getDebugLoc(), Other->getDebugLoc());

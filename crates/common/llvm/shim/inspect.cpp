@@ -66,6 +66,16 @@ Text needful_name(Value *V) { return Text::of(V->getName()); }
 unsigned needful_argument_number(Argument *A) { return A->getArgNo(); }
 bool needful_comes_before(Instruction *A, Instruction *B) { return A->comesBefore(B); }
 bool needful_is_same_operation(Instruction *A, Instruction *B) { return A->isSameOperationAs(B); }
+bool needful_can_stand_for(Instruction *A, Instruction *B) {
+  auto *First = dyn_cast<CallBase>(A), *Second = dyn_cast<CallBase>(B);
+  if (First && Second && First->getFunctionType() != Second->getFunctionType())
+    return false;
+#if LLVM_VERSION_MAJOR >= 22
+  return A->isSameOperationAs(B, Instruction::CompareUsingIntersectedAttrs);
+#else
+  return A->isSameOperationAs(B);
+#endif
+}
 bool needful_is_identical(Instruction *A, Instruction *B) {
   auto *Pad = dyn_cast<LandingPadInst>(A);
   return A->isIdenticalTo(B) && (!Pad || Pad->isCleanup() == cast<LandingPadInst>(B)->isCleanup());

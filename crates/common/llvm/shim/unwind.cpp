@@ -33,7 +33,13 @@ InvokeInst *needful_unwind_like(CallInst *Call, InvokeInst *Model) {
   return Invoke;
 }
 
-void needful_unwind_to_caller(InvokeInst *Invoke) { changeToCall(Invoke); }
+// The landing pad is left as it is, since it may be in another function.
+void needful_unwind_to_caller(InvokeInst *Invoke) {
+  BasicBlock *Spare = BasicBlock::Create(Invoke->getContext(), "", Invoke->getFunction());
+  Invoke->setUnwindDest(Spare);
+  changeToCall(Invoke);
+  Spare->eraseFromParent();
+}
 
 InvokeInst *needful_trap_on_unwind(CallInst *Call) {
   BasicBlock *Pad = BasicBlock::Create(Call->getContext(), "", Call->getFunction());

@@ -127,9 +127,9 @@ impl Editor {
         LLVMReplaceAllUsesWith(old, new);
     }
 
-    /// Gives one instruction the uses of another, and leaves it only the flags and metadata that hold of both.
+    /// Gives one instruction the uses of another, and leaves it only the flags, attributes and metadata that hold of both.
     pub fn stand_for(&self, kept: Instr, other: Instr) {
-        assert!(kept.is_same_operation(other));
+        assert!(kept.can_stand_for(other));
         needful_stand_for(kept, other);
     }
 

@@ -114,6 +114,7 @@ unsafe extern "C" {
     safe fn needful_assembly_constraints<'a>(call: Instr) -> Text<'a>;
     safe fn needful_comes_before(first: Instr, second: Instr) -> bool;
     safe fn needful_is_same_operation(first: Instr, second: Instr) -> bool;
+    safe fn needful_can_stand_for(first: Instr, second: Instr) -> bool;
     safe fn needful_is_identical(first: Instr, second: Instr) -> bool;
     safe fn needful_case_value(switch: Instr, case: u32) -> Value;
     safe fn needful_reads_memory(instr: Instr) -> bool;
@@ -204,6 +205,11 @@ impl Instr {
     /// Whether the two would compute the same from the same operands. A call's callee is one of those.
     pub fn is_same_operation(self, other: Instr) -> bool {
         (self.is_call() && other.is_call()) || needful_is_same_operation(self, other)
+    }
+
+    /// Whether it could do the other's job, given that one's operands. Two calls must pass those in the same way.
+    pub fn can_stand_for(self, other: Instr) -> bool {
+        needful_can_stand_for(self, other)
     }
 
     /// Whether it is the same operation on the same operands.

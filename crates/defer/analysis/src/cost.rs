@@ -28,7 +28,7 @@ pub const MEMO_TEST: f64 = 2.0;
 /// A loop of any length pays for a test of the memo on each turn, so it may have one only beside this much else.
 pub const LEAST_TURN: f64 = 25.0 * MEMO_TEST;
 pub const CALL: f64 = 5.0;
-/// For each of several calls that share a scalar's memo: both sides then keep a frame, and save registers in it.
+/// For each call that shares a scalar's memo with its caller: both sides then keep a frame, and save registers in it.
 pub const SHARED_MEMO: f64 = 32.0;
 /// What a function is taken to cost if its body cannot be seen, or is being summed up.
 const UNKNOWN_CALL: f64 = 50.0;

@@ -60,10 +60,18 @@ fn are_twins(first: Instr, second: Instr) -> bool {
 
 fn may_be_vectorised(program: &Program, body: &Body, cycle: Cycle) -> bool {
     let mut instrs = cycle.blocks().iter().flat_map(|block| block.instrs()).inspect(|_| program.effort.spend(1));
-    cycle.blocks().iter().all(|&block| body.cycles(block).next() == Some(cycle))
+    let nest: Set<Cycle> = cycle.blocks().iter().filter_map(|&block| body.cycles(block).next()).collect();
+    let has_lanes =
+        |&it: &Cycle| !it.header().phis().any(|phi| is_recurrence(it, phi)) && body.is_counted(program.host, it);
+    nest.iter().all(|&inner| inner == cycle || has_fixed_length(body, inner))
         && instrs.all(has_vector_form)
-        && !cycle.header().phis().any(|phi| is_recurrence(cycle, phi))
-        && body.is_counted(program.host, cycle)
+        && nest.iter().all(has_lanes)
+}
+
+/// Such a loop may yet become a few vector instructions, or be unrolled.
+fn has_fixed_length(body: &Body, cycle: Cycle) -> bool {
+    let test = |latch: Block| latch.terminator().condition()?.made_by(Opcode::Compare);
+    body.latches(cycle).all(|latch| test(latch).is_some_and(|test| test.operand(1).as_integer() > Some(0)))
 }
 
 /// A vector library may have a form of any declared function that touches no memory.

@@ -7,12 +7,13 @@ use needful_llvm::{Instr, Opcode, Slot, Value};
 use crate::Evidence;
 use crate::fault::{Fault, Kind};
 
-pub fn verify(evidence: &Evidence) -> Result<(), Fault> {
+/// What runs only `after_work` has, and so with the drop flag set, may allocate for it too.
+pub fn verify(evidence: &Evidence, after_work: &[Instr]) -> Result<(), Fault> {
     let all = || evidence.omitted.iter().chain(evidence.jumps.iter().map(|(it, _)| it)).chain(&evidence.under_flag);
-    let work: HashSet<Instr> = all().copied().collect();
+    let work: HashSet<Instr> = all().chain(after_work).copied().collect();
     // A callee that is handed a stand-in may fill more when it gets the real thing.
     let consumers = evidence.gates.iter().map(|gate| &gate.user).chain(&evidence.passes);
-    let writers = all().chain(consumers).filter(|it| it.writes_memory() && !is_release(**it));
+    let writers = all().chain(after_work).chain(consumers).filter(|it| it.writes_memory() && !is_release(**it));
     let memos = evidence.memos.iter().map(|memo| memo.address);
     let filled: HashSet<Instr> =
         writers.flat_map(|it| it.operands()).chain(memos).filter_map(Value::stack_slot).collect();

@@ -8,6 +8,8 @@ use needful_llvm::{Instr, SourceLocation};
 pub struct Fault {
     kind: Kind,
     at: Option<SourceLocation>,
+    /// As in a file of IR.
+    pub instr: String,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +23,7 @@ pub enum Kind {
 
 impl Kind {
     pub fn at(self, instr: Instr) -> Fault {
-        Fault { kind: self, at: instr.location() }
+        Fault { kind: self, at: instr.location(), instr: instr.to_string() }
     }
 }
 

@@ -33,7 +33,9 @@ impl Bytes {
     pub fn read_by(instr: Instr) -> Option<Self> {
         match (instr.opcode(), instr.intrinsic()) {
             (Opcode::Load, _) => Self::behind(instr.operand(0), instr.function().module().size_of(instr.ty())),
-            (_, Some("llvm.memcpy" | "llvm.memmove")) => Self::behind(instr.operand(1), length_of(instr)),
+            (_, Some("llvm.memcpy" | "llvm.memmove")) => {
+                Self::behind(instr.operand(1), length_of(instr).or(Some(u32::MAX.into())))
+            }
             _ => None,
         }
     }

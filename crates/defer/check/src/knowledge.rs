@@ -85,7 +85,24 @@ impl Knowledge {
 
     fn truth_of(&self, term: &Term) -> Option<bool> {
         let constant = term.constant().and_then(Value::as_integer).map(|bit| bit != 0);
-        constant.or_else(|| self.outcomes.iter().find(|(_, tested, _)| tested == term).map(|&(.., holds)| holds))
+        let outcome = || self.outcomes.iter().find(|(_, tested, _)| tested == term).map(|&(.., holds)| holds);
+        constant.or_else(outcome).or_else(|| self.truth_by_parts(term))
+    }
+
+    fn truth_by_parts(&self, term: &Term) -> Option<bool> {
+        let Term::Applied(Operator::Like(instr), parts) = term else { return None };
+        let part = |index: usize| self.truth_of(&parts[index]);
+        match instr.opcode() {
+            _ if !instr.ty().is_bool() => None,
+            Opcode::Select => {
+                part(0).map_or_else(|| part(1).filter(|&it| part(2) == Some(it)), |it| part(if it { 1 } else { 2 }))
+            }
+            opcode @ (Opcode::And | Opcode::Or) => {
+                let deciding = Some(opcode == Opcode::Or);
+                if part(0) == deciding || part(1) == deciding { deciding } else { part(0).and(part(1)) }
+            }
+            _ => None,
+        }
     }
 
     /// The targets that a switch can still have.

@@ -28,8 +28,9 @@ pub fn verify(evidence: &Evidence) -> Result<(), Fault> {
     let code = Code::new(evidence);
     let fills_memory = evidence.omitted.iter().any(|instr| instr.writes_memory()) || !evidence.under_flag.is_empty();
     let is_walked = fills_memory || !evidence.early_tests.is_empty();
+    let mut after_work = Vec::new();
     for memo in &evidence.memos {
-        memo::verify(&code, evidence, memo, is_walked)?;
+        after_work.extend(memo::verify(&code, evidence, memo, is_walked)?);
         if is_walked {
             Walk::while_pending(&code, evidence, memo)?;
         }
@@ -37,5 +38,5 @@ pub fn verify(evidence: &Evidence) -> Result<(), Fault> {
     for gate in evidence.gates.iter().filter(|_| !is_walked) {
         Walk::through_gate(&code, gate)?;
     }
-    cleanup::verify(evidence)
+    cleanup::verify(evidence, &after_work)
 }

@@ -19,7 +19,9 @@ const PENDING: States = 2;
 const DONE: States = 4;
 
 /// If the paths on which it is pending are `walked`, what they lack is judged there, where it is known which can be taken.
-pub fn verify(code: &Code, evidence: &Evidence, memo: &Memo, walked: bool) -> Result<(), Fault> {
+/// Returns the writes and calls that run only once the work has.
+pub fn verify(code: &Code, evidence: &Evidence, memo: &Memo, walked: bool) -> Result<Vec<Instr>, Fault> {
+    let mut writers: HashMap<Instr, States> = HashMap::new();
     let entry = memo.function.entry();
     let first = if memo.address.as_instr().is_some() { UNSET } else { PENDING | DONE };
     let mut entered: HashMap<Block, States> = HashMap::from([(entry, first)]);
@@ -35,6 +37,9 @@ pub fn verify(code: &Code, evidence: &Evidence, memo: &Memo, walked: bool) -> Re
                 .filter(|_| is_judged(states))
                 .try_for_each(|operand| require_present(code, operand, instr))?;
             let before = states;
+            if instr.writes_memory() {
+                *writers.entry(instr).or_default() |= before;
+            }
             states = after(memo, instr, before, walked)?;
             let reads_flag = instr.opcode() == Opcode::Load && memo.offset(instr.operand(0)) == Some(memo.flag);
             flag = if reads_flag { Some(*instr) } else { flag.filter(|_| states == before) };
@@ -54,7 +59,7 @@ pub fn verify(code: &Code, evidence: &Evidence, memo: &Memo, walked: bool) -> Re
             }
         }
     }
-    Ok(())
+    Ok(writers.into_iter().filter(|&(_, states)| states == DONE).map(|(instr, _)| instr).collect())
 }
 
 fn require_present(code: &Code, value: Value, user: Instr) -> Result<(), Fault> {

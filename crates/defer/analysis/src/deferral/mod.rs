@@ -112,7 +112,8 @@ pub fn plan(program: &Program, body: &Body, work: Work, site: impl Fn(&Schedule)
             _ => 0.0,
         };
         let passes = schedule.steps.iter().filter(|step| matches!(step.action, Action::Pass(_))).count();
-        let is_shared = passes > 1 && thunk != ThunkForm::Registers && !barriers.makes_object;
+        let is_shared =
+            (thunk == ThunkForm::SharedMemo || (thunk == ThunkForm::Closure && passes > 1)) && !barriers.makes_object;
         let sharing = if is_shared { passes as f64 * cost::SHARED_MEMO } else { 0.0 };
         let calling = if inlines_work { 0.0 } else { cost::CALL };
         let estimate = Estimate {

@@ -17,7 +17,6 @@ use crate::deferral::{Barriers, Handlers, Making, Site, Work, add_address, is_fi
 use crate::flow::reach;
 use crate::need::{Absent, Uses, deciding};
 use crate::obstacle::Cause;
-use crate::points_to::{Kind, ObjectId};
 use crate::{Cleanup, Obstacle, Set, Slice, Unwinding};
 
 pub enum Undivided {
@@ -270,7 +269,6 @@ impl<'a> Divider<'a> {
     /// Moves into the work the stack slots that nothing else uses or points to.
     fn take_locals(&self, slice: &mut Slice, is_later: impl Fn(Instr) -> bool) {
         let (sweep, region) = (self.dead.sweep, self.dead.sweep.region);
-        let solver = &sweep.heap.solver;
         let captured = || slice.captures.iter().map(|capture| capture.value);
         let is_own = |slot: Instr| {
             let is_own_user = |&user: &Instr| {
@@ -283,21 +281,16 @@ impl<'a> Divider<'a> {
                 && !captured()
                     .any(|value| value != *slot && value.ty().is_pointer() && value.may_be_based_on(|it| it == *slot))
         };
-        let slot_of = |object: ObjectId| if let Kind::Stack(slot) = solver.kind(object) { Some(slot) } else { None };
-        let mut locals: Set<Instr> =
-            captured().filter_map(Value::as_instr).filter(|slot| slot.slot_type().is_some() && is_own(*slot)).collect();
-        let staying = solver.objects().filter(|&object| slot_of(object).is_some_and(|slot| !locals.contains(&slot)));
-        let returned = slice.outputs.iter().flat_map(|&output| sweep.heap.pointees(output)).map(|(object, _)| object);
-        // What points to a slot whose life has ended by then is never followed.
+        // Its address may get into the work's results in ways that are not followed: as text, or by a `pure` function.
+        // That is harmless only if the slot's life has ended by then.
         let has_ended = |slot: Instr| {
             let ends =
                 |&it: &Instr| marked_slot(it, "llvm.lifetime.end").is_some() && region.body.precedes(slice.start, it);
             region.slots.get(slot).markers.iter().copied().filter(ends).any(|end| region.body.precedes(end, slice.end))
         };
-        let held = reach(staying.chain(returned), |object| solver.held_by(object)).into_iter().filter_map(slot_of);
-        for slot in held.filter(|&slot| !has_ended(slot)) {
-            locals.shift_remove(&slot);
-        }
+        let is_local =
+            |&slot: &Instr| slot.slot_type().is_some() && is_own(slot) && (!slot.may_be_captured() || has_ended(slot));
+        let locals: Set<Instr> = captured().filter_map(Value::as_instr).filter(is_local).collect();
 
         slice.captures.retain(|capture| !capture.value.as_instr().is_some_and(|slot| locals.contains(&slot)));
         let is_copied = |marker: &Instr| {

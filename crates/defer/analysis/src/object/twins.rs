@@ -11,7 +11,9 @@
 //! the making. Once the copies are merged again, it can.
 
 use needful_llvm::{Block, Instr, Opcode, Slot, Value};
+use tracing::debug;
 
+use super::listing::listed;
 use super::region::Region;
 use crate::collections::Set;
 use crate::flow::{Body, reach, reach_at_most};
@@ -51,6 +53,7 @@ pub fn twins_of(region: &Region, effect: Instr) -> Option<Twins> {
         }
     }
     let pairs = runs_around(effect, twin);
+    debug!("  these are copies:{}", listed(pairs.iter().flat_map(|&(one, other)| [one, other])));
     values.iter().all(|instr| instr.opcode() != Opcode::Alloca).then_some(Twins { pairs, fork, values })
 }
 
@@ -90,13 +93,12 @@ fn can_merge(instr: Instr) -> bool {
 fn is_same_step(one: Instr, other: Instr) -> bool {
     let pad = |it: Instr| it.block().successors().nth(1)?.instrs().find(|it| it.opcode() == Opcode::LandingPad);
     let catch_alike = |(one, other): (Instr, Instr)| one.is_identical(other);
-    one.is_same_operation(other)
-        && (one.opcode() != Opcode::Invoke || pad(one).zip(pad(other)).is_some_and(catch_alike))
+    one.can_stand_for(other) && (one.opcode() != Opcode::Invoke || pad(one).zip(pad(other)).is_some_and(catch_alike))
 }
 
 /// Whether two operands are the same, or look like copies.
 fn correspond(one: Value, other: Value) -> bool {
-    let are_copies = |(one, other): (Instr, Instr)| can_merge(one) && one.is_same_operation(other);
+    let are_copies = |(one, other): (Instr, Instr)| can_merge(one) && one.can_stand_for(other);
     one == other || one.as_instr().zip(other.as_instr()).is_some_and(are_copies)
 }
 
