@@ -1,4 +1,5 @@
 // A slice keeps its memory alive and unchanged, but its owner may still take away access for a while.
+// So the test for its need is made early, and the work runs before that.
 use std::hint::black_box;
 
 unsafe extern "C" {
@@ -18,7 +19,7 @@ fn report(mut key: u32, sum: u32) {
 
 #[inline(never)]
 fn seal(data: &[u8], page: *mut u8, key: u32) {
-    let sum = data.iter().fold(key, |sum, &byte| (sum ^ u32::from(byte)).wrapping_mul(16777619)); // eager
+    let sum = data.iter().fold(key, |sum, &byte| (sum ^ u32::from(byte)).wrapping_mul(16777619)); // deferred
     unsafe { mprotect(page, 4096, 0) };
     report(key, sum);
     unsafe { mprotect(page, 4096, 3) };

@@ -17,7 +17,7 @@ pub fn verify(evidence: &Evidence, after_work: &[Instr]) -> Result<(), Fault> {
     let memos = evidence.memos.iter().map(|memo| memo.address);
     let filled: HashSet<Instr> =
         writers.flat_map(|it| it.operands()).chain(memos).filter_map(Value::stack_slot).collect();
-    let is_leak = |&&instr: &&Instr| is_release(instr) && is_foreign(instr.operand(0), &work, &filled);
+    let is_leak = |&&instr: &&Instr| is_release(instr) && is_foreign(instr.operand(0), &work, &filled, after_work);
     let leak = all().find(is_leak);
     leak.map_or(Ok(()), |&release| Err(Kind::WorkWithoutCleanup.at(release)))
 }
@@ -30,7 +30,7 @@ pub fn is_release(instr: Instr) -> bool {
 }
 
 /// Whether the pointer comes from somewhere, and never from a call of the work or a stack slot that it has `filled`.
-fn is_foreign(pointer: Value, work: &HashSet<Instr>, filled: &HashSet<Instr>) -> bool {
+fn is_foreign(pointer: Value, work: &HashSet<Instr>, filled: &HashSet<Instr>, after_work: &[Instr]) -> bool {
     let (mut seen, mut pending) = (HashSet::from([pointer]), vec![pointer]);
     let mut has_source = false;
     while let Some(value) = pending.pop() {
@@ -41,6 +41,8 @@ fn is_foreign(pointer: Value, work: &HashSet<Instr>, filled: &HashSet<Instr>) ->
                 // A pointer comes from no index, and from no select's test.
                 let is_source = |&(index, _): &(usize, Value)| match instr.opcode() {
                     Opcode::GetElementPtr => index == 0,
+                    // On that way in, the flag is set and the release is made.
+                    Opcode::Phi => !after_work.contains(&instr.incoming_block(index).terminator()),
                     opcode => opcode != Opcode::Select || index > 0,
                 };
                 let sources = instr.operands().enumerate().filter(is_source).map(|(_, source)| source);

@@ -41,6 +41,9 @@ impl Bytes {
     }
 
     pub fn written_by(instr: Instr) -> Option<Self> {
+        if let Some(size) = instr.is_call().then(|| instr.result_slot_size()).flatten() {
+            return Self::behind(instr.operand(0), Some(size));
+        }
         let size = match instr.opcode() {
             Opcode::Store => instr.function().module().size_of(instr.operand(0).ty()),
             _ => is_block_operation(instr).then(|| length_of(instr))?,

@@ -56,6 +56,10 @@ impl Term {
         if let Self::Constant(value) = self { Some(*value) } else { None }
     }
 
+    pub fn is_poison(&self) -> bool {
+        self.constant().is_some_and(|value| value == value.ty().poison())
+    }
+
     fn size(&self) -> usize {
         if let Self::Applied(_, operands) = self { 1 + operands.iter().map(Self::size).sum::<usize>() } else { 1 }
     }
@@ -178,8 +182,15 @@ impl Knowledge {
     /// Returns whether anything was lost. The outcomes must be the same.
     pub fn intersect(&mut self, other: &Self) -> bool {
         let count = self.terms.len() + self.last_stores.len();
-        self.terms.retain(|value, term| other.terms.get(value) == Some(term));
+        // Poison may be taken for any value.
+        let mut is_refined = false;
+        for (value, term) in self.terms.iter_mut().filter(|(_, term)| term.is_poison()) {
+            if let Some(theirs) = other.terms.get(value).filter(|theirs| !theirs.is_poison()) {
+                (*term, is_refined) = (theirs.clone(), true);
+            }
+        }
+        self.terms.retain(|value, term| other.terms.get(value).is_some_and(|it| it == term || it.is_poison()));
         self.last_stores.retain(|store| other.last_stores.contains(store));
-        self.terms.len() + self.last_stores.len() < count
+        self.terms.len() + self.last_stores.len() < count || is_refined
     }
 }

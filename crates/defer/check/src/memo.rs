@@ -19,7 +19,7 @@ const PENDING: States = 2;
 const DONE: States = 4;
 
 /// If the paths on which it is pending are `walked`, what they lack is judged there, where it is known which can be taken.
-/// Returns the writes and calls that run only once the work has.
+/// Returns the writes, calls and jumps that run only once the work has.
 pub fn verify(code: &Code, evidence: &Evidence, memo: &Memo, walked: bool) -> Result<Vec<Instr>, Fault> {
     let mut writers: HashMap<Instr, States> = HashMap::new();
     let entry = memo.function.entry();
@@ -37,7 +37,7 @@ pub fn verify(code: &Code, evidence: &Evidence, memo: &Memo, walked: bool) -> Re
                 .filter(|_| is_judged(states))
                 .try_for_each(|operand| require_present(code, operand, instr))?;
             let before = states;
-            if instr.writes_memory() {
+            if instr.writes_memory() || instr.is_terminator() {
                 *writers.entry(instr).or_default() |= before;
             }
             states = after(memo, instr, before, walked)?;

@@ -6,7 +6,7 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use needful_llvm::{Block, Instr, Opcode, Use, Value};
+use needful_llvm::{Block, Instr, Opcode, Slot, Use, Value};
 
 use crate::cleanup::is_release;
 use crate::code::Code;
@@ -156,6 +156,10 @@ impl<'a> Walk<'a> {
         let Some(test) = last.condition().filter(|_| !self.code.omits(last)) else {
             return targets.into_iter().map(|to| (to, state.clone())).collect();
         };
+        // No run gets here. An earlier change leaves poison on the paths that it knows are not taken.
+        if state.known.term(test).is_poison() && test.made_by(Opcode::Freeze).is_none() {
+            return Vec::new();
+        }
         if last.opcode() == Opcode::Switch {
             return state.known.targets(last).into_iter().map(|to| (to, state.clone())).collect();
         }
@@ -285,6 +289,7 @@ fn matters(at: Use, known: &Knowledge) -> bool {
 fn hands_on(at: Use) -> bool {
     match at.user.opcode() {
         Opcode::Store => at.index == 0,
+        Opcode::Call | Opcode::Invoke if at.user.has_attribute(Slot::Parameter(at.index), "sret") => false,
         Opcode::Call | Opcode::Invoke => !is_block_operation(at.user) && at.user.intrinsic() != Some("llvm.assume"),
         _ => false,
     }
