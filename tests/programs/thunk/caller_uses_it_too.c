@@ -1,4 +1,5 @@
 // The caller may need the value after the callee has, so they share a memo.
+// settings: --mode=naive
 #include "search.h"
 #include <stdio.h>
 __attribute__((noinline)) unsigned find_or(const int *keys, int key, unsigned otherwise) {

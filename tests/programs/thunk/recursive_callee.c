@@ -1,4 +1,5 @@
 // The callee hands the value down both sides of a tree, and only a few leaves read it.
+// settings: --mode=naive
 #include "search.h"
 #include <stdio.h>
 __attribute__((noinline)) unsigned visit(int key, int depth, unsigned otherwise) {

@@ -80,9 +80,9 @@ fn can_merge(instr: Instr) -> bool {
     match instr.opcode() {
         Opcode::Call | Opcode::Invoke => {
             let has = |name: &str| instr.has_attribute(Slot::Function, name);
-            !(instr.intrinsic().is_some() || instr.calls_assembly() || instr.has_bundles())
-                && !(is_in_tail_position(instr) || instr.returns_twice() || instr.never_returns())
-                && !(has("nomerge") || has("convergent"))
+            let is_special = instr.intrinsic().is_some() || instr.calls_assembly() || instr.has_bundles();
+            let is_a_jump = is_in_tail_position(instr) || instr.returns_twice() || instr.never_returns();
+            !(is_special || is_a_jump || has("nomerge") || has("convergent"))
         }
         Opcode::Phi | Opcode::Alloca | Opcode::LandingPad | Opcode::Exotic => false,
         _ => !instr.is_terminator(),
