@@ -105,10 +105,11 @@ fn builds_as_rustc_does(sandbox: &Sandbox, variables: &str, arguments: &str, rea
 #[test]
 fn a_crate_with_a_name_of_the_standard_librarys_is_built_as_rustc_builds_it() {
     let sandbox = sandbox();
-    builds_as_rustc_does(&sandbox, "", "-Cpanic=abort --crate-name alloc door.rs", "rename it");
+    sandbox.write("main.rs", "fn main() {}\n");
+    builds_as_rustc_does(&sandbox, "", "-Cpanic=abort --crate-name alloc main.rs", "rename it");
     sandbox.write("alloc.rs", "#![crate_type = \"lib\"]\n");
     sandbox.succeed("mkdir deps && rustc alloc.rs --out-dir deps");
-    builds_as_rustc_does(&sandbox, "", "-L dependency=deps door.rs", "rename it");
+    builds_as_rustc_does(&sandbox, "", "-L dependency=deps main.rs", "rename it");
 }
 
 /// A crate without `core` needs no library for its target, but only a nightly rustc, or one that poses as it, takes it.

@@ -196,7 +196,8 @@ mod tests {
     fn a_file_may_have_a_byte_order_mark_and_crlf() {
         let text = "\u{feff}mode = 'naive'\r\nerrors = 'lazy'\r\nstrategies = ['thunk', 'sink']\r\nllvm = 22\r\n\
                     pure = ['map<*', '*>::find', 'f(int, int)']\r\nstaging = 'off'\r\n\
-                    instrument = true\r\ncheck = 'on'\r\nprofile = 'my runs/été'\r\nthreshold = 0.4\r\n";
+                    instrument = true\r\ncheck = 'on'\r\nprofile = 'my runs/été'\r\nthreshold = 0.4\r\n\
+                    trace = 'parse*'\r\nstatistics = 'on'\r\nbisect = 3\r\n";
         assert_eq!(resolve(parse_file(text).unwrap(), Origin::File(FILE_NAME.into())), Ok(unusual()));
     }
 
