@@ -15,12 +15,22 @@ pub const CLOSE_LOOK: usize = 8;
 #[derive(Default)]
 pub struct Effort {
     left: Cell<usize>,
+    /// What the search may yet earn.
+    reserve: Cell<usize>,
 }
 
 impl Effort {
     /// For one search of a function of this size.
     pub fn renew(&self, size: usize) {
         self.left.set(size.saturating_mul(STEPS_PER_INSTRUCTION).saturating_add(LEAST_STEPS).min(MOST_STEPS));
+        self.reserve.set(MOST_STEPS - self.left.get());
+    }
+
+    /// For a search that has found something: where there is one wasted value, there are often more.
+    pub fn reward(&self) {
+        let steps = self.reserve.get().min(LEAST_STEPS);
+        self.reserve.update(|reserve| reserve - steps);
+        self.left.update(|left| left + steps);
     }
 
     pub fn spend(&self, steps: usize) {

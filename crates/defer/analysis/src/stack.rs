@@ -3,7 +3,7 @@
 //! A few more bytes in one frame do no harm, but a recursion pays them at every level, and a loop of tail calls pays
 //! for a whole frame on every turn once one of its calls is an ordinary one.
 
-use needful_llvm::{Function, Instr, Linkage, Opcode, Slot, Use};
+use needful_llvm::{Block, Function, Instr, Linkage, Opcode, Slot, Use};
 use needful_settings::Rule;
 
 use crate::effects::effects_of;
@@ -18,6 +18,8 @@ const LARGEST_INLINED_FRAME: u64 = 256;
 const LARGEST_STACKED_FRAME: u64 = 8 * 1024;
 /// More values than there are registers to spare would be kept in each frame while they wait.
 const MOST_CAPTURES_IN_RECURSION: usize = 4;
+/// The same for the values that an inlined callee keeps from one block to the next.
+const MOST_KEPT_IN_RECURSION: usize = 8;
 /// A longer chain of tail calls is taken to be a loop.
 const LONGEST_TAIL_CHAIN: usize = 200;
 
@@ -43,8 +45,17 @@ pub fn is_crowded(program: &Program, function: Function, captures: usize) -> boo
 
 /// Whether the callee's stack slots may become the caller's for as long as that runs.
 pub fn has_room_for(program: &Program, caller: Function, callee: Function) -> bool {
-    let fits = || has_small_frame(callee) && !is_recursive(program, caller);
+    let fits = || has_small_frame(callee) && (!is_recursive(program, caller) || adds_no_frame(program, callee));
     (!program.obeys(Rule::FramesStaySmall) || fits()) && !awaits_tail_calls(program, caller)
+}
+
+/// Whether it has no stack slots, and too few values at a time to spill many.
+fn adds_no_frame(program: &Program, function: Function) -> bool {
+    let body = program.body(function);
+    let is_kept = |instr: &Instr| instr.uses().any(|at| at.user.block() != instr.block());
+    let kept_by = |block: Block| block.instrs().filter(is_kept).count();
+    let kept_at = |block: Block| body.dominators(block).map(kept_by).sum::<usize>() + function.parameter_count();
+    frame_size(function) == Some(0) && body.blocks().all(|block| kept_at(block) <= MOST_KEPT_IN_RECURSION)
 }
 
 pub fn has_small_frame(function: Function) -> bool {

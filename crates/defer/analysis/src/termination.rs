@@ -3,13 +3,16 @@
 //! A loop that never ends is an exit: `for (;;);` and `loop {}` halt a program on purpose, and what follows may count
 //! on that. So a loop is harmless only if the language lets the compiler assume that it ends, if it is a library's and
 //! known to, or if it has a *ranking function*: a value that moves one way on every turn, and cannot for ever.
+//!
+//! Rust assumes of no loop that it ends, and few of a real crate's can be proved to. So `errors=lazy` holds them to
+//! C's standard: a loop whose test changes from turn to turn is not there to halt, and if it hangs, that is a failure.
 
 use std::cmp::Ordering;
 use std::rc::Rc;
 
 use needful_llvm::{Block, Cycle, Function, Instr, Opcode, Operation, Slot, Value};
 
-use crate::flow::Body;
+use crate::flow::{Body, reach};
 use crate::recursion::circular_tail_calls;
 use crate::{ENDS_PROPERTY, Program, Set};
 
@@ -52,7 +55,20 @@ impl Loop<'_> {
             && self.cycle.blocks().iter().any(leaves)
             && (self.is_promised_to_end()
                 || self.cycle.header().phis().any(|phi| self.is_ranked_by(phi))
+                || (program.errors_may_wait() && self.body.function.has_rust_name() && self.can_end())
                 || self.body.is_counted(program.host, self.cycle))
+    }
+
+    /// Whether some test that lets the program go on may come out otherwise in a later turn.
+    fn can_end(&self) -> bool {
+        let blocks = || self.cycle.blocks().iter();
+        let inside = |value: Value| value.as_instr().filter(|it| self.cycle.contains(it.block()));
+        let is_way_on = |to: Block| !self.cycle.contains(to) && !self.body.is_dead_end(to);
+        let exits = blocks().filter(|block| block.successors().any(is_way_on));
+        let tests = exits.filter_map(|block| inside(block.terminator().condition()?));
+        let writes = blocks().flat_map(|block| block.instrs()).any(|it| it.writes_memory() && !it.is_lifetime_marker());
+        let varies = |it: &Instr| (it.is_phi() && it.block() == self.cycle.header()) || (it.reads_memory() && writes);
+        reach(tests, |it| it.operands().filter_map(inside)).iter().any(varies)
     }
 
     /// What a jump says is of the innermost loop that it is in.

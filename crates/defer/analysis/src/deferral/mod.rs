@@ -73,6 +73,7 @@ impl Proposal {
     /// Takes the plan's share of the module's budgets.
     pub fn accept(self, program: &Program) -> Deferral {
         self.estimate.spend(program);
+        program.effort.reward();
         if self.deferral.thunk == ThunkForm::Closure {
             program
                 .cache::<SharedClones>()

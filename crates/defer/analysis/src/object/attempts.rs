@@ -40,16 +40,18 @@ impl<'a> Attempts<'a> {
         let outer = first.and_then(|first| start::before_merges(self.slots.body, self.seed, first));
         let mut outcome = outer.map_or(Err(Failure::Needed), |outer| self.with_containers(outer, findings));
         for (index, start) in starts.into_iter().enumerate() {
+            let is_blocked = matches!(outcome, Err(Failure::Blocked(..)));
+            if !(is_blocked || (index == 0 && !matches!(outcome, Ok(_) | Err(Failure::Hidden(_))))) {
+                break;
+            }
             let is_too_cheap = matches!(
                 outcome,
                 Err(Failure::Blocked(Obstacle { cause: Cause::TooCheap | Cause::MeasuredNeed(_), .. }, _))
             );
-            if !(is_too_cheap || (index == 0 && !matches!(outcome, Ok(_) | Err(Failure::Hidden(_))))) {
-                break;
-            }
-            outcome = match (outcome, self.with_containers(start, findings)) {
-                (earlier @ Err(Failure::Blocked(..)), Err(_)) if index == 0 => earlier,
-                (_, later) => later,
+            outcome = match self.with_containers(start, findings) {
+                Err(Failure::Hidden(exposure)) if index > 0 => Err(Failure::Hidden(exposure)),
+                Err(_) if is_blocked && (index == 0 || !is_too_cheap) => outcome,
+                later => later,
             };
         }
         // A slot that begins before a loop may yet be filled anew by each turn.

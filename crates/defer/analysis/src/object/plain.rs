@@ -22,9 +22,12 @@ pub fn destination(instr: Instr) -> Option<Value> {
 pub fn is_plain_effect(program: &Program, instr: Instr) -> bool {
     match destination(instr) {
         Some(pointer) => is_foreign(pointer),
-        None if instr.is_call() => effects_of(program, instr)
-            .barrier
-            .is_some_and(|barrier| barrier.cause != Cause::IndirectCall && barrier.cause != Cause::TooComplex),
+        None if instr.is_call() => effects_of(program, instr).barrier.is_some_and(|barrier| match barrier.cause {
+            // A closer look may resolve the call, or find that the trap only guards against a second failure.
+            Cause::IndirectCall | Cause::TooComplex => false,
+            Cause::UnknownCallee(callee) => barrier.inside.is_none() || callee.intrinsic() != Some("llvm.trap"),
+            _ => true,
+        }),
         None => instr.is_volatile_or_atomic(),
     }
 }

@@ -116,7 +116,8 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
                 .or(obstacle.map(blocked))
                 .unwrap_or(Failure::Outlives);
             let Some(consumer) = last.filter(is_consumer) else { return Err(failure) };
-            blocked_by_kept = blocked_by_kept.or(need.map(|_| failure));
+            let hidden = search::exposure_of(&sweep, &sweep.chain(region.seed), consumer).map(Failure::Hidden);
+            blocked_by_kept = hidden.or(blocked_by_kept).or(need.map(|_| failure));
             drop((sweep, whole));
             kept.insert(consumer);
             continue;
@@ -133,7 +134,9 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
                     // Each turn of an inner loop may have an object of its own.
                     let runs_once =
                         |it: Instr| region.body.cycle_apart_from(it.block(), region.start.block()).is_none();
-                    findings.settled.extend(sweep.instrs().filter(|&instr| !sweep.is_live(instr) && runs_once(instr)));
+                    // A call may fare better without a variable that goes into it, and into others too.
+                    let is_alike = |it: Instr| runs_once(it) && (region.seed.is_call() || !it.is_call());
+                    findings.settled.extend(sweep.instrs().filter(|&instr| !sweep.is_live(instr) && is_alike(instr)));
                     return Err(if let Some(Undivided::Blocked(it)) = refusal { blocked(it) } else { Failure::Needed });
                 }
             }
