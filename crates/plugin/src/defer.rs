@@ -129,7 +129,7 @@ impl<'a> Pass<'a> {
     fn try_exposing(&mut self, planner: &Planner, exposure: Exposure) -> Option<Deferred> {
         let function = exposure.instr().function();
         let callee = if let Exposure::Inline(call) = exposure { call.callee() } else { None };
-        let promoted = if let Exposure::Promote(_, targets) = &exposure { targets.clone() } else { Vec::new() };
+        let promoted = if let Exposure::Promote(_, targets, _) = &exposure { targets.clone() } else { Vec::new() };
         let mut backups = vec![(function, Backup::of(self.editor, function))];
         let mut plan = Some(Plan::Expose(exposure));
         for _ in 0..=DEEPEST_EXPOSURE {

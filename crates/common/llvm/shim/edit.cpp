@@ -61,6 +61,10 @@ Value *needful_build_offset(IRBuilder<> *Builder, Value *Base, int64_t Bytes) {
   return Builder->CreateConstGEP1_64(Builder->getInt8Ty(), Base, Bytes);
 }
 
+void needful_build_side_effect(IRBuilder<> *Builder) {
+  Builder->CreateIntrinsic(Builder->getVoidTy(), Intrinsic::sideeffect, {});
+}
+
 void needful_build_lifetime_start(IRBuilder<> *Builder, AllocaInst *Slot) { Builder->CreateLifetimeStart(Slot); }
 
 void needful_erase(Instruction *I) {

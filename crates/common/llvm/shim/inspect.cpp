@@ -236,10 +236,26 @@ Value *needful_simplify_given(Instruction *I, Value *Input, Value *Given) {
 }
 
 // The one object that a pointer is based on, if there is only one.
+// Unlike `getUnderlyingObjects`, this stops at a second object. An interpreter's phis can lead to hundreds.
 const Value *needful_underlying_object(Value *Pointer) {
-  SmallVector<const Value *, 4> Objects;
-  getUnderlyingObjects(Pointer, Objects, nullptr, 12);
-  return Objects.size() == 1 ? Objects.front() : nullptr;
+  SmallPtrSet<const Value *, 16> Seen;
+  SmallVector<const Value *, 16> Sources{Pointer};
+  const Value *Found = nullptr;
+  for (size_t Next = 0; Next < Sources.size(); Next++) {
+    const Value *Source = getUnderlyingObject(Sources[Next], 12);
+    if (auto *Phi = dyn_cast<PHINode>(Source)) {
+      if (Seen.insert(Phi).second)
+        append_range(Sources, Phi->incoming_values());
+    } else if (auto *Select = dyn_cast<SelectInst>(Source)) {
+      if (Seen.insert(Select).second)
+        Sources.append({Select->getTrueValue(), Select->getFalseValue()});
+    } else if (Found && Found != Source) {
+      return nullptr;
+    } else {
+      Found = Source;
+    }
+  }
+  return Found;
 }
 
 Value *needful_strip_offsets(Module *M, Value *Pointer, int64_t *Bytes) {

@@ -42,6 +42,7 @@ unsafe extern "C" {
     safe fn needful_position_before(builder: RawBuilder, instr: Instr);
     safe fn needful_build_forward(builder: RawBuilder, callee: Function, arguments: Slice<Value>) -> Instr;
     safe fn needful_build_offset(builder: RawBuilder, base: Value, bytes: i64) -> Value;
+    safe fn needful_build_side_effect(builder: RawBuilder);
     safe fn needful_build_lifetime_start(builder: RawBuilder, slot: Instr);
     safe fn needful_build_copy(builder: RawBuilder, instr: Instr, operands: Slice<Value>) -> Instr;
 }
@@ -95,6 +96,11 @@ impl Builder {
     pub fn start_lifetime(&self, slot: Instr) {
         assert!(slot.slot_type().is_some());
         needful_build_lifetime_start(self.0, slot);
+    }
+
+    /// Makes no code, but keeps LLVM from running the block's other instructions ahead of the branch to it.
+    pub fn forbid_speculation(&self) {
+        needful_build_side_effect(self.0);
     }
 
     pub fn offset(&self, base: Value, bytes: i64) -> Value {

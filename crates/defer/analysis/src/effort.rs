@@ -6,7 +6,7 @@
 use std::cell::Cell;
 
 const LEAST_STEPS: usize = 2_000_000;
-const STEPS_PER_INSTRUCTION: usize = 2_000;
+const STEPS_PER_INSTRUCTION: usize = 500;
 const MOST_STEPS: usize = 20_000_000;
 
 /// What it takes to find an instruction's effects, or to lower it for the analysis of pointers.

@@ -21,9 +21,10 @@ pub enum Plan {
 #[derive(Clone)]
 pub enum Exposure {
     Inline(Instr),
-    /// Test whether a call through a pointer goes to one of these functions, and if so call that by name.
-    Promote(Instr, Vec<Function>),
-    /// The same, and inline those. The call is in a callee of the function in hand.
+    /// Unless the condition holds, test whether a call through a pointer goes to one of these functions, and if so
+    /// call that by name.
+    Promote(Instr, Vec<Function>, Condition),
+    /// Test for those in any case, and inline them. The call is in a callee of the function in hand.
     Absorb(Instr, Vec<Function>),
     Merge(Twins),
 }
@@ -42,7 +43,7 @@ impl Exposure {
     /// The instruction that it changes.
     pub fn instr(&self) -> Instr {
         match self {
-            Self::Inline(call) | Self::Promote(call, _) | Self::Absorb(call, _) => *call,
+            Self::Inline(call) | Self::Promote(call, ..) | Self::Absorb(call, _) => *call,
             Self::Merge(twins) => twins.pairs[0].0,
         }
     }

@@ -7,16 +7,18 @@
 //! ```
 //!
 //! The first call can then have a guard or a thunk, and the second is a need like any other. A wrong guess costs only
-//! its test.
+//! its test. If all the targets decide by the same test of their arguments, that comes first, and spares the others
+//! when the value is needed.
 
 use std::cell::OnceCell;
 
 use needful_llvm::{Function, Instr, Opcode, Use, Value, ValueKind};
 
 use crate::attributes::are_compiled_alike;
+use crate::need::test_of_arguments;
 use crate::points_to::pointers_in;
 use crate::program::{Callee, Query};
-use crate::{DEFERRED_MARK, Exposure, Map, Program, Set};
+use crate::{Condition, DEFERRED_MARK, Exposure, Map, Program, Set};
 
 /// More tests than this would cost too much where they all fail.
 const MOST_TARGETS: usize = 3;
@@ -48,15 +50,24 @@ impl AddressesTaken {
     }
 }
 
-/// The likely targets of a call through a pointer that `may_ignore` what it is handed, if there are few enough.
-pub fn worth_testing(program: &Program, call: Instr, may_ignore: impl Fn(Function) -> bool) -> Option<Vec<Function>> {
+/// A test for each likely target of a call through a pointer that `may_ignore` one of the `handed` arguments, if there
+/// are few enough.
+pub fn promotion(
+    program: &Program,
+    call: Instr,
+    handed: &[usize],
+    may_ignore: impl Fn(Function, usize) -> bool,
+) -> Option<Exposure> {
     // What is left of a call that has its tests is marked.
-    (is_indirect(call)
-        && !call.has_metadata(DEFERRED_MARK)
-        && !program.body(call.function()).is_dead_end(call.block()))
-    .then_some(())?;
-    let targets = Vec::from_iter(targets_of(program, call).into_iter().filter(|&target| may_ignore(target)));
-    (1..=MOST_TARGETS).contains(&targets.len()).then_some(targets)
+    let is_untested = is_indirect(call) && !call.has_metadata(DEFERRED_MARK);
+    (is_untested && !handed.is_empty() && !program.body(call.function()).is_dead_end(call.block())).then_some(())?;
+    let mut targets = targets_of(program, call);
+    targets.retain(|&target| handed.iter().any(|&index| may_ignore(target, index)));
+    (1..=MOST_TARGETS).contains(&targets.len()).then_some(())?;
+
+    let tests = Vec::from_iter(targets.iter().map(|&target| test_of_arguments(program, call, target, handed)));
+    let is_shared = tests.len() > 1 && tests.iter().all(|test| *test == tests[0] && *test != Condition::Always);
+    Some(Exposure::Promote(call, Vec::from_iter(targets), if is_shared { tests[0].clone() } else { Condition::Never }))
 }
 
 /// A call through a pointer by which one of these callees decides whether to use its arguments, with the few small

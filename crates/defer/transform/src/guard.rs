@@ -61,6 +61,13 @@ pub fn branch_on(
     let another_block = || editor.split_before(block.terminator());
     let go_on =
         |condition: &Condition, block: Block, fails: Block| branch_on(editor, condition, mapping, block, holds, fails);
+    // LLVM would merge it with the test before, and a merged pair takes half as many instructions again.
+    let go_on_later = |condition: &Condition, block: Block, fails: Block| {
+        if !matches!(condition, Condition::Always | Condition::Never) {
+            editor.before(block.terminator()).forbid_speculation();
+        }
+        go_on(condition, block, fails)
+    };
     match condition {
         Condition::Always | Condition::Never => {
             editor.end_with_jump(block, if *condition == Condition::Always { holds } else { fails });
@@ -68,7 +75,7 @@ pub fn branch_on(
         }
         Condition::Either(both) => {
             let second = another_block();
-            [go_on(&both[0], block, second), go_on(&both[1], second, fails)].concat()
+            [go_on(&both[0], block, second), go_on_later(&both[1], second, fails)].concat()
         }
         Condition::If(choice) => {
             let (then, otherwise) = (another_block(), another_block());
@@ -76,7 +83,7 @@ pub fn branch_on(
             // The callee might have stopped before it branched on poison.
             let test = editor.before(block.terminator()).freeze(test);
             editor.end_with_branch(block, test, then, otherwise);
-            let later = [go_on(&choice.then, then, fails), go_on(&choice.otherwise, otherwise, fails)].concat();
+            let later = [go_on_later(&choice.then, then, fails), go_on_later(&choice.otherwise, otherwise, fails)].concat();
             [vec![block.terminator()], later].concat()
         }
     }

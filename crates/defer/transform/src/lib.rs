@@ -19,7 +19,7 @@ use std::collections::HashMap;
 pub use backup::Backup;
 use needful_analysis::{DEFERRED_MARK, Exposure, Plan};
 use needful_check::Evidence;
-use needful_llvm::{Block, Editor, Function, Instr};
+use needful_llvm::{Block, Editor, Function, Instr, Mapping};
 use needful_profile::Site;
 
 use self::clone::Clones;
@@ -69,8 +69,10 @@ impl<'a> Transformer<'a> {
             Plan::Probe(probe) => self.probe(function, probe),
             Plan::Expose(Exposure::Merge(twins)) => merge::merge(self.editor, twins),
             Plan::Expose(Exposure::Inline(call)) => _ = self.editor.inline(*call),
-            Plan::Expose(Exposure::Promote(call, targets)) => {
+            Plan::Expose(Exposure::Promote(call, targets, is_needed)) => {
+                let (head, tests) = (call.block(), self.editor.split_before(*call));
                 targets.iter().for_each(|&it| _ = self.editor.promote(*call, it));
+                guard::branch_on(self.editor, is_needed, &Mapping::default(), head, call.block(), tests);
                 self.editor.mark(*call, DEFERRED_MARK);
             }
             Plan::Expose(Exposure::Absorb(call, targets)) => {

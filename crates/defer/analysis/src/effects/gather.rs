@@ -63,7 +63,7 @@ impl Lattice for Effects {
 /// Whether the instruction only informs the optimiser, or a profile.
 pub fn is_hint(instr: Instr) -> bool {
     instr.callee().is_some_and(|callee| match callee.intrinsic() {
-        Some(name) => matches!(name, "llvm.assume" | "llvm.experimental.noalias.scope.decl"),
+        Some(name) => matches!(name, "llvm.assume" | "llvm.experimental.noalias.scope.decl" | "llvm.sideeffect"),
         None => callee.has_prefix(PROBE_PREFIX),
     })
 }

@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use needful_llvm::{Block, Function, Instr, Slot, Use, Value};
 
+use super::condition::Operation;
 use super::lift::{Course, Lifter};
-use super::{Absent, Condition, Need, Uses};
+use super::{Absent, Condition, Need, Term, Uses};
 use crate::attributes::are_compiled_alike;
 use crate::copyable::copy_obstacle;
 use crate::effects::may_round;
@@ -95,8 +96,23 @@ pub fn guard_for(
     (guard.condition != Condition::Always && can_pin).then_some(guard)
 }
 
+/// When a call would need these arguments if it went to `target`, by tests that are safe wherever it goes.
+pub fn test_of_arguments(program: &Program, call: Instr, target: Function, indices: &[usize]) -> Condition {
+    let is_handed = |value: Value| indices.iter().any(|&index| call.operand(index) == value);
+    let make_safe = &mut |test: &Term| {
+        let is_safe = |operation: &Operation| operation.reads.is_none() && operation.is_harmless();
+        test.through(call, &is_handed)?.rebuild(&|value| Some(Term::Known(value)), &|it| Some(it).filter(is_safe))
+    };
+    let tests = indices.iter().map(|&index| test_in(program, target, Use { user: call, index }, Absent::StandIn, 0));
+    tests.flatten().map(|test| test.condition.map_tests(make_safe)).find(|it| *it != Condition::Always).unwrap_or(Condition::Always)
+}
+
 fn test_at(program: &Program, at: Use, absent: Absent, depth: usize) -> Option<Rc<Test>> {
     let Callee::Body(callee) = program.callee(at.user) else { return None };
+    test_in(program, callee, at, absent, depth)
+}
+
+fn test_in(program: &Program, callee: Function, at: Use, absent: Absent, depth: usize) -> Option<Rc<Test>> {
     if !are_compiled_alike(program, at.user.function(), callee) {
         return None;
     }

@@ -11,8 +11,8 @@ mod uses;
 
 pub use condition::{Condition, Term};
 pub(crate) use deciding::deciding;
-pub(crate) use guard::guard_for;
 pub use guard::{Guard, StandIn};
+pub(crate) use guard::{guard_for, test_of_arguments};
 pub(crate) use lift::{Course, Lifter};
 pub(crate) use spill::point_of_need;
 pub(crate) use strictness::always_needs;

@@ -20,7 +20,7 @@ use crate::deferral::{can_take_thunk, is_fixed_address};
 use crate::flow::{reach, reach_at_most};
 use crate::need::{Absent, guard_for, is_plain_argument};
 use crate::points_to::{Kind, ObjectId, Write};
-use crate::targets::{is_indirect, worth_testing};
+use crate::targets::{is_indirect, promotion};
 use crate::{Exposure, Need, Set, cost};
 
 const MOST_SWEEPS: usize = 16;
@@ -299,11 +299,10 @@ pub fn exposure_of(sweep: &Sweep, chain: &[Instr], call: Instr) -> Option<Exposu
     let given = || (0..call.argument_count()).filter(|&index| is_owned(call.operand(index)));
     if is_indirect(call) {
         let is_rare_enough = |chance: f64| !cost::rules_out(program, call.function(), chance);
-        let may_ignore = |target: Function| {
-            !is_vain(program, call.function(), target)
-                && given().any(|index| may_be_ignored_by(program, target, index, is_rare_enough))
+        let may_ignore = |target: Function, index: usize| {
+            !is_vain(program, call.function(), target) && may_be_ignored_by(program, target, index, is_rare_enough)
         };
-        return worth_testing(program, call, may_ignore).map(|targets| Exposure::Promote(call, targets));
+        return promotion(program, call, &Vec::from_iter(given()), may_ignore);
     }
     // Without a heap there is no cleanup to hide, and a guard does as well.
     let allocates = |write: &Write| matches!(sweep.heap.solver.kind(write.object), Kind::Fresh(..) | Kind::Lent);

@@ -1,9 +1,9 @@
 //! The instructions from which to look for an object that may be wasted. These tests only save time.
 
-use needful_llvm::{Block, Function, Instr, Opcode, Slot, Use, Value};
+use needful_llvm::{Block, Cycle, Function, Instr, Opcode, Slot, Use, Value};
 
 use super::lookahead::is_plainly_needed;
-use super::plain::{destination, is_foreign, may_hide_need};
+use super::plain::{destination, is_foreign, is_plain_effect, may_hide_need};
 use super::raising::is_exhaustion;
 use super::slots::Slots;
 use crate::cost::comes_to_work;
@@ -14,9 +14,11 @@ use crate::need::{Absent, arguments_of, guard_for};
 use crate::points_to::{only_visits, opacity, written_arguments};
 use crate::program::Callee;
 use crate::targets::is_indirect;
-use crate::{DEFERRED_MARK, Program};
+use crate::{Cache, DEFERRED_MARK, Program, Set};
 
 const MOST_MERGED: usize = 8;
+/// In instructions.
+const LONGEST_FILLING: usize = 100;
 /// In bytes.
 const SMALLEST_OBJECT: u64 = 32;
 
@@ -24,11 +26,13 @@ pub struct Seeds<'a> {
     program: &'a Program<'a>,
     body: &'a Body,
     slots: &'a Slots<'a>,
+    /// By header.
+    quiet_loops: Cache<Block, bool>,
 }
 
 impl<'a> Seeds<'a> {
     pub fn new(program: &'a Program, body: &'a Body, slots: &'a Slots) -> Self {
-        Self { program, body, slots }
+        Self { program, body, slots, quiet_loops: Cache::default() }
     }
 
     /// To `explain`, work that is sure to have effects counts too.
@@ -99,7 +103,6 @@ impl<'a> Seeds<'a> {
         let Some(slot) = pointer.stack_slot() else { return false };
         let facts = self.slots.get(slot);
         let start = facts.markers.iter().copied().find(|&marker| self.body.precedes(marker, writer)).unwrap_or(slot);
-        let is_in_loop = |instr: Instr| self.body.cycle_apart_from(instr.block(), start.block()).is_some();
         let may_go_unread = || {
             let may_ignore = |call: Instr| {
                 let positions =
@@ -120,17 +123,45 @@ impl<'a> Seeds<'a> {
         // A smaller slot that is set to a constant is mostly a place for a callee's result.
         let size = slot.slot_type().and_then(|ty| slot.function().module().size_of(ty));
         let is_object = size >= Some(SMALLEST_OBJECT) || writer.operand(0).is_local();
-        let is_costly = || {
-            let since = self.body.between(
-                start.block(),
-                facts.users.iter().filter(|user| user.writes_memory()).map(|user| user.block()),
-            );
-            self.program.effort.spend(self.body.size_of(&since));
-            let others = since.iter().flat_map(|block| block.instrs()).filter(|instr| !facts.users.contains(instr));
-            since.iter().any(|block| is_in_loop(block.first())) || comes_to_work(self.program, others)
-        };
+        // LLVM keeps a variable in a register through a loop, unless the loop hands it to a callee.
+        let is_variable = writer.opcode() == Opcode::Store && slot.slot_type() == Some(writer.operand(0).ty());
+        let is_by_loop = || !is_variable && self.is_in_quiet_loop(writer, start.block());
+        let is_costly = || self.program.is_naive() || self.may_be_costly_to_fill(slot, writer);
         (self.is_first_user(writer, slot) || (facts.is_reused() && self.slots.is_fresh_at(slot, writer)))
-            && (is_in_loop(writer) || (is_object && (self.program.is_naive() || is_costly()) && may_go_unread()))
+            && (is_by_loop() || (is_object && is_costly() && may_go_unread()))
+    }
+
+    /// Whether it is in a loop, apart from the block, that could be skipped as a whole.
+    fn is_in_quiet_loop(&self, instr: Instr, outside: Block) -> bool {
+        let is_quiet = |cycle: Cycle| {
+            let blocks = cycle.blocks().iter().filter(|&&block| !self.body.is_dead_end(block));
+            !blocks.flat_map(|block| block.instrs()).any(|instr| is_plain_effect(self.program, instr))
+        };
+        let innermost = self.body.cycles(instr.block()).next().filter(|cycle| !cycle.contains(outside));
+        innermost.is_some_and(|cycle| self.quiet_loops.get_or(cycle.header(), || is_quiet(cycle)))
+    }
+
+    /// Of what is written to the slot from the `first` writer on, and of what goes into nothing else.
+    fn may_be_costly_to_fill(&self, slot: Instr, first: Instr) -> bool {
+        let (facts, may_wait) = (self.slots.get(slot), |instr: &Instr| !is_plain_effect(self.program, *instr));
+        self.program.effort.spend(facts.users.len());
+        let is_later = |user: &Instr| user.writes_memory() && self.body.rank(user.block()) >= self.body.rank(first.block());
+        let is_this_turns = |user: &Instr| !facts.is_reused() || self.body.precedes(first, *user);
+        let mut work: Set<Instr> = facts.users.iter().copied().filter(is_later).filter(is_this_turns).collect();
+        // A call is a seed in its own right.
+        work.retain(|&writer| destination(writer).is_some());
+        let (is_repeated, mut next) = (|instr: Instr| self.is_in_quiet_loop(instr, first.block()), 0);
+        while let Some(&instr) = work.get_index(next).filter(|_| next < LONGEST_FILLING) {
+            let inputs = || instr.operands().filter_map(Value::as_instr);
+            let is_result = |input: Instr| is_repeated(input) || (input.is_phi() && input.incoming().any(|(_, from)| is_repeated(from.terminator())));
+            if is_repeated(instr) || inputs().any(is_result) {
+                return true;
+            }
+            let is_exclusive = |input: &Instr| input.uses().all(|at| work.contains(&at.user));
+            work.extend(Vec::from_iter(inputs().filter(is_exclusive).filter(may_wait)));
+            next += 1;
+        }
+        comes_to_work(self.program, work)
     }
 
     /// A loop that may fail is beyond the scalar strategies, but under `errors=lazy` it may be skipped.

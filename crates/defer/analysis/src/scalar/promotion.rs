@@ -9,7 +9,7 @@ use crate::deferral::chance_of_use;
 use crate::effects::movement_obstacle;
 use crate::flow::Body;
 use crate::need::arguments_of;
-use crate::targets::{is_indirect, worth_testing};
+use crate::targets::{is_indirect, promotion};
 use crate::{Exposure, Program, cost};
 
 /// The first of them, from `position` on, whose likely targets may not need that.
@@ -23,14 +23,11 @@ pub fn next_promotion(program: &Program, body: &Body, position: &mut usize) -> O
                 && movement_obstacle(program, value).is_none()
                 && finder.may_be_costly(value)
         };
-        let handed = Vec::from_iter(arguments_of(&[call]).filter(|at| at.value().as_instr().is_some_and(may_be_work)));
-        let may_ignore = |target: Function| {
+        let handed = Vec::from_iter(arguments_of(&[call]).filter(|at| at.value().as_instr().is_some_and(may_be_work)).map(|at| at.index));
+        let may_ignore = |target: Function, index: usize| {
             let is_rare = |chance: f64| !cost::rules_out(program, body.function, chance);
-            handed.iter().any(|at| {
-                at.index >= target.parameter_count() || chance_of_use(program, target, at.index).is_some_and(is_rare)
-            })
+            index >= target.parameter_count() || chance_of_use(program, target, index).is_some_and(is_rare)
         };
-        (!handed.is_empty()).then_some(())?;
-        worth_testing(program, call, may_ignore).map(|targets| Exposure::Promote(call, targets))
+        promotion(program, call, &handed, may_ignore)
     })
 }
