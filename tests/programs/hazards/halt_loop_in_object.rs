@@ -1,4 +1,6 @@
-// A negative reading halts the program while its message is being made, and so does an orbit that never comes to one.
+// A negative reading halts the program while its message is being made, and so does a fault that nothing mends. Neither
+// loop has a test that changes, so even `errors=lazy` keeps them.
+// settings: --errors=lazy
 use std::hint::black_box;
 use std::time::Duration;
 
@@ -17,20 +19,19 @@ fn sample(reading: i32, verbose: bool) {
     }
 }
 #[inline(never)]
-fn orbit(mut n: u64, verbose: bool) {
-    let mut peak = n;
-    while n != 1 {
-        n = if n % 2 == 0 { n / 2 } else { n.wrapping_mul(3).wrapping_add(1) };
-        peak = peak.max(n); // eager
+fn wait_for_repair(faults: &[u8], verbose: bool) {
+    let mut noise = 1u64;
+    while faults[0] != 0 {
+        noise = noise.wrapping_mul(6364136223846793005) ^ (noise >> 7); // eager
     }
     if verbose {
-        println!("{peak}");
+        println!("{noise}");
     }
 }
 fn main() {
     let halted = [
         std::thread::spawn(|| sample(black_box(-1), black_box(false))),
-        std::thread::spawn(|| orbit(black_box(0), black_box(false))),
+        std::thread::spawn(|| wait_for_repair(black_box(&[1]), black_box(false))),
     ];
     std::thread::sleep(Duration::from_millis(100));
     println!("{:?}", halted.map(|thread| thread.is_finished()));

@@ -4,8 +4,8 @@
 #include <string>
 int visits;
 [[gnu::noinline]] void visit(const char *const *parts, int count, bool verbose) {
-  std::string path; // deferred: sink
-  for (int i = 0; i < count; i++) path.append(parts[i]).append("/");
+  std::string path;
+  for (int i = 0; i < count; i++) path.append(parts[i]).append("/"); // deferred: sink
   if (verbose) std::puts(path.c_str());
   visits++;
 }

@@ -18,8 +18,8 @@ const LARGEST_INLINED_FRAME: u64 = 256;
 const LARGEST_STACKED_FRAME: u64 = 8 * 1024;
 /// More values than there are registers to spare would be kept in each frame while they wait.
 const MOST_CAPTURES_IN_RECURSION: usize = 4;
-/// The same for the values that an inlined callee keeps from one block to the next.
-const MOST_KEPT_IN_RECURSION: usize = 8;
+/// In bytes. The same for the values that an inlined callee keeps across its calls and branches.
+const MOST_KEPT_IN_RECURSION: u64 = 96;
 /// A longer chain of tail calls is taken to be a loop.
 const LONGEST_TAIL_CHAIN: usize = 200;
 
@@ -49,13 +49,19 @@ pub fn has_room_for(program: &Program, caller: Function, callee: Function) -> bo
     (!program.obeys(Rule::FramesStaySmall) || fits()) && !awaits_tail_calls(program, caller)
 }
 
-/// Whether it has no stack slots, and too few values at a time to spill many.
+/// Whether it is like a destructor, and has no stack slots and too few values at a time to spill many. Work on a second
+/// parameter might be hoisted out of the caller's loop, and be kept across its calls.
 fn adds_no_frame(program: &Program, function: Function) -> bool {
     let body = program.body(function);
-    let is_kept = |instr: &Instr| instr.uses().any(|at| at.user.block() != instr.block());
-    let kept_by = |block: Block| block.instrs().filter(is_kept).count();
-    let kept_at = |block: Block| body.dominators(block).map(kept_by).sum::<usize>() + function.parameter_count();
-    frame_size(function) == Some(0) && body.blocks().all(|block| kept_at(block) <= MOST_KEPT_IN_RECURSION)
+    let size_if_kept = |instr: Instr| {
+        let before_call = Vec::from_iter(instr.onwards().skip(1).take_while(|it| !it.is_call()));
+        let is_kept = instr.uses().any(|at| !before_call.contains(&at.user));
+        is_kept.then(|| function.module().size_of(instr.ty()))?
+    };
+    let kept_by = |block: Block| block.instrs().filter_map(size_if_kept).sum::<u64>();
+    function.parameters().map(|parameter| parameter.ty().is_pointer()).eq([true])
+        && frame_size(function) == Some(0)
+        && body.blocks().all(|block| body.dominators(block).map(kept_by).sum::<u64>() <= MOST_KEPT_IN_RECURSION)
 }
 
 pub fn has_small_frame(function: Function) -> bool {

@@ -59,15 +59,21 @@ impl Loop<'_> {
                 || self.body.is_counted(program.host, self.cycle))
     }
 
-    /// Whether some test that lets the program go on may come out otherwise in a later turn.
+    /// Whether a test that lets the program go on depends on a variable of the loop's, or on an object that it writes.
     fn can_end(&self) -> bool {
         let blocks = || self.cycle.blocks().iter();
         let inside = |value: Value| value.as_instr().filter(|it| self.cycle.contains(it.block()));
         let is_way_on = |to: Block| !self.cycle.contains(to) && !self.body.is_dead_end(to);
         let exits = blocks().filter(|block| block.successors().any(is_way_on));
         let tests = exits.filter_map(|block| inside(block.terminator().condition()?));
-        let writes = blocks().flat_map(|block| block.instrs()).any(|it| it.writes_memory() && !it.is_lifetime_marker());
-        let varies = |it: &Instr| (it.is_phi() && it.block() == self.cycle.header()) || (it.reads_memory() && writes);
+        let writers =
+            blocks().flat_map(|block| block.instrs()).filter(|it| it.writes_memory() && !it.is_lifetime_marker());
+        let objects = |instr: Instr| instr.operands().filter_map(Value::underlying_object).filter(|it| it.is_local());
+        let written: Set<Value> = writers.flat_map(objects).collect();
+        let varies = |&instr: &Instr| match instr.opcode() {
+            Opcode::Phi => instr.block() == self.cycle.header(),
+            _ => instr.reads_memory() && objects(instr).any(|object| written.contains(&object)),
+        };
         reach(tests, |it| it.operands().filter_map(inside)).iter().any(varies)
     }
 

@@ -83,7 +83,8 @@ pub fn branch_on(
             // The callee might have stopped before it branched on poison.
             let test = editor.before(block.terminator()).freeze(test);
             editor.end_with_branch(block, test, then, otherwise);
-            let later = [go_on_later(&choice.then, then, fails), go_on_later(&choice.otherwise, otherwise, fails)].concat();
+            let later =
+                [go_on_later(&choice.then, then, fails), go_on_later(&choice.otherwise, otherwise, fails)].concat();
             [vec![block.terminator()], later].concat()
         }
     }

@@ -104,7 +104,11 @@ pub fn test_of_arguments(program: &Program, call: Instr, target: Function, indic
         test.through(call, &is_handed)?.rebuild(&|value| Some(Term::Known(value)), &|it| Some(it).filter(is_safe))
     };
     let tests = indices.iter().map(|&index| test_in(program, target, Use { user: call, index }, Absent::StandIn, 0));
-    tests.flatten().map(|test| test.condition.map_tests(make_safe)).find(|it| *it != Condition::Always).unwrap_or(Condition::Always)
+    tests
+        .flatten()
+        .map(|test| test.condition.map_tests(make_safe))
+        .find(|it| *it != Condition::Always)
+        .unwrap_or(Condition::Always)
 }
 
 fn test_at(program: &Program, at: Use, absent: Absent, depth: usize) -> Option<Rc<Test>> {

@@ -44,8 +44,7 @@ pub fn point_of_need(body: &Body, at: Use) -> Option<Instr> {
     (!others.is_empty()).then_some(())?;
 
     // An address that one turn of a loop hands on must not be good in the next.
-    let starts =
-        Vec::from_iter(markers.into_iter().filter(|it| it.intrinsic() == Some("llvm.lifetime.start")));
+    let starts = Vec::from_iter(markers.into_iter().filter(|it| it.intrinsic() == Some("llvm.lifetime.start")));
     let begins_each_turn =
         body.cycles(store.block()).next().is_none_or(|cycle| starts.iter().any(|it| cycle.contains(it.block())));
     let point = body.common_point(&others, store.block());

@@ -69,8 +69,10 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
                 if chain.iter().any(|link| link.condition().is_some()) {
                     findings.note_twins(region, chain.last().copied());
                 }
-                let consumer =
-                    chain.iter().skip(1).copied().rev().find_map(|link| search::exposure_of(&whole, &chain, link));
+                let exposure_in = |chain: &[Instr]| {
+                    chain.iter().skip(1).rev().find_map(|&link| search::exposure_of(&whole, chain, link))
+                };
+                let consumer = exposure_in(&chain).or_else(|| exposure_in(&unavoidable));
                 if consumer.is_none() && !(outlives_region && region.is_cut_short) {
                     findings.settled.extend(unavoidable.into_iter().chain(whole.fellow_writers(&chain)));
                 }
@@ -137,7 +139,8 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
                     // A call may fare better without a variable that goes into it, and into others too.
                     let is_alike = |it: Instr| runs_once(it) && (region.seed.is_call() || !it.is_call());
                     findings.settled.extend(sweep.instrs().filter(|&instr| !sweep.is_live(instr) && is_alike(instr)));
-                    return Err(if let Some(Undivided::Blocked(it)) = refusal { blocked(it) } else { Failure::Needed });
+                    let failure = if let Some(Undivided::Blocked(it)) = refusal { Some(blocked(it)) } else { None };
+                    return Err(failure.or(blocked_by_kept).unwrap_or(Failure::Needed));
                 }
             }
             blocked_by_kept = blocked_by_kept.or(Some(blocked(Cause::InputMayChange.at(strays[0]))));

@@ -80,6 +80,10 @@ impl<'a> Search<'a> {
                     choices.push(choice);
                 }
             }
+            if choices.is_empty() {
+                choices.extend(self.ways_out().filter_map(|store| self.prune(&pruning, store.operand(0), store)));
+                choices.retain(|choice| *choice != pruning);
+            }
             // Pruning near the seed is the simplest, but may only go round a part of the making, such as its loop.
             let mut next = None;
             for choice in choices.drain(choices.len().saturating_sub(MOST_CHOICES)..) {
@@ -170,6 +174,19 @@ impl<'a> Search<'a> {
         let choices = links.into_iter().filter(move |it| is_link(it) && it.opcode() != Opcode::GetElementPtr);
         let inputs = choices.flat_map(move |choice| pointers(choice).map(move |input| (input, choice)));
         inputs.filter(|&(input, choice)| is_fixed_address(input) && self.whole.contains(choice))
+    }
+
+    /// The stores that put the address of what the seed allocates on the heap. A chain that leads straight from the
+    /// seed to a later reader of that block does not show them.
+    fn ways_out(&self) -> impl Iterator<Item = Instr> {
+        let kind = |object: ObjectId| self.whole.heap.solver.kind(object);
+        let points_to =
+            move |value: Value, is: &dyn Fn(Kind) -> bool| self.whole.heap.pointees(value).any(|it| is(kind(it.0)));
+        self.tainted.iter().copied().filter(move |store| {
+            store.opcode() == Opcode::Store
+                && points_to(store.operand(0), &|it| matches!(it, Kind::Fresh(maker, _) if maker == self.region.seed))
+                && points_to(store.operand(1), &|it| !matches!(it, Kind::Stack(_)))
+        })
     }
 
     /// The pruning that also keeps `user` from depending on `used`.

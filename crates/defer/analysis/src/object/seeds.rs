@@ -125,7 +125,16 @@ impl<'a> Seeds<'a> {
         let is_object = size >= Some(SMALLEST_OBJECT) || writer.operand(0).is_local();
         // LLVM keeps a variable in a register through a loop, unless the loop hands it to a callee.
         let is_variable = writer.opcode() == Opcode::Store && slot.slot_type() == Some(writer.operand(0).ty());
-        let is_by_loop = || !is_variable && self.is_in_quiet_loop(writer, start.block());
+        let is_repeated = |user: &Instr| {
+            destination(*user).and_then(Value::stack_slot) == Some(slot) && self.is_in_quiet_loop(*user, writer.block())
+        };
+        // An array that only loads and stores use is scratch space, and what is read from it may be what goes unused.
+        let is_scratch = || facts.users.iter().all(|&user| !user.is_call() || user == writer);
+        let is_by_loop = || {
+            !is_variable
+                && (self.is_in_quiet_loop(writer, start.block())
+                    || (is_scratch() && facts.users.iter().any(is_repeated)))
+        };
         let is_costly = || self.program.is_naive() || self.may_be_costly_to_fill(slot, writer);
         (self.is_first_user(writer, slot) || (facts.is_reused() && self.slots.is_fresh_at(slot, writer)))
             && (is_by_loop() || (is_object && is_costly() && may_go_unread()))
@@ -145,7 +154,8 @@ impl<'a> Seeds<'a> {
     fn may_be_costly_to_fill(&self, slot: Instr, first: Instr) -> bool {
         let (facts, may_wait) = (self.slots.get(slot), |instr: &Instr| !is_plain_effect(self.program, *instr));
         self.program.effort.spend(facts.users.len());
-        let is_later = |user: &Instr| user.writes_memory() && self.body.rank(user.block()) >= self.body.rank(first.block());
+        let is_later =
+            |user: &Instr| user.writes_memory() && self.body.rank(user.block()) >= self.body.rank(first.block());
         let is_this_turns = |user: &Instr| !facts.is_reused() || self.body.precedes(first, *user);
         let mut work: Set<Instr> = facts.users.iter().copied().filter(is_later).filter(is_this_turns).collect();
         // A call is a seed in its own right.
@@ -153,7 +163,10 @@ impl<'a> Seeds<'a> {
         let (is_repeated, mut next) = (|instr: Instr| self.is_in_quiet_loop(instr, first.block()), 0);
         while let Some(&instr) = work.get_index(next).filter(|_| next < LONGEST_FILLING) {
             let inputs = || instr.operands().filter_map(Value::as_instr);
-            let is_result = |input: Instr| is_repeated(input) || (input.is_phi() && input.incoming().any(|(_, from)| is_repeated(from.terminator())));
+            let is_result = |input: Instr| {
+                is_repeated(input)
+                    || (input.is_phi() && input.incoming().any(|(_, from)| is_repeated(from.terminator())))
+            };
             if is_repeated(instr) || inputs().any(is_result) {
                 return true;
             }

@@ -23,7 +23,9 @@ pub fn next_promotion(program: &Program, body: &Body, position: &mut usize) -> O
                 && movement_obstacle(program, value).is_none()
                 && finder.may_be_costly(value)
         };
-        let handed = Vec::from_iter(arguments_of(&[call]).filter(|at| at.value().as_instr().is_some_and(may_be_work)).map(|at| at.index));
+        let handed = Vec::from_iter(
+            arguments_of(&[call]).filter(|at| at.value().as_instr().is_some_and(may_be_work)).map(|at| at.index),
+        );
         let may_ignore = |target: Function, index: usize| {
             let is_rare = |chance: f64| !cost::rules_out(program, body.function, chance);
             index >= target.parameter_count() || chance_of_use(program, target, index).is_some_and(is_rare)
