@@ -10,6 +10,7 @@ mod dead;
 mod divide;
 mod exposure;
 mod failure;
+mod filling;
 mod footprint;
 mod listing;
 mod lookahead;

@@ -1,38 +1,32 @@
 //! The instructions from which to look for an object that may be wasted. These tests only save time.
 
-use needful_llvm::{Block, Cycle, Function, Instr, Opcode, Slot, Use, Value};
+use needful_llvm::{Block, Function, Instr, Opcode, Slot, Use, Value};
 
+use super::filling::Fillings;
 use super::lookahead::is_plainly_needed;
-use super::plain::{destination, is_foreign, is_plain_effect, may_hide_need};
+use super::plain::{destination, is_foreign};
 use super::raising::is_exhaustion;
 use super::slots::Slots;
 use crate::cost::comes_to_work;
-use crate::deferral::can_take_thunk;
 use crate::effects::{effects_of, is_hint};
 use crate::flow::{Body, reach_at_most};
-use crate::need::{Absent, arguments_of, guard_for};
+use crate::need::arguments_of;
 use crate::points_to::{only_visits, opacity, written_arguments};
 use crate::program::Callee;
-use crate::targets::is_indirect;
-use crate::{Cache, DEFERRED_MARK, Program, Set};
+use crate::{DEFERRED_MARK, Program};
 
 const MOST_MERGED: usize = 8;
-/// In instructions.
-const LONGEST_FILLING: usize = 100;
-/// In bytes.
-const SMALLEST_OBJECT: u64 = 32;
 
 pub struct Seeds<'a> {
     program: &'a Program<'a>,
     body: &'a Body,
     slots: &'a Slots<'a>,
-    /// By header.
-    quiet_loops: Cache<Block, bool>,
+    fillings: Fillings<'a>,
 }
 
 impl<'a> Seeds<'a> {
     pub fn new(program: &'a Program, body: &'a Body, slots: &'a Slots) -> Self {
-        Self { program, body, slots, quiet_loops: Cache::default() }
+        Self { program, body, slots, fillings: Fillings::new(program, slots) }
     }
 
     /// To `explain`, work that is sure to have effects counts too.
@@ -47,13 +41,13 @@ impl<'a> Seeds<'a> {
     fn accepts(&self, instr: Instr, explain: bool) -> bool {
         let makes_something = match instr.opcode() {
             Opcode::Call | Opcode::Invoke if instr.intrinsic().is_none() => self.is_maker(instr),
-            Opcode::Store => self.fills_slot(instr, instr.operand(1)),
+            Opcode::Store => self.fillings.begins_at(instr, instr.operand(1)),
             Opcode::Call => {
                 !is_hint(instr)
                     && !instr.is_lifetime_marker()
                     && instr.writes_memory()
                     && instr.argument_count() > 0
-                    && self.fills_slot(instr, instr.operand(0))
+                    && self.fillings.begins_at(instr, instr.operand(0))
             }
             Opcode::Phi => self.is_checked_loop_result(instr),
             _ => false,
@@ -69,13 +63,11 @@ impl<'a> Seeds<'a> {
     /// Whether the call is the first to be handed the stack object that is its first argument.
     fn constructs(&self, call: Instr) -> bool {
         call.has_attribute(Slot::Parameter(0), "sret")
-            || call.arguments().next().and_then(Value::stack_slot).is_some_and(|slot| self.is_first_user(call, slot))
-    }
-
-    fn is_first_user(&self, instr: Instr, slot: Instr) -> bool {
-        let facts = self.slots.get(slot);
-        let mut users = facts.users.iter().inspect(|_| self.program.effort.spend(1));
-        !users.any(|&user| user != instr && self.body.precedes(user, instr))
+            || call
+                .arguments()
+                .next()
+                .and_then(Value::stack_slot)
+                .is_some_and(|slot| self.slots.is_first_user(call, slot))
     }
 
     fn is_hopeless(&self, call: Instr) -> bool {
@@ -96,85 +88,6 @@ impl<'a> Seeds<'a> {
             let is_costly = || self.program.is_naive() || comes_to_work(self.program, [call]);
             effects.may_fail || effects.immovable.is_some() || allocates || (!effects.writes.is_empty() && is_costly())
         }
-    }
-
-    /// Whether it is the first to write a slot that is filled by a loop, or that may go unread.
-    fn fills_slot(&self, writer: Instr, pointer: Value) -> bool {
-        let Some(slot) = pointer.stack_slot() else { return false };
-        let facts = self.slots.get(slot);
-        let start = facts.markers.iter().copied().find(|&marker| self.body.precedes(marker, writer)).unwrap_or(slot);
-        let may_go_unread = || {
-            let may_ignore = |call: Instr| {
-                let positions =
-                    (0..call.argument_count()).filter(|&index| call.operand(index).stack_slot() == Some(slot));
-                let positions: Vec<_> = positions.map(|index| (index, Absent::Unwritten)).collect();
-                let takes_thunk =
-                    |&(index, _): &(usize, Absent)| can_take_thunk(self.program, Use { user: call, index });
-                guard_for(self.program, call, &positions, |_| false).is_some() || positions.iter().all(takes_thunk)
-            };
-            let may_be_avoided = |user: Instr| self.body.frequency(user.block()) < self.body.frequency(writer.block());
-            let is_rare_reader = |user: Instr| {
-                (destination(user).and_then(Value::stack_slot) != Some(slot) && may_be_avoided(user))
-                    || is_indirect(user)
-                    || (may_hide_need(self.program, user) && may_ignore(user))
-            };
-            facts.users.iter().any(|&user| !self.body.is_dead_end(user.block()) && is_rare_reader(user))
-        };
-        // A smaller slot that is set to a constant is mostly a place for a callee's result.
-        let size = slot.slot_type().and_then(|ty| slot.function().module().size_of(ty));
-        let is_object = size >= Some(SMALLEST_OBJECT) || writer.operand(0).is_local();
-        // LLVM keeps a variable in a register through a loop, unless the loop hands it to a callee.
-        let is_variable = writer.opcode() == Opcode::Store && slot.slot_type() == Some(writer.operand(0).ty());
-        let is_repeated = |user: &Instr| {
-            destination(*user).and_then(Value::stack_slot) == Some(slot) && self.is_in_quiet_loop(*user, writer.block())
-        };
-        // An array that only loads and stores use is scratch space, and what is read from it may be what goes unused.
-        let is_scratch = || facts.users.iter().all(|&user| !user.is_call() || user == writer);
-        let is_by_loop = || {
-            !is_variable
-                && (self.is_in_quiet_loop(writer, start.block())
-                    || (is_scratch() && facts.users.iter().any(is_repeated)))
-        };
-        let is_costly = || self.program.is_naive() || self.may_be_costly_to_fill(slot, writer);
-        (self.is_first_user(writer, slot) || (facts.is_reused() && self.slots.is_fresh_at(slot, writer)))
-            && (is_by_loop() || (is_object && is_costly() && may_go_unread()))
-    }
-
-    /// Whether it is in a loop, apart from the block, that could be skipped as a whole.
-    fn is_in_quiet_loop(&self, instr: Instr, outside: Block) -> bool {
-        let is_quiet = |cycle: Cycle| {
-            let blocks = cycle.blocks().iter().filter(|&&block| !self.body.is_dead_end(block));
-            !blocks.flat_map(|block| block.instrs()).any(|instr| is_plain_effect(self.program, instr))
-        };
-        let innermost = self.body.cycles(instr.block()).next().filter(|cycle| !cycle.contains(outside));
-        innermost.is_some_and(|cycle| self.quiet_loops.get_or(cycle.header(), || is_quiet(cycle)))
-    }
-
-    /// Of what is written to the slot from the `first` writer on, and of what goes into nothing else.
-    fn may_be_costly_to_fill(&self, slot: Instr, first: Instr) -> bool {
-        let (facts, may_wait) = (self.slots.get(slot), |instr: &Instr| !is_plain_effect(self.program, *instr));
-        self.program.effort.spend(facts.users.len());
-        let is_later =
-            |user: &Instr| user.writes_memory() && self.body.rank(user.block()) >= self.body.rank(first.block());
-        let is_this_turns = |user: &Instr| !facts.is_reused() || self.body.precedes(first, *user);
-        let mut work: Set<Instr> = facts.users.iter().copied().filter(is_later).filter(is_this_turns).collect();
-        // A call is a seed in its own right.
-        work.retain(|&writer| destination(writer).is_some());
-        let (is_repeated, mut next) = (|instr: Instr| self.is_in_quiet_loop(instr, first.block()), 0);
-        while let Some(&instr) = work.get_index(next).filter(|_| next < LONGEST_FILLING) {
-            let inputs = || instr.operands().filter_map(Value::as_instr);
-            let is_result = |input: Instr| {
-                is_repeated(input)
-                    || (input.is_phi() && input.incoming().any(|(_, from)| is_repeated(from.terminator())))
-            };
-            if is_repeated(instr) || inputs().any(is_result) {
-                return true;
-            }
-            let is_exclusive = |input: &Instr| input.uses().all(|at| work.contains(&at.user));
-            work.extend(Vec::from_iter(inputs().filter(is_exclusive).filter(may_wait)));
-            next += 1;
-        }
-        comes_to_work(self.program, work)
     }
 
     /// A loop that may fail is beyond the scalar strategies, but under `errors=lazy` it may be skipped.

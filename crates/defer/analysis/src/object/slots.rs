@@ -57,6 +57,12 @@ impl<'a> Slots<'a> {
         self.known.get_or(slot, || Rc::new(Slot::of(self.program, self.body, slot)))
     }
 
+    pub fn is_first_user(&self, instr: Instr, slot: Instr) -> bool {
+        let facts = self.get(slot);
+        let mut users = facts.users.iter().inspect(|_| self.program.effort.spend(1));
+        !users.any(|&user| user != instr && self.body.precedes(user, instr))
+    }
+
     /// Whether the slot holds nothing just before `point`, and nothing there knows its address.
     pub fn is_fresh_at(&self, slot: Instr, point: Instr) -> bool {
         let facts = self.get(slot);
