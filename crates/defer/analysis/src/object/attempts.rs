@@ -66,18 +66,19 @@ impl<'a> Attempts<'a> {
     /// Why the seed stays, if only because the turns of a loop share the variable that it fills.
     pub fn blame_reuse(&self) -> Option<Failure> {
         let slots = Slots::ignoring_reuse(self.program, self.slots.body, self.seed)?;
-        let findings = &mut Findings { settled: &mut Default::default(), earlier: None, twins: None, watch: None };
-        let Proposal { deferral, .. } = Attempts { slots: &slots, ..*self }.run(findings).ok()?;
+        let Proposal { deferral, .. } =
+            Attempts { slots: &slots, ..*self }.run(&mut Findings::new(&mut Default::default())).ok()?;
         Some(Failure::Blocked(Cause::ReusedInLoop.into(), deferral.site))
     }
 
-    /// From this start, and then from that of each older object which the seed turns out to go into.
+    /// From this start, and then from that of each older object, branch or loop which the seed turns out to go into.
     fn with_containers(&self, start: Instr, findings: &mut Findings) -> Outcome {
         let mut outcome = self.with_horizons(start, findings);
-        while let Some(earlier) = findings.earlier.take().filter(|_| self.may_allocate && outcome.is_err())
+        while let Some(earlier) = findings.earlier.take().filter(|_| self.may_allocate).or(findings.wider.take())
+            && outcome.is_err()
             && findings.settled.insert(earlier)
         {
-            debug!("  it goes into an object that begins at {}", *earlier);
+            debug!("  it is a part of what begins at {}", *earlier);
             outcome = match (outcome, self.with_horizons(earlier, findings)) {
                 (first @ Err(Failure::Blocked(..) | Failure::Hidden(_)), Err(Failure::Needed | Failure::Outlives)) => {
                     first

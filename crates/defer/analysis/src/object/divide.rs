@@ -23,8 +23,8 @@ pub enum Undivided {
     /// These have nothing to do with the object and are in its way. It is worth trying again with them left eager.
     Strays(Vec<Instr>),
     Blocked(Obstacle),
-    /// What seemed a need of the object can be reached without it.
-    Elsewhere,
+    /// What seemed a need of the object can be reached without it, from this point on.
+    Elsewhere(Instr),
     /// Some of its cleanup lies beyond the region.
     Outlives,
 }
@@ -58,7 +58,8 @@ impl<'a> Divider<'a> {
         let (dead, region) = (self.dead, self.dead.sweep.region);
         let needs = Vec::from_iter(dead.needs.iter().map(|need| need.instr()));
         if !needs.iter().all(|&need| region.body.precedes(region.start, need)) {
-            return Err(Undivided::Elsewhere);
+            let points = [&[region.start], needs.as_slice()].concat();
+            return Err(Undivided::Elsewhere(region.body.common_point(&points, needs[0].block())));
         }
         let point_before = |points: &[Instr]| region.body.common_point(points, region.start.block());
         let mut making = self.making(if needs.is_empty() { region.start } else { point_before(&needs) });

@@ -1,8 +1,8 @@
 //! Which stores and copies begin to fill a stack slot that may be wasted. These tests only save time.
 
-use needful_llvm::{Block, Cycle, Instr, Opcode, Use, Value};
+use needful_llvm::{Block, Instr, Opcode, Use, Value};
 
-use super::plain::{destination, is_plain_effect, may_hide_need};
+use super::plain::{destination, is_plain_effect, is_quiet_loop, may_hide_need};
 use super::slots::Slots;
 use crate::cost::comes_to_work;
 use crate::deferral::can_take_thunk;
@@ -61,8 +61,8 @@ impl<'a> Fillings<'a> {
             true => body.precedes(first, *user),
             false => body.rank(user.block()) >= body.rank(first.block()),
         };
-        // A call is a seed in its own right.
-        let writers = facts.users.iter().copied().filter(|&user| destination(user).is_some());
+        // A call is a seed in its own right. A phi may be a cursor, by which a loop writes.
+        let writers = facts.users.iter().copied().filter(|&user| destination(user).is_some() || user.is_phi());
         let (mut work, mut next) = (Set::from_iter(writers.filter(is_later)), 0);
         let is_repeated = |instr: Instr| self.is_in_quiet_loop(instr, first.block());
         let follows_loop = |it: Instr| it.is_phi() && it.incoming().any(|(_, from)| is_repeated(from.terminator()));
@@ -88,6 +88,8 @@ impl<'a> Fillings<'a> {
         let may_be_avoided = |user: Instr| self.body.frequency(user.block()) < self.body.frequency(first.block());
         let is_rare_reader = |user: Instr| {
             (!writes(user, slot) && may_be_avoided(user))
+                || user.opcode() == Opcode::Select
+                || (user.is_phi() && user.stack_slot().is_none())
                 || is_indirect(user)
                 || (may_hide_need(self.program, user) && may_ignore(user))
         };
@@ -96,12 +98,10 @@ impl<'a> Fillings<'a> {
 
     /// Whether it is in a loop, apart from the block, that could be skipped as a whole.
     fn is_in_quiet_loop(&self, instr: Instr, outside: Block) -> bool {
-        let is_quiet = |cycle: Cycle| {
-            let blocks = cycle.blocks().iter().filter(|&&block| !self.body.is_dead_end(block));
-            !blocks.flat_map(|block| block.instrs()).any(|instr| is_plain_effect(self.program, instr))
-        };
         let innermost = self.body.cycles(instr.block()).next().filter(|cycle| !cycle.contains(outside));
-        innermost.is_some_and(|cycle| self.quiet_loops.get_or(cycle.header(), || is_quiet(cycle)))
+        innermost.is_some_and(|cycle| {
+            self.quiet_loops.get_or(cycle.header(), || is_quiet_loop(self.program, self.body, cycle))
+        })
     }
 }
 

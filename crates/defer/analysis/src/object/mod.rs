@@ -71,7 +71,7 @@ fn plan_among(program: &Program, slots: &Slots, seeds: &[Instr], scan: &mut Scan
         if settled.contains(&seed) {
             continue;
         }
-        let mut findings = Findings { settled: &mut settled, earlier: None, twins: None, watch: None };
+        let mut findings = Findings::new(&mut settled);
         debug!("object from {}", *seed);
         let attempts = Attempts::new(program, slots, seed);
         let mut outcome = attempts.run(&mut findings);

@@ -1,9 +1,10 @@
 //! What can be seen of an instruction at a glance, without any analysis of pointers.
 
-use needful_llvm::{Instr, Opcode, Value, ValueKind};
+use needful_llvm::{Cycle, Function, Instr, Opcode, Value, ValueKind};
 
 use crate::Program;
 use crate::effects::effects_of;
+use crate::flow::Body;
 use crate::obstacle::Cause;
 use crate::program::Callee;
 
@@ -42,4 +43,15 @@ pub fn is_foreign(pointer: Value) -> bool {
 /// Whether it is a call of a function whose body could show that an argument is not always needed.
 pub fn may_hide_need(program: &Program, instr: Instr) -> bool {
     instr.is_call() && matches!(program.callee(instr), Callee::Body(_)) && !instr.never_returns()
+}
+
+/// Whether the loop might be skipped as a whole.
+pub fn is_quiet_loop(program: &Program, body: &Body, cycle: Cycle) -> bool {
+    let blocks = cycle.blocks().iter().filter(|&&block| !body.is_dead_end(block));
+    !blocks.flat_map(|block| block.instrs()).any(|instr| is_plain_effect(program, instr))
+}
+
+pub fn is_main(function: Function) -> bool {
+    let is_rusts = || function.source_name().split_once("::").is_some_and(|(_, path)| path == "main");
+    if function.has_rust_name() { function.parameter_count() == 0 && is_rusts() } else { function.name() == "main" }
 }

@@ -40,15 +40,21 @@ pub enum Failure {
 pub struct Findings<'a> {
     /// The instructions whose fate is sure to be the same.
     pub settled: &'a mut Set<Instr>,
-    /// An earlier start that may be worth a search, if it fails.
+    /// Earlier starts that may be worth a search, if it fails: that of an object which it goes into, and that of
+    /// the branch or loop which it is only a part of.
     pub earlier: Option<Instr>,
+    pub wider: Option<Instr>,
     /// Copied code that may be in its way.
     pub twins: Option<Twins>,
     /// Where to count, if the program is being instrumented.
     pub watch: Option<Watch>,
 }
 
-impl Findings<'_> {
+impl<'a> Findings<'a> {
+    pub fn new(settled: &'a mut Set<Instr>) -> Self {
+        Self { settled, earlier: None, wider: None, twins: None, watch: None }
+    }
+
     fn note_twins(&mut self, region: &Region, effects: impl IntoIterator<Item = Instr>) {
         self.twins = self.twins.take().or_else(|| effects.into_iter().find_map(|effect| twins_of(region, effect)));
     }
@@ -66,6 +72,7 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
             |Live { chain, outlives_region, unavoidable, has_run_out }| {
                 debug!("  no pruning breaks this chain:{}", listed(chain.iter().copied()));
                 findings.earlier = start::of_container(region.slots, region.start, &chain);
+                findings.wider = start::of_accumulating_loop(region.program, region.body, region.start, &chain);
                 if chain.iter().any(|link| link.condition().is_some()) {
                     findings.note_twins(region, chain.last().copied());
                 }
@@ -132,6 +139,10 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
                 Ok(proposal) => return Ok(proposal),
                 Err(Some(Undivided::Strays(found))) => strays = found,
                 Err(Some(Undivided::Outlives)) => return Err(Failure::Outlives),
+                Err(Some(Undivided::Elsewhere(point))) => {
+                    findings.wider = Some(point);
+                    return Err(Failure::Needed);
+                }
                 Err(refusal) => {
                     // Each turn of an inner loop may have an object of its own.
                     let runs_once =
@@ -189,9 +200,10 @@ fn propose(
     let may_unwind = dead.instrs.iter().any(|&instr| !failure::throwers(dead, instr).is_empty());
     let mut best = if may_unwind { unwinding().unwrap_or(Err(None)) } else { attempt(dead, OnFailure::Unwind) };
     for on_failure in [OnFailure::StayInPlace, OnFailure::Abort].into_iter().filter(|_| may_unwind) {
-        let is_settled = best
-            .as_ref()
-            .map_or_else(|it| matches!(it, Some(Undivided::Strays(_) | Undivided::Outlives)), |it| !it.is_forced_early);
+        let is_settled = best.as_ref().map_or_else(
+            |it| matches!(it, Some(Undivided::Strays(_) | Undivided::Outlives | Undivided::Elsewhere(_))),
+            |it| !it.is_forced_early,
+        );
         if is_settled || (on_failure == OnFailure::Abort && !may_abort()) {
             break;
         }

@@ -1,10 +1,10 @@
 //! The instructions from which to look for an object that may be wasted. These tests only save time.
 
-use needful_llvm::{Block, Function, Instr, Opcode, Slot, Use, Value};
+use needful_llvm::{Block, Instr, Opcode, Slot, Use, Value};
 
 use super::filling::Fillings;
 use super::lookahead::is_plainly_needed;
-use super::plain::{destination, is_foreign};
+use super::plain::{destination, is_foreign, is_main};
 use super::raising::is_exhaustion;
 use super::slots::Slots;
 use crate::cost::comes_to_work;
@@ -119,11 +119,6 @@ fn may_write_outside_frame(program: &Program, instr: Instr) -> bool {
     let effects = effects_of(program, instr);
     let is_on_stack = instr.is_lifetime_marker() || destination(instr).and_then(Value::stack_slot).is_some();
     effects.barrier.is_some() || !(effects.writes.is_empty() || is_on_stack)
-}
-
-fn is_main(function: Function) -> bool {
-    let is_rusts = || function.source_name().split_once("::").is_some_and(|(_, path)| path == "main");
-    if function.has_rust_name() { function.parameter_count() == 0 && is_rusts() } else { function.name() == "main" }
 }
 
 /// The arguments of these calls that are a stack object, or fresh memory, that has been filled by then.

@@ -2,7 +2,7 @@
 
 use needful_llvm::{Block, Instr, Opcode, Value};
 
-use super::plain::{destination, is_plain_effect};
+use super::plain::{destination, is_main, is_plain_effect, is_quiet_loop};
 use super::slots::Slots;
 use crate::flow::{Body, reach_at_most};
 use crate::{Program, Set};
@@ -99,4 +99,15 @@ pub fn of_container(slots: &Slots, start: Instr, chain: &[Instr]) -> Option<Inst
     containers.filter(|&slot| !slots.is_fresh_at(slot, start)).find_map(|slot| {
         slots.get(slot).markers.iter().copied().filter(is_start).find(|&marker| slots.body.precedes(marker, start))
     })
+}
+
+/// The way into a loop around the start, if the chain leads only to its next turn and it has no effect. Its result may
+/// be what is wasted.
+pub fn of_accumulating_loop(program: &Program, body: &Body, start: Instr, chain: &[Instr]) -> Option<Instr> {
+    let header = chain.last().filter(|last| last.is_phi())?.block();
+    let cycle = body.cycles(start.block()).find(|cycle| cycle.header() == header)?;
+    let is_outermost = body.cycles(header).nth(1).is_none() && is_main(body.function);
+    (!is_outermost && is_quiet_loop(program, body, cycle))
+        .then(|| body.immediate_dominator(header))?
+        .map(Block::terminator)
 }
