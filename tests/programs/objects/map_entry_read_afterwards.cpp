@@ -11,7 +11,7 @@ static std::vector<Seat> blank_seats(int show) {
   return seats;
 }
 [[gnu::noinline]] int book(std::unordered_map<int, std::vector<Seat>> &shows, int show, unsigned number) {
-  Seat &seat = shows.try_emplace(show, blank_seats(show)).first->second[number]; // deferred: sink
+  Seat &seat = shows.try_emplace(show, blank_seats(show)).first->second[number]; // deferred
   return seat.sold++ ? 0 : seat.price;
 }
 int main() {

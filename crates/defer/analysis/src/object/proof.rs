@@ -18,7 +18,7 @@ use crate::cost::LEAST_WORK;
 use crate::deferral::{self, Proposal};
 use crate::obstacle::Cause;
 use crate::plan::Twins;
-use crate::{Exposure, Obstacle, Set, site};
+use crate::{Exposure, Need, Obstacle, Set, site};
 
 /// Each round keeps the checks, and other strays, that turned out not to belong to the work.
 const MOST_ROUNDS: usize = 6;
@@ -140,7 +140,10 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
                 Err(Some(Undivided::Strays(found))) => strays = found,
                 Err(Some(Undivided::Outlives)) => return Err(Failure::Outlives),
                 Err(Some(Undivided::Elsewhere(point))) => {
-                    findings.wider = Some(point);
+                    // A need in a later loop is more likely that loop's own, and would take its work along.
+                    let is_in_loop =
+                        |it: &Need| region.body.cycle_apart_from(it.instr().block(), point.block()).is_some();
+                    findings.wider = (!pruning.needs().iter().any(is_in_loop)).then_some(point);
                     return Err(Failure::Needed);
                 }
                 Err(refusal) => {
