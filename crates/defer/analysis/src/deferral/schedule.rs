@@ -302,7 +302,9 @@ fn assemble(program: &Program, span: Span, mut decisions: Map<Need, Decision>) -
                 Some(decision) if program.obeys(Rule::ForceWhenUnsure) => (State::Unknown, decision),
                 _ => (State::Done, Decision::FORCE),
             };
-            overhead += decision.overhead + if state == State::Unknown { MEMO_TEST } else { 0.0 };
+            // A need is kept out of a loop that cannot afford its test, but a barrier is not.
+            let tests = if decision.is_barrier { span.turns_of(block) } else { 1.0 };
+            overhead += decision.overhead + if state == State::Unknown { tests * MEMO_TEST } else { 0.0 };
             may_be_done |= !matches!(need, Need::Edge(..));
             steps.push(Step { need, state, action: decision.action });
         }

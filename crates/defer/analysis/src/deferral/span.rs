@@ -75,6 +75,12 @@ impl<'a> Span<'a> {
         self.frame.is_root() && self.barriers.skipped.contains(&instr)
     }
 
+    /// How often a block in a loop runs for each time that the values start to wait. Any other counts once.
+    pub fn turns_of(&self, block: Block) -> f64 {
+        let (body, first) = (self.frame.body, self.frame.start.block());
+        body.cycle_apart_from(block, first).map_or(1.0, |_| (body.frequency(block) / body.frequency(first)).max(1.0))
+    }
+
     pub fn edge_need(&self, from: Block, to: Block) -> Option<Need> {
         self.uses.needs.get(&Need::Edge(from.terminator(), to)).copied()
     }
