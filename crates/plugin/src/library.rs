@@ -2,8 +2,8 @@
 //! functions that a table vouches for are not inlined until the pass has run.
 
 use needful_analysis::{
-    CALLBACK_ATTRIBUTE, ENDS_PROPERTY, callees_first, has_loops_that_end, has_small_frame, is_known_by_name,
-    unchecked_rustc,
+    CALLBACK_ATTRIBUTE, ENDS_PROPERTY, NEVER_ATTRIBUTE, callees_first, has_loops_that_end, has_small_frame,
+    impossible_traps, is_known_by_name, unchecked_rustc,
 };
 use needful_llvm::{Editor, Function, Instr, Slot};
 
@@ -22,6 +22,11 @@ pub fn hold(editor: &Editor) -> bool {
     }
     let with_loops = editor.module.functions().filter(|&function| function.has_body() && has_loops_that_end(function));
     let marked = with_loops.map(|function| editor.add_loop_property(function, ENDS_PROPERTY)).count();
+    let traps = editor.module.functions().filter(|function| function.has_body()).flat_map(impossible_traps);
+    // Were one merged with a trap of the user's, that would seem impossible too.
+    traps.for_each(|trap| {
+        ["nomerge", NEVER_ATTRIBUTE].into_iter().for_each(|name| editor.add_call_attribute(trap, name))
+    });
 
     let is_decided = |function: &Function| has_any(*function, &["inlinehint", "alwaysinline", "noinline"]);
     let functions = editor.module.functions().filter(|function| function.has_body() && !is_decided(function));

@@ -2,12 +2,15 @@
 //!
 //! That is a failure of the allocation, as `bad_alloc` is. It waits with the work, and does not keep it eager.
 
-use needful_llvm::{Block, Instr, Opcode, Value};
+use needful_llvm::{Block, Instr, Opcode, Operation, Value};
 
-use crate::Program;
 use crate::flow::is_taken_if_true;
 use crate::models::{Fact, Path, Root};
 use crate::program::Callee;
+use crate::{Program, Set};
+
+/// In phis.
+const LONGEST_SIZE: usize = 8;
 
 const STREAMS: [&str; 2] = ["stderr", "stdout"];
 
@@ -39,7 +42,7 @@ pub fn exit_for_want_of_memory(program: &Program, block: Block) -> Option<Instr>
         // `realloc` also returns null for a size of zero.
         let may_free = |call: Instr| {
             is_library(call, Fact::Free(Path { root: Root::Argument(0), turns: Vec::new() }))
-                && call.operand(1).as_integer().is_none_or(|size| size == 0)
+                && !is_positive(call.operand(1), &mut Set::default())
         };
         let returns_new = |call: Instr| is_library(call, Fact::Return(Path { root: Root::New, turns: Vec::new() }));
         let allocates = |call: Instr| call.is_call() && returns_new(call) && !may_free(call);
@@ -47,4 +50,24 @@ pub fn exit_for_want_of_memory(program: &Program, block: Block) -> Option<Instr>
     };
     let body = program.body(block.function());
     (!body.predecessors(block).is_empty() && body.predecessors(block).iter().all(finds_null)).then_some(exit)
+}
+
+/// Whether a size is more than zero, unless it has grown past all that could be allocated and wrapped round.
+fn is_positive(size: Value, assumed: &mut Set<Instr>) -> bool {
+    let Some(instr) = size.as_instr() else { return size.as_integer() > Some(0) };
+    if instr.ty().bits() != Some(64) || assumed.len() > LONGEST_SIZE {
+        return false;
+    }
+    let is_unsigned_sum = |it: Instr| it.operand(1).as_integer().is_none_or(|added| added > 0);
+    let mut holds = |index: usize| is_positive(instr.operand(index), assumed);
+    match (instr.opcode(), instr.operation()) {
+        (_, Some(Operation::Add)) => is_unsigned_sum(instr) && (holds(1) || holds(0)),
+        (_, Some(Operation::Mul)) => holds(0) && holds(1),
+        (_, Some(Operation::Shl)) => holds(0),
+        (Opcode::Or, _) => holds(1) || holds(0),
+        _ if instr.intrinsic() == Some("llvm.umax") => holds(1) || holds(0),
+        (Opcode::Select, _) => holds(2) && holds(1),
+        (Opcode::Phi, _) => !assumed.insert(instr) || instr.operands().all(|it| is_positive(it, assumed)),
+        _ => false,
+    }
 }

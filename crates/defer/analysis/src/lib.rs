@@ -10,6 +10,7 @@
 //! | `site`, `obstacle` | Which line does a remark name, and what does it say? |
 //! | `program` | What does a call go to? It also holds the caches of all that follow. |
 //! | `fixpoint`, `recursion`, `termination` | What holds round a recursion? Does a loop end? |
+//! | `formats` | Does a function hand a `printf` format on? |
 //! | `exhaustion` | Which blocks run only when memory has run out? |
 //! | `effects` | What may code read and write, and may it wait? |
 //! | `points_to` | Whose memory does code write? |
@@ -34,6 +35,7 @@ mod effort;
 mod exhaustion;
 mod fixpoint;
 mod flow;
+mod formats;
 mod marks;
 mod models;
 mod need;
@@ -59,8 +61,8 @@ use collections::{Cache, Map, Set, map_for, set_for};
 pub use flow::callees_first;
 pub use marks::*;
 pub use models::{
-    has_loops_that_end, is_known_by_name, unchecked_rustc, unmarked_temporaries, users_name, with_plain_scopes,
-    without_abi_tags,
+    has_loops_that_end, impossible_traps, is_known_by_name, unchecked_rustc, unmarked_temporaries, users_name,
+    with_plain_scopes, without_abi_tags,
 };
 pub use need::{Condition, Guard, Need, StandIn, Term};
 pub use obstacle::Obstacle;

@@ -9,6 +9,9 @@ pub const RESULT_ATTRIBUTE: &str = "needful-result";
 /// On the calls that a library function makes through a pointer.
 pub const CALLBACK_ATTRIBUTE: &str = "needful-callback";
 
+/// On the traps by which a library checks its own invariants.
+pub const NEVER_ATTRIBUTE: &str = "needful-never";
+
 /// On the loops of a library that are known to end.
 pub const ENDS_PROPERTY: &str = "needful.loop.ends";
 

@@ -11,7 +11,7 @@ use needful_settings::{Errors, Mode, Rule, Settings};
 use crate::effort::Effort;
 use crate::flow::{Body, Component, Survey, components};
 use crate::models::{self, Entry, Fact, Failure, Path, Root};
-use crate::{Cache, Map, Obstacle, PURE_ATTRIBUTE, RESULT_ATTRIBUTE};
+use crate::{Cache, Map, NEVER_ATTRIBUTE, Obstacle, PURE_ATTRIBUTE, RESULT_ATTRIBUTE};
 
 /// The functions that set the rounding mode or the traps, or that read the flags.
 const FLOAT_ENVIRONMENT: &[&str] = &[
@@ -163,13 +163,29 @@ impl<'a> Program<'a> {
     }
 
     pub(crate) fn callee(&self, call: Instr) -> Callee {
-        call.callee().map_or(Callee::Indirect, |function| self.callee_at(call, function))
+        self.callee_given(call, None)
+    }
+
+    /// The same, if `assumed` is a plain format.
+    pub(crate) fn callee_given(&self, call: Instr, assumed: Option<Value>) -> Callee {
+        call.callee().map_or(Callee::Indirect, |function| self.callee_at(call, function, assumed))
+    }
+
+    /// Whether `printf` only reads its arguments and cannot fail, whichever of some constants the value is.
+    pub(crate) fn is_plain_format(&self, format: Value, assumed: Option<Value>) -> bool {
+        let is_plain = |it: Value| Some(it) == assumed || it.constant_string().is_some_and(models::has_plain_format);
+        !self.extends_printf && models::choices_of(format).all(is_plain)
     }
 
     /// What is known of `function` when it is the target of `call`.
-    pub(crate) fn callee_at(&self, call: Instr, function: Function) -> Callee {
+    pub(crate) fn callee_at(&self, call: Instr, function: Function, assumed: Option<Value>) -> Callee {
         if function.intrinsic().is_some() {
-            return Callee::Declared(function);
+            let is_impossible = call.never_returns() && call.has_attribute(Slot::Function, NEVER_ATTRIBUTE);
+            return if is_impossible {
+                Callee::Library(function, models::entry_for_impossible())
+            } else {
+                Callee::Declared(function)
+            };
         }
         // LLVM may have made it write its result to the one place that its callers asked for.
         let has_result = || {
@@ -183,7 +199,7 @@ impl<'a> Program<'a> {
             Some(entry) if entry.failure().is_some() && function.has_rust_name() => {
                 Callee::Library(function, models::entry_for_place(call).unwrap_or(entry))
             }
-            Some(entry) if self.entry_applies(entry, call, function) => Callee::Library(function, entry),
+            Some(entry) if self.entry_applies(entry, call, function, assumed) => Callee::Library(function, entry),
             _ if self.trusts_body(function) => Callee::Body(function),
             _ => Callee::Declared(function),
         }
@@ -202,16 +218,16 @@ impl<'a> Program<'a> {
             && matches!(self.callee(instr), Callee::Library(_, entry) if entry.failure() == Some(Failure::Impossible))
     }
 
-    fn entry_applies(&self, entry: &Entry, call: Instr, function: Function) -> bool {
+    fn entry_applies(&self, entry: &Entry, call: Instr, function: Function, assumed: Option<Value>) -> bool {
         let argument = |index: usize| call.arguments().nth(index);
         let number = |index: usize| Some(argument(index)?.as_integer()? as u64);
         let holds = |fact: &Fact| match *fact {
-            Fact::Format(index) => {
-                let is_plain = |format: Value| format.constant_string().is_some_and(models::has_plain_format);
-                !self.extends_printf && argument(index).is_some_and(is_plain)
+            Fact::Format(index) => argument(index).is_some_and(|format| self.is_plain_format(format, assumed)),
+            Fact::Calls { argument: index, name } => {
+                argument(index).is_some_and(|it| it.is_constant() && it.name() == name)
             }
             Fact::Fortified { size, limit } => {
-                number(size).zip(number(limit)).is_some_and(|(size, limit)| size <= limit)
+                number(limit).is_some_and(|limit| number(size).unwrap_or(u64::MAX) <= limit)
             }
             _ => true,
         };

@@ -114,7 +114,7 @@ pub fn is_indirect(call: Instr) -> bool {
 }
 
 fn fits(program: &Program, call: Instr, target: Function) -> bool {
-    call.may_call(target) && matches!(program.callee_at(call, target), Callee::Body(_))
+    call.may_call(target) && matches!(program.callee_at(call, target, None), Callee::Body(_))
 }
 
 /// None if there are too many to guess among.

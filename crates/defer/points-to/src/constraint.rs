@@ -23,6 +23,8 @@ pub enum Target<N: Names> {
     Named(N::Value),
     /// The part of it that is the text of some string.
     Text,
+    /// Any memory at all, a private object too: the pointer was made from a number.
+    Forged,
     /// Part of the result of a function that the user promises is pure. It may be freed, but may not be the work's own.
     Lent,
     /// A function, or a global that never changes.

@@ -34,7 +34,7 @@ pub fn export<N: Names>(
         let first_write =
             contents.cells.first().map(|cell| cell.line).or(contents.freed_at.filter(|_| *kind != Kind::Lent));
         match (kind, first_write) {
-            (Kind::World | Kind::Named(_) | Kind::Text | Kind::Lent, Some(at)) => {
+            (kind, Some(at)) if kind.is_world() || *kind == Kind::Lent => {
                 return Err(N::obstacle(Reason::WritesTheWorld, at));
             }
             (kind, Some(_)) if kind.is_outside() => _ = export.visible.insert(object),
@@ -112,8 +112,9 @@ impl<N: Names> Export<'_, N> {
 
     /// Whether it holds no pointer, but what its text may spell.
     fn is_leaf(&self, object: ObjectId) -> bool {
-        let is_text =
-            |cell: &Cell<N>| cell.is_text && cell.pointees.objects().all(|it| self.solver.kind(it) == Kind::World);
+        let is_text = |cell: &Cell<N>| {
+            cell.is_text && cell.pointees.objects().all(|it| matches!(self.solver.kind(it), Kind::World | Kind::Forged))
+        };
         self.solver.objects[object].cells.iter().all(|cell| cell.pointees.0.is_empty() || is_text(cell))
     }
 
@@ -124,6 +125,7 @@ impl<N: Names> Export<'_, N> {
             Kind::World => Name::Fixed(Target::World),
             Kind::Named(value) => Name::Fixed(Target::Named(value)),
             Kind::Text => Name::Fixed(Target::Text),
+            Kind::Forged => Name::Fixed(Target::Forged),
             Kind::Lent => Name::Fixed(Target::Lent),
             Kind::Constant(value) => Name::Fixed(Target::Constant(value)),
             // All inside objects that hold nothing are one object to the caller, and so are all that hold only text.

@@ -121,7 +121,8 @@ impl<N: Names> Graph<N> {
         self.0.entry(edge).or_insert(line);
     }
 
-    pub(crate) fn changed_parameters(&self) -> impl Iterator<Item = Var> {
+    /// The lanes of the parameters behind which something is written or freed.
+    pub fn changed_parameters(&self) -> impl Iterator<Item = Var> {
         self.0.keys().filter_map(|edge| edge.changed_object()?.parameter())
     }
 

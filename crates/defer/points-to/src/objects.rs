@@ -7,8 +7,8 @@ use crate::names::Names;
 use crate::offsets::{Extent, Offsets};
 
 pub type ObjectId = usize;
-/// It comes after the world and its text. Offsets into those three mean nothing.
-pub const LENT: ObjectId = 2;
+/// It comes after the world, its text and the forged. Offsets into those four mean nothing.
+pub const LENT: ObjectId = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Kind<N: Names> {
@@ -17,6 +17,8 @@ pub enum Kind<N: Names> {
     Named(N::Value),
     /// The part of the world that is the text of some string.
     Text,
+    /// What a pointer that was made from a number leads to: the world, or any object whose address went into that.
+    Forged,
     Lent,
     Constant(N::Value),
     /// A stack slot of the code being solved, which holds nothing when that starts.
@@ -84,7 +86,7 @@ impl Field {
 
 impl<N: Names> Kind<N> {
     pub fn is_world(self) -> bool {
-        matches!(self, Self::World | Self::Named(_) | Self::Text)
+        matches!(self, Self::World | Self::Named(_) | Self::Text | Self::Forged)
     }
 
     pub fn is_outside(self) -> bool {

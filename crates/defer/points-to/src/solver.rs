@@ -61,8 +61,10 @@ pub struct Solver<'a, N: Names> {
 /// Building the problem.
 impl<'a, N: Names> Solver<'a, N> {
     pub fn new(environment: &'a dyn Environment<N>) -> Self {
-        let objects =
-            [Kind::World, Kind::Text, Kind::Lent].into_iter().map(|kind| (kind, Contents::default())).collect();
+        let objects = [Kind::World, Kind::Text, Kind::Forged, Kind::Lent]
+            .into_iter()
+            .map(|kind| (kind, Contents::default()))
+            .collect();
         let (constraints, vars, unresolved, instances, resolved, notes) = Default::default();
         Self {
             environment,
@@ -262,6 +264,7 @@ impl<N: Names> Solver<'_, N> {
         let unknown = if member == Some(Member::Text) { Kind::Text } else { Kind::World };
         match kind {
             _ if self.objects[object].has_escaped => self.point(to, unknown, Offsets::ZERO),
+            Kind::Forged => self.point(to, Kind::Forged, Offsets::ZERO),
             Kind::Lent if self.lends_deeply => self.point(to, Kind::Lent, Offsets::ZERO),
             Kind::World | Kind::Named(_) | Kind::Text | Kind::Lent => self.point(to, unknown, Offsets::ZERO),
             Kind::Constant(global) => {
@@ -289,7 +292,7 @@ impl<N: Names> Solver<'_, N> {
             _ if self.objects.contains_key(&exact) => exact,
             kind if depth >= DEEPEST_OUTSIDE || self.objects[root].descendants >= MOST_OUTSIDE => {
                 self.has_new_sprawl |= matches!(kind, Kind::Parameter(_)) && self.sprawling.insert(kind);
-                Kind::Beyond(root, Loads::Any)
+                Kind::Beyond(root, self.loads_to(object).max(field.loads()))
             }
             _ => {
                 self.objects[root].descendants += 1;
@@ -306,6 +309,14 @@ impl<N: Names> Solver<'_, N> {
                 (root, depth + 1)
             }
             _ => (object, 0),
+        }
+    }
+
+    /// The loads by which an outside object was found behind its root.
+    fn loads_to(&self, object: ObjectId) -> Loads {
+        match self.kind(object) {
+            Kind::Loaded(parent, field) => self.loads_to(parent).max(field.loads()),
+            _ => Loads::OfMembers,
         }
     }
 
@@ -343,9 +354,7 @@ impl<N: Names> Solver<'_, N> {
         let callee = match self.kind(target) {
             Kind::Constant(value) => self.environment.callee(value, line),
             kind if kind.is_outside() => return self.leave_to_caller(index, target, result),
-            Kind::World | Kind::Named(_) | Kind::Text | Kind::Lent => {
-                Callee::Opaque(N::obstacle(Reason::UnknownTarget, line))
-            }
+            kind if kind.is_world() || kind == Kind::Lent => Callee::Opaque(N::obstacle(Reason::UnknownTarget, line)),
             _ => Callee::Data,
         };
         let (function, transfer) = match callee {
@@ -401,6 +410,7 @@ fn kind_of<N: Names>(target: Target<N>, maker: N::Instr) -> Kind<N> {
         Target::World => Kind::World,
         Target::Named(value) => Kind::Named(value),
         Target::Text => Kind::Text,
+        Target::Forged => Kind::Forged,
         Target::Lent => Kind::Lent,
         Target::Constant(value) => Kind::Constant(value),
         Target::Fresh(site) => Kind::Fresh(maker, site),

@@ -14,7 +14,6 @@ use needful_settings::Strategy;
 
 use super::decision::Decision;
 use super::span::Span;
-use crate::effects::may_round;
 use crate::flow::reach;
 use crate::need::{Course, Lifter, guard_for};
 use crate::{Action, Condition, Guard, Map, Need, Program, Set};
@@ -99,9 +98,7 @@ impl Course for Ahead<'_> {
     }
 
     fn lacks(&self, value: Value) -> bool {
-        // Two copies of a floating-point operation may be fused or folded differently, and the tests must agree.
-        let is_copied = |instr: Instr| may_round(instr) && !self.has_at_start(instr);
-        self.span.uses.lazy.contains(&value) || value.as_instr().is_some_and(is_copied)
+        self.span.uses.lazy.contains(&value)
     }
 
     fn successors(&self, block: Block) -> Vec<Block> {

@@ -103,6 +103,10 @@ impl<'a> Handlers<'a> {
             Base::Pointer(pointer) => pointer.stack_slot().is_some_and(|slot| !is_home || (self.scratch)(slot)),
             _ => false,
         };
+        // The landing pad may release the same lock.
+        if effects.releases.is_some() && !self.effects.is_empty() {
+            return false;
+        }
         let is_confined = effects.barrier.is_none() && !effects.runs_allocator;
         if is_confined && effects.writes.iter().all(is_scratch) {
             return true;
@@ -115,7 +119,7 @@ impl<'a> Handlers<'a> {
         };
         let keeps_owners = match instr.opcode() {
             Opcode::Store => is_number(instr.operand(0)),
-            Opcode::Atomic => true,
+            Opcode::Atomic => instr.operands().skip(1).all(is_number),
             _ if has_fact(self.program, instr, &Fact::Io) => true,
             _ => {
                 is_confined

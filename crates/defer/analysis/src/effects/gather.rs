@@ -15,6 +15,7 @@ use crate::effort::CLOSE_LOOK;
 use crate::exhaustion::exit_for_want_of_memory;
 use crate::fixpoint::{FixedPoints, Lattice};
 use crate::flow::reach_at_most;
+use crate::formats::{assumed_format, callee_given};
 use crate::models::{Entry, Fact, Failure, Path, Root, Turn, reads_locale};
 use crate::obstacle::Cause;
 use crate::program::{Callee, Query};
@@ -70,6 +71,11 @@ pub fn is_hint(instr: Instr) -> bool {
 
 /// In the terms of the instruction's own function.
 pub fn effects_of(program: &Program, instr: Instr) -> Effects {
+    effects_given(program, instr, None)
+}
+
+/// The same, if `assumed` is a plain format.
+pub fn effects_given(program: &Program, instr: Instr, assumed: Option<Value>) -> Effects {
     program.effort.spend(CLOSE_LOOK);
     let mut effects = match instr.opcode() {
         Opcode::Load if !instr.is_volatile_or_atomic() => Effects::reading(Place::of_access(instr)),
@@ -78,9 +84,9 @@ pub fn effects_of(program: &Program, instr: Instr) -> Effects {
             Effects { writes: vec![Place::of_access(instr)], ..Effects::default() }
         }
         Opcode::Store | Opcode::Atomic if instr.is_volatile() => Effects::barrier(Cause::Synchronises.at(instr)),
-        Opcode::Store | Opcode::Atomic => effects_of_atomic(instr),
+        Opcode::Store | Opcode::Atomic => effects_of_atomic(program, instr),
         Opcode::VaArg | Opcode::Exotic => Effects::barrier(Cause::Unmovable.at(instr)),
-        Opcode::Call | Opcode::Invoke => effects_of_call(program, instr),
+        Opcode::Call | Opcode::Invoke => effects_of_call(program, instr, assumed),
         _ => Effects::default(),
     };
     if program.watches_floats && may_round(instr) {
@@ -90,13 +96,10 @@ pub fn effects_of(program: &Program, instr: Instr) -> Effects {
 }
 
 /// Of a fence, or of an atomic store or update.
-fn effects_of_atomic(instr: Instr) -> Effects {
+fn effects_of_atomic(program: &Program, instr: Instr) -> Effects {
     let obstacle = Some(Cause::Synchronises.at(instr));
     let is_fence = instr.operand_count() == 0;
-    // From free to taken, and for one thread only.
-    let is_lock = instr.acquires()
-        && instr.operand_count() == 3
-        && instr.operands().skip(1).map(Value::as_integer).eq([Some(0), Some(1)]);
+    let is_lock = takes_rust_lock(program, instr);
     let written = || match instr.opcode() {
         Opcode::Store => Place::of_access(instr),
         _ => Place::at(instr, instr.operand(0), 0, instr.function().module().size_of(instr.operand(1).ty())),
@@ -109,6 +112,19 @@ fn effects_of_atomic(instr: Instr) -> Effects {
         locks: instr.acquires() && (is_fence || instr.is_used()),
         ..Effects::default()
     }
+}
+
+/// Whether it is the inlined fast path of one of Rust's locks: the next thing to run if it fails is the slow path.
+fn takes_rust_lock(program: &Program, update: Instr) -> bool {
+    let acts = |instr: &Instr| instr.is_call() || instr.writes_memory();
+    let is_slow_path = |call: Instr| {
+        call.is_call()
+            && matches!(program.callee(call), Callee::Library(it, entry) if it.has_rust_name() && entry.has(&Fact::Locks))
+    };
+    update.acquires()
+        && update.operand_count() == 3
+        && !update.onwards().skip(1).any(|instr| acts(&instr))
+        && update.block().successors().any(|to| to.instrs().find(acts).is_some_and(is_slow_path))
 }
 
 /// What runs while the lock that this instruction takes is held, if every path that goes on soon releases it.
@@ -139,7 +155,7 @@ pub fn may_round(instr: Instr) -> bool {
     (instr.opcode() == Opcode::Arithmetic || instr.is_call()) && (is_float(*instr) || instr.operands().any(is_float))
 }
 
-fn effects_of_call(program: &Program, call: Instr) -> Effects {
+fn effects_of_call(program: &Program, call: Instr, assumed: Option<Value>) -> Effects {
     // Either answer to whether a value is constant is a right one.
     if is_hint(call) || call.intrinsic() == Some("llvm.is.constant") {
         return Effects::default();
@@ -149,7 +165,7 @@ fn effects_of_call(program: &Program, call: Instr) -> Effects {
             if call.is_volatile_or_atomic() { Cause::Synchronises } else { Cause::Unmovable }.at(call),
         );
     }
-    let mut effects = match program.callee(call) {
+    let mut effects = match callee_given(program, call, assumed) {
         Callee::Body(callee) => effects_of_function(program, callee).through(call, callee),
         Callee::Library(callee, entry) => from_library(call, callee, entry),
         Callee::Promised => from_promise(call),
@@ -190,22 +206,33 @@ fn only_allocates(program: &Program, hook: Function) -> bool {
 
 pub fn effects_of_function(program: &Program, function: Function) -> Rc<Effects> {
     program.cache::<FixedPoints<Effects>>().get(program, function, |function, so_far| {
-        let mut summary = so_far.clone();
-        let (exits, others): (Vec<_>, Vec<_>) =
-            function.blocks().partition(|&it| exit_for_want_of_memory(program, it).is_some());
-        summary.may_fail |= !exits.is_empty();
-        for instr in others.into_iter().flat_map(Block::instrs) {
-            if summary.barrier.is_some() && summary.locks {
-                return summary;
+        let (mut summary, assumed) = (so_far.clone(), assumed_format(program, function));
+        let mut blocks = Set::from_iter([function.entry()]);
+        let mut next = 0;
+        while let Some(&block) = blocks.get_index(next).filter(|_| summary.barrier.is_none() || !summary.locks) {
+            next += 1;
+            if exit_for_want_of_memory(program, block).is_some() {
+                summary.may_fail = true;
+                continue;
             }
-            let mut effects = effects_of(program, instr);
-            effects.locks = effects.locks && critical_section(program, instr).is_none();
-            summary.absorb(instr, effects);
+            let (is_last, mut may_unwind) = (ends_program(block), false);
+            for instr in block.instrs() {
+                let mut effects = effects_given(program, instr, assumed);
+                effects.locks = effects.locks && critical_section(program, instr).is_none();
+                may_unwind = effects.may_fail;
+                summary.absorb(instr, if is_last { effects.never_returning() } else { effects });
+            }
+            blocks.extend(block.successors().filter(|to| may_unwind || !to.is_landing_pad()));
         }
         let own_loop = || endless_latches(program, function).first().map(|&latch| Cause::MayNotEnd.at(latch));
-        summary.endless = summary.endless.or_else(own_loop);
+        summary.endless = summary.endless.or_else(|| summary.barrier.is_none().then(own_loop)?);
         summary
     })
+}
+
+/// Whether control never gets from the block back to a caller that still has work waiting.
+fn ends_program(block: Block) -> bool {
+    block.terminator().opcode() == Opcode::Unreachable && !block.instrs().any(|it| it.is_call() && it.may_unwind())
 }
 
 fn from_library(call: Instr, callee: Function, entry: &Entry) -> Effects {
@@ -337,6 +364,14 @@ impl Effects {
 
     fn barrier(obstacle: Obstacle) -> Self {
         Self { barrier: Some(obstacle), may_fail: true, runs_allocator: true, locks: true, ..Self::default() }
+    }
+
+    /// The same on a path that ends the program. It must run in its place, but what it changes no longer matters.
+    fn never_returning(self) -> Self {
+        match self.barrier {
+            Some(obstacle) => Self { immovable: Some(obstacle), may_fail: true, ..Self::reading(Base::Unknown.into()) },
+            None => self,
+        }
     }
 
     /// Adds an instruction's effects to those of its function.

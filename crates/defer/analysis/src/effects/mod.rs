@@ -7,7 +7,8 @@ mod place;
 
 pub use alias::Aliases;
 pub use gather::{
-    Effects, critical_section, depends_on_frame, effects_of, effects_of_function, is_hint, may_own_allocator, may_round,
+    Effects, critical_section, depends_on_frame, effects_given, effects_of, effects_of_function, is_hint,
+    may_own_allocator, may_round,
 };
 pub use legality::{may_clobber, movement_obstacle};
 pub use place::{Base, Place};

@@ -37,7 +37,7 @@ pub struct Place {
     pub(super) tag: Option<TypeTag>,
     /// Whether a store puts back a value of the type that it has just found there.
     pub(super) is_update: bool,
-    /// Whether it is the word by which a lock is taken.
+    /// Whether it is the word by which a library's lock is taken, which no other code reads.
     pub(super) is_lock: bool,
 }
 

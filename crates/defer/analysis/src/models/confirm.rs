@@ -19,13 +19,20 @@ pub fn by_attributes(entry: &Entry, function: Function) -> bool {
 pub fn by_body(entry: &Entry, function: Function) -> bool {
     let is_followed = |callee: &Function| callee.has_body() && !callee.has_attribute(Slot::Function, "noreturn");
     let callees = |function: Function| calls_until_failure(function).filter_map(Instr::callee).filter(is_followed);
+    let is_callback = |call: Instr| {
+        let is_given = |fact: &Fact| matches!(*fact, Fact::Calls { argument, .. } if function.parameters().nth(argument) == Some(call.called_value()));
+        entry.facts.iter().any(is_given)
+    };
     let is_admitted = |call: Instr| {
-        call.callee().is_some_and(|callee| match listed(callee) {
-            _ if callee.intrinsic().is_some() => !call.never_returns(),
-            _ if is_followed(&callee) => true,
-            Some(inner) => inner.failure() <= entry.failure() && !inner.has(&Fact::Io) && !inner.has(&Fact::Terminates),
-            None => false,
-        })
+        is_callback(call)
+            || call.callee().is_some_and(|callee| match listed(callee) {
+                _ if callee.intrinsic().is_some() => !call.never_returns(),
+                _ if is_followed(&callee) => true,
+                Some(inner) => {
+                    inner.failure() <= entry.failure() && !inner.has(&Fact::Io) && !inner.has(&Fact::Terminates)
+                }
+                None => false,
+            })
     };
     if !function.has_body() {
         return !entry.has(&Fact::InView);

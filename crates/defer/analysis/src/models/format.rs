@@ -1,7 +1,19 @@
 //! `printf` formats.
 
+use needful_llvm::{Opcode, Value};
+
+use crate::flow::reach;
+
 /// With more digits, a few widths could add up to more than an `int` holds, which sets `errno`.
 const MOST_DIGITS: usize = 4;
+
+/// The values that a format may be. LLVM merges calls that differ only in that.
+pub fn choices_of(format: Value) -> impl Iterator<Item = Value> {
+    let choice = |value: Value| value.made_by(Opcode::Phi).or(value.made_by(Opcode::Select));
+    let inputs =
+        move |value: Value| choice(value).into_iter().flat_map(|it| it.operands()).filter(|it| it.ty().is_pointer());
+    reach([format], inputs).into_iter().filter(move |&value| choice(value).is_none())
+}
 
 /// Whether formatting only reads its arguments and cannot fail. That rules out:
 ///

@@ -19,9 +19,9 @@ mod syntax;
 
 use std::sync::LazyLock;
 
-pub use format::{has_plain_format, prints_address};
+pub use format::{choices_of, has_plain_format, prints_address};
 pub use layout::{is_of_strings, is_string_length, member_loaded_by, owns_its_pointers, small_buffers};
-use needful_llvm::{Function, Instr, Linkage, Module};
+use needful_llvm::{Function, Instr, Linkage, Module, Value};
 pub use scopes::{unmarked_temporaries, with_plain_scopes};
 pub use syntax::{Entry, Fact, Failure, Path, Root, Turn};
 
@@ -53,9 +53,8 @@ fn listed(function: Function) -> Option<&'static Entry> {
         let name = function.source_name();
         // An instance of a generic function may have the user's code inlined into it.
         let is_instance = name.contains("::<") && !name.ends_with("::<f32>") && !name.ends_with("::<f64>");
-        return RUST_STD
-            .find(&name)
-            .filter(|entry| !is_instance || !entry.is_refinement() || entry.has(&Fact::Dangling));
+        let hides_nothing = |entry: &Entry| entry.has(&Fact::Dangling) || entry.has(&Fact::Steady);
+        return RUST_STD.find(&name).filter(|entry| !is_instance || !entry.is_refinement() || hides_nothing(entry));
     } else if is_cxx(function) {
         // The table gives offsets for 64-bit targets. It spells the C++11 string as a demangler does the older one.
         let is_wide = module.size_of(module.pointer_type()) == Some(8);
@@ -93,11 +92,8 @@ pub fn unchecked_rustc(module: &Module) -> Option<&str> {
 
 /// Whether a call of a function whose entry names the locale really reads that.
 pub fn reads_locale(entry: &Entry, call: Instr) -> bool {
-    let format = entry
-        .facts
-        .iter()
-        .find_map(|fact| if let Fact::Format(index) = fact { Some(call.operand(*index)) } else { None });
-    format.is_none_or(|format| format.constant_string().is_none_or(format::is_localised))
+    let may_read = |format: Value| format.constant_string().is_none_or(format::is_localised);
+    entry.format().is_none_or(|index| choices_of(call.operand(index)).any(may_read))
 }
 
 /// What the table says of a Rust panic by the place that it reports, which is its last argument.
@@ -110,6 +106,21 @@ pub fn entry_for_place(panic: Instr) -> Option<&'static Entry> {
 /// Whether it is one of the Rust library's functions, and has no loop of its own that may never end.
 pub fn has_loops_that_end(function: Function) -> bool {
     rust::has_finite_loops(function) && is_checked_rustc(function.module())
+}
+
+/// The traps in one of the Rust library's sorts. They test only the lengths that it has chosen, whatever the order says.
+pub fn impossible_traps(function: Function) -> Vec<Instr> {
+    let is_sort = function.has_rust_name()
+        && function.name().contains("4sort")
+        && function.source_name().starts_with("core::slice::sort::");
+    let instrs = (is_sort && is_checked_rustc(function.module())).then(|| function.instrs());
+    instrs.into_iter().flatten().filter(|instr| instr.intrinsic() == Some("llvm.trap")).collect()
+}
+
+/// The entry for such a trap.
+pub fn entry_for_impossible() -> &'static Entry {
+    static ENTRY: LazyLock<Entry> = LazyLock::new(|| Entry { facts: vec![Fact::Fails(Failure::Impossible)] });
+    &ENTRY
 }
 
 /// Whether it is one of the Rust library's functions of which the table says more than the body does.

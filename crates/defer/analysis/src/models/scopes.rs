@@ -32,6 +32,9 @@ fn is_destructor(function: Function) -> bool {
     function.has_prefix("_Z") && ["D0Ev", "D1Ev", "D2Ev"].iter().any(|end| function.name().ends_with(end))
 }
 
+/// The classes that can let go of what they own, and leave no trace of that once they are inlined.
+const DISOWNERS: [&str; 3] = ["_ZNSt10unique_ptr", "_ZNSt11unique_lock", "_ZNSt11shared_lock"];
+
 /// The library's containers may tidy themselves. Anyone else's destructor may only call those of its members.
 fn is_plain(destructor: Function) -> bool {
     let is_library = |function: Function| {
@@ -41,6 +44,7 @@ fn is_plain(destructor: Function) -> bool {
     };
     let is_listed =
         |function: Function| entry_for(function).is_some_and(|entry| !entry.has(&Fact::Io) && !entry.has(&Fact::Locks));
+    let can_disown = |function: Function| DISOWNERS.iter().any(|class| function.has_prefix(class));
     let callees =
         |function: Function| function.instrs().filter_map(Instr::callee).filter(move |_| !is_listed(function));
     reach([destructor], callees).into_iter().all(|function| {
@@ -51,7 +55,7 @@ fn is_plain(destructor: Function) -> bool {
         };
         function.intrinsic().is_some()
             || is_listed(function)
-            || (function.has_body() && function.instrs().all(is_harmless))
+            || (function.has_body() && !can_disown(function) && function.instrs().all(is_harmless))
     })
 }
 
@@ -62,7 +66,13 @@ pub fn unmarked_temporaries(function: Function) -> Vec<(Instr, Instr)> {
     let is_unmarked = |slot: &Instr| slot.slot_type().is_some() && !slot.uses().any(|at| at.user.is_lifetime_marker());
     let constructs = |at: &Use| {
         let is_constructor = |callee: Function| callee.has_prefix("_ZN") && is_constructor_name(&callee.source_name());
-        at.index == 0 && (at.user.result_slot_size().is_some() || at.user.callee().is_some_and(is_constructor))
+        // A variable that a jump passes by has no marks either, and placement `new` may make only a part of it.
+        let own_size = || at.user.argument_dereferenceable_bytes(0).next_multiple_of(at.user.argument_alignment(0));
+        let made = || {
+            at.user.result_slot_size().or_else(|| at.user.callee().filter(|&it| is_constructor(it)).map(|_| own_size()))
+        };
+        let size = || function.module().size_of(at.value().as_instr()?.slot_type()?);
+        at.index == 0 && made().is_some_and(|made| Some(made) == size())
     };
     let slots = function.entry().instrs().filter(is_unmarked);
     let mut found = Vec::from_iter(slots.filter_map(|slot| Some((slot, slot.uses().find(constructs)?.user))));

@@ -24,15 +24,17 @@
 //! | `locks`, `unlocks` | take or release the lock that is its first argument |
 //! | `io` | do anything at all, though it never ends by jumping into the program |
 //! | `format N` | do more than this says, unless argument `N` is a constant `printf` format of the plain kind |
-//! | `fortified N M` | abort, unless argument `N` is a constant no greater than argument `M` |
+//! | `fortified N M` | abort, unless argument `M` is a constant that argument `N` cannot exceed |
+//! | `calls N NAME` | do more than this says, unless argument `N`, which it calls, is that function |
 //! | `in view` | do more than this says, unless its body is there to be tested |
 //! | `cost N` | take about `N` instructions |
 //!
-//! Four facts instead refine what the function's body shows:
+//! Five facts instead refine what the function's body shows:
 //!
 //! | Fact | Meaning |
 //! |---|---|
 //! | `infallible` | None of its own checks can fail. |
+//! | `steady` | The panics of its file, which is listed, come only from exhaustion unless it changes its inputs. |
 //! | `sealed` | Its stack slots give what it calls through pointers no new place to put a pointer. |
 //! | `text` | The bytes that it copies hold no pointer. |
 //! | `dangling` | The pointers that it makes from numbers point to nothing. |
@@ -95,9 +97,11 @@ pub enum Fact {
     Terminates,
     Format(usize),
     Fortified { size: usize, limit: usize },
+    Calls { argument: usize, name: &'static str },
     InView,
     Cost(f64),
     Infallible,
+    Steady,
     Sealed,
     Text,
     Dangling,
@@ -161,7 +165,9 @@ impl Entry {
 
     /// Whether it only adds to what the body shows.
     pub fn is_refinement(&self) -> bool {
-        self.facts.iter().all(|fact| matches!(fact, Fact::Infallible | Fact::Sealed | Fact::Text | Fact::Dangling))
+        self.facts
+            .iter()
+            .all(|fact| matches!(fact, Fact::Infallible | Fact::Steady | Fact::Sealed | Fact::Text | Fact::Dangling))
     }
 
     /// Whether it depends on the function's having its published signature and meaning.
@@ -177,6 +183,11 @@ impl Entry {
 
     pub fn failure(&self) -> Option<Failure> {
         self.facts.iter().find_map(|fact| if let Fact::Fails(how) = fact { Some(*how) } else { None })
+    }
+
+    /// Which argument is a `printf` format.
+    pub fn format(&self) -> Option<usize> {
+        self.facts.iter().find_map(|fact| if let Fact::Format(index) = fact { Some(*index) } else { None })
     }
 
     pub fn cost(&self) -> Option<f64> {
@@ -195,7 +206,7 @@ impl Entry {
     }
 }
 
-fn parse_fact(text: &str) -> Option<Fact> {
+fn parse_fact(text: &'static str) -> Option<Fact> {
     let words: Vec<&str> = text.split_whitespace().collect();
     Some(match words[..] {
         ["read", path] => Fact::Read(parse_path(path)?, None),
@@ -222,9 +233,11 @@ fn parse_fact(text: &str) -> Option<Fact> {
         ["terminates"] => Fact::Terminates,
         ["format", index] => Fact::Format(index.parse().ok()?),
         ["fortified", size, limit] => Fact::Fortified { size: size.parse().ok()?, limit: limit.parse().ok()? },
+        ["calls", argument, name] => Fact::Calls { argument: argument.parse().ok()?, name },
         ["in", "view"] => Fact::InView,
         ["cost", cost] => Fact::Cost(cost.parse().ok()?),
         ["infallible"] => Fact::Infallible,
+        ["steady"] => Fact::Steady,
         ["sealed"] => Fact::Sealed,
         ["text"] => Fact::Text,
         ["dangling"] => Fact::Dangling,

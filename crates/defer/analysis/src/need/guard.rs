@@ -10,7 +10,6 @@ use super::lift::{Course, Lifter};
 use super::{Absent, Condition, Need, Term, Uses};
 use crate::attributes::are_compiled_alike;
 use crate::copyable::copy_obstacle;
-use crate::effects::may_round;
 use crate::program::{Callee, Query};
 use crate::{Cache, Program, Set};
 
@@ -194,8 +193,7 @@ impl Course for CalleeCourse<'_> {
     }
 
     fn lacks(&self, value: Value) -> bool {
-        // Two copies of a floating-point operation may be fused or folded differently, and the tests must agree.
-        self.uses.lazy.contains(&value) || value.as_instr().is_some_and(may_round)
+        self.uses.lazy.contains(&value)
     }
 
     fn condition_at(&self, call: Instr) -> Condition {

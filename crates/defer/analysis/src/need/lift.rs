@@ -11,7 +11,7 @@ use needful_settings::Rule;
 
 use super::condition::Operation;
 use super::{Condition, Need, Term};
-use crate::effects::{Aliases, Place, effects_of, may_clobber, movement_obstacle};
+use crate::effects::{Aliases, Place, effects_of, may_clobber, may_round, movement_obstacle};
 use crate::flow::Body;
 use crate::termination::may_loop_for_ever;
 use crate::{Map, Program, Set};
@@ -313,7 +313,7 @@ impl<'a, C: Course> Lifter<'a, C> {
             return self.course.has_at_start(instr).then_some(Term::Known(value));
         };
         let is_simple = !instr.is_call() || (instr.intrinsic().is_some() && !instr.reads_memory());
-        if depth == 0 || !is_simple || movement_obstacle(self.program, instr).is_some() {
+        if depth == 0 || !is_simple || copies_may_differ(instr) || movement_obstacle(self.program, instr).is_some() {
             return None;
         }
         let operands = instr.operands().map(|operand| self.term(operand, path, depth - 1)).collect::<Option<_>>()?;
@@ -332,4 +332,10 @@ impl<'a, C: Course> Lifter<'a, C> {
         (!moment.is_in_doubt || operation.is_harmless() || !self.program.obeys(Rule::TestIsSafe))
             && (operation.reads.is_none_or(is_stable) || !self.program.obeys(Rule::TestIsStable))
     }
+}
+
+/// A lifted test must agree with the one that stays. Two copies of a floating-point operation may be fused or folded
+/// differently, and a value may be a constant in one place and not in another.
+fn copies_may_differ(instr: Instr) -> bool {
+    may_round(instr) || instr.intrinsic() == Some("llvm.is.constant")
 }

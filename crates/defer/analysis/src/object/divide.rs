@@ -17,7 +17,7 @@ use crate::deferral::{Barriers, Handlers, Making, Site, Work, add_address, is_fi
 use crate::flow::reach;
 use crate::need::{Absent, Uses, deciding};
 use crate::obstacle::Cause;
-use crate::{Cleanup, Obstacle, Set, Slice, Unwinding};
+use crate::{Cleanup, Exposure, Obstacle, Set, Slice, Unwinding};
 
 pub enum Undivided {
     /// These have nothing to do with the object and are in its way. It is worth trying again with them left eager.
@@ -25,6 +25,8 @@ pub enum Undivided {
     Blocked(Obstacle),
     /// What seemed a need of the object can be reached without it, from this point on.
     Elsewhere(Instr),
+    /// A call in a landing pad seems to need it, and may only clean it up.
+    Hidden(Exposure),
     /// Some of its cleanup lies beyond the region.
     Outlives,
 }

@@ -17,6 +17,8 @@ pub struct Footprint<'a> {
     shared_slots: Set<Instr>,
     /// The objects that live code writes and whose addresses are in memory, from where text may have taken them.
     spelled: Vec<ObjectId>,
+    /// All that live code writes. A pointer that is made from a number may lead to any of them.
+    written: Set<ObjectId>,
 }
 
 impl<'a> Footprint<'a> {
@@ -32,7 +34,7 @@ impl<'a> Footprint<'a> {
         let held: Set<ObjectId> = sweep.heap.solver.objects().flat_map(held_by).collect();
         let spelled =
             held.into_iter().filter(|&it| written.contains(&it) && !sweep.heap.solver.has_escaped(it)).collect();
-        Self { dead, accesses: Map::default(), shared_slots, spelled }
+        Self { dead, accesses: Map::default(), shared_slots, spelled, written }
     }
 
     /// Makes the instruction part of the work. The work ends before `end`.
@@ -45,9 +47,12 @@ impl<'a> Footprint<'a> {
             Vec::from_iter(unnamed.into_iter().filter(|(is_read, _)| *is_read).map(|(_, base)| base.into()));
         for &read in self.dead.reads_of(instr) {
             places.extend(self.place_of(read));
-            if matches!(solver.kind(read.object), Kind::World | Kind::Text) {
-                self.spelled.iter().for_each(|&it| self.accesses.entry(it).or_default().push((instr, Extent::WHOLE)));
-            }
+            let hidden = match solver.kind(read.object) {
+                Kind::World | Kind::Text => self.spelled.clone(),
+                Kind::Forged => self.written.iter().copied().collect(),
+                _ => Vec::new(),
+            };
+            hidden.into_iter().for_each(|it| self.accesses.entry(it).or_default().push((instr, Extent::WHOLE)));
             self.accesses.entry(read.object).or_default().push((instr, read.extent));
         }
         for write in sweep.writes_of(instr) {
@@ -73,7 +78,7 @@ impl<'a> Footprint<'a> {
             Kind::Fresh(maker, _) if maker.ty().is_pointer() && is_allocator(program.callee(maker), maker) => {
                 Some(Place::at(instr, *maker, 0, None))
             }
-            Kind::Fresh(..) => Some(Base::Unknown.into()),
+            Kind::Fresh(..) | Kind::Forged => Some(Base::Unknown.into()),
             Kind::Text => Some(Base::Text.into()),
             _ => Some(Base::Loaded.into()),
         }

@@ -13,7 +13,7 @@ use crate::deferral::is_fixed_address;
 use crate::effects::is_hint;
 use crate::flow::{Liveness, Paths, reach};
 use crate::obstacle::Cause;
-use crate::points_to::{Extent, Kind, Lowering, ObjectId, Scope, Write};
+use crate::points_to::{Extent, Kind, Lowering, ObjectId, Scope, Write, written_arguments};
 use crate::termination::may_loop_for_ever;
 use crate::{Map, Obstacle, Set};
 
@@ -198,7 +198,11 @@ impl<'a> Marker<'a> {
         let check = notes.failure.filter(|_| !instr.is_used() && writes.iter().all(is_private));
         let Some(useful) = self.rules.useful else {
             // On the paths to a need, pointers get mixed up with the world's in ways that pruning will undo.
-            let write = write.filter(|_| !writes.iter().any(|write| kind(write).is_owned()));
+            let is_foreign =
+                |it: Value| self.heap.pointees(it).all(|(object, _)| self.heap.solver.kind(object).is_world());
+            let is_sure = || written_arguments(program, instr).into_iter().any(|it| it.is_local() && is_foreign(it));
+            let write =
+                write.filter(|_| !writes.iter().any(|write| kind(write).is_owned()) || (instr.is_call() && is_sure()));
             let known = program.first_obstacle([(Rule::ObjectIsKnown, notes.opaque)]);
             return known.or(never_returns).or(check).or(program.first_obstacle([(Rule::ObjectOwnsWrites, write)]));
         };

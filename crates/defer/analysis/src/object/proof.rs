@@ -79,7 +79,12 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
                 let exposure_in = |chain: &[Instr]| {
                     chain.iter().skip(1).rev().find_map(|&link| search::exposure_of(&whole, chain, link))
                 };
-                let consumer = exposure_in(&chain).or_else(|| exposure_in(&unavoidable));
+                // What is live only for want of a wider view hides nothing.
+                let needs_wider_view = region.is_cut_short
+                    && whole.obstacle_for(region.seed).is_none()
+                    && whole.is_root(chain[chain.len() - 1])
+                    && chain[chain.len() - 1].is_call();
+                let consumer = exposure_in(&chain).or_else(|| exposure_in(&unavoidable)).filter(|_| !needs_wider_view);
                 if consumer.is_none() && !(outlives_region && region.is_cut_short) {
                     findings.settled.extend(unavoidable.into_iter().chain(whole.fellow_writers(&chain)));
                 }
@@ -110,8 +115,9 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
         let sweep = Sweep::run(region, &pruning, strict).ok_or(blocked(Cause::TooComplex.into()))?;
         debug!("  from {}, it is needed at:{}", *region.start, listed(pruning.needs().iter().map(|it| it.instr())));
         if sweep.is_live(region.seed) {
-            debug!("  but it is kept by this chain:{}", listed(sweep.chain(region.seed)));
             let obstacle = sweep.obstacle_for(region.seed);
+            debug!("  but it is kept by this chain:{}", listed(sweep.chain(region.seed)));
+            obstacle.inspect(|obstacle| debug!("  for {obstacle}"));
             findings.earlier = start::of_container(region.slots, region.start, &sweep.chain(region.seed));
             // The search may have taken a consumer for a part of the work, because it also writes the object.
             let last = sweep.chain(region.seed).pop().filter(|&last| last != region.seed && !kept.contains(&last));
@@ -138,6 +144,7 @@ pub fn plan_region(region: &Region, findings: &mut Findings) -> Result<Proposal,
             match propose(&Dead::new(&sweep, &pruning), &whole, strict, site) {
                 Ok(proposal) => return Ok(proposal),
                 Err(Some(Undivided::Strays(found))) => strays = found,
+                Err(Some(Undivided::Hidden(exposure))) => return Err(Failure::Hidden(exposure)),
                 Err(Some(Undivided::Outlives)) => return Err(Failure::Outlives),
                 Err(Some(Undivided::Elsewhere(point))) => {
                     // A need in a later loop is more likely that loop's own, and would take its work along.
@@ -193,7 +200,11 @@ fn propose(
             Some(&kept) if region.is_cut_short && sweep.obstacle_for(kept).is_none() => {
                 Some(Err(Some(Undivided::Outlives)))
             }
-            Some(_) => None,
+            Some(&kept) => {
+                let chain = sweep.chain(kept);
+                let hidden = search::exposure_of(&sweep, &chain, chain[chain.len() - 1]);
+                hidden.filter(|it| matches!(it, Exposure::Inline(_))).map(|it| Err(Some(Undivided::Hidden(it))))
+            }
             None => Some(attempt(&Dead::new(&sweep, dead.pruning), OnFailure::Unwind)),
         }
     };
@@ -213,6 +224,7 @@ fn propose(
         best = match (best, attempt(dead, on_failure)) {
             (Ok(best), Ok(other)) => Ok(best.or_better(other)),
             (Ok(only), Err(_)) | (Err(_), Ok(only)) => Ok(only),
+            (Err(Some(first @ Undivided::Hidden(_))), Err(_)) => Err(Some(first)),
             (Err(Some(first @ Undivided::Blocked(_))), Err(None | Some(Undivided::Blocked(_))))
                 if on_failure != OnFailure::Abort =>
             {

@@ -32,7 +32,8 @@ pub fn failure_in(program: &Program, block: Block) -> Option<(Failure, Instr)> {
         return Some((Failure::Exhaustion, exit));
     }
     let is_quiet = |instr: &Instr| {
-        let prepares = destination(*instr).is_some_and(|pointer| pointer.stack_slot().is_some());
+        let prepares =
+            destination(*instr).is_some_and(|to| !to.may_be_based_on(|it| it.made_by(Opcode::Alloca).is_none()));
         prepares || instr.is_lifetime_marker() || !(instr.writes_memory() || instr.is_terminator() || instr.is_call())
     };
     let mut first = block.instrs().find(|instr| !is_quiet(instr))?;

@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use needful_llvm::{Block, Instr, Opcode, Use};
+use needful_llvm::{Block, Instr, Opcode, Operation, Use, Value};
 
 use super::plain::destination;
 use super::reuse::LiveParts;
-use crate::flow::Body;
+use crate::flow::{Body, reach};
 use crate::{Cache, Map, Program, Set};
 
 /// A slot that is in use over more blocks than this is taken to be always in use.
@@ -102,8 +102,10 @@ impl Slot {
                         (user.opcode(), index),
                         (Opcode::Load | Opcode::Compare | Opcode::Call | Opcode::Invoke, _) | (Opcode::Store, 1)
                     );
-                    facts.keepers.extend((!only_accesses).then_some(user));
-                    facts.users.insert(user);
+                    if !only_measures(user, slot) {
+                        facts.keepers.extend((!only_accesses).then_some(user));
+                        facts.users.insert(user);
+                    }
                 }
             }
         }
@@ -183,5 +185,20 @@ impl Slot {
             index += 1;
         }
         (reached.len() <= MOST_BLOCKS).then_some(reached)
+    }
+}
+
+/// Whether it makes a number of an address in the slot only to find how far that is from another there, as in
+/// `size - (cursor - text)`. LLVM hoists such a number out of the slot's lifetime.
+fn only_measures(cast: Instr, slot: Instr) -> bool {
+    let is_shifted = |it: &Instr| it.operation() == Some(Operation::Add) && it.operand(1).is_constant();
+    let is_inside = |number: Value| {
+        let address = number.made_by(Opcode::PtrToInt).map(|it| it.operand(0));
+        address.is_some_and(|address| !address.may_be_based_on(|it| it != *slot))
+    };
+    let is_distance = |at: Use| at.user.operation() == Some(Operation::Sub) && is_inside(at.user.operand(1 - at.index));
+    cast.opcode() == Opcode::PtrToInt && {
+        let numbers = reach([cast], |number| number.uses().map(|at| at.user).filter(is_shifted).collect::<Vec<_>>());
+        numbers.iter().flat_map(|number| number.uses()).all(|at| is_shifted(&at.user) || is_distance(at))
     }
 }

@@ -1,6 +1,6 @@
 //! Whether a buffer is only ever used as a C string, so that what lies beyond its first zero byte cannot matter.
 
-use needful_llvm::{Block, Function, Instr, Opcode, Operation, Slot, Use, Value};
+use needful_llvm::{Block, Function, Instr, Opcode, Operation, Slot, Use, Value, ValueKind};
 
 use crate::flow::{Body, reach};
 use crate::models::{Entry, Fact, Root, prints_address};
@@ -79,8 +79,7 @@ impl<'a> Text<'a> {
                 (is_zero(user.operand(1)) && user.operand(2).as_integer() > Some(0)).then(terminates)
             }
             Opcode::Call | Opcode::Invoke => match self.program.callee(user) {
-                _ if may_print_address(at) => None,
-                Callee::Library(..) if returns_pointer(user) => None,
+                Callee::Library(..) if returns_pointer(user) || may_print_address(at) => None,
                 Callee::Library(_, entry) if scans(entry, at.index) => is_inside().then_some(Access::Scans),
                 Callee::Library(_, entry) if at.index == 0 && entry.has(&Fact::Spells) => {
                     // A size of zero would leave the old text.
@@ -101,7 +100,7 @@ impl<'a> Text<'a> {
         (self.depth < DEEPEST_CALLS).then_some(())?;
         program.effort.spend(body.size);
         if at.index >= callee.parameter_count() {
-            return only_prints_arguments(program, callee).then_some(Access::Scans);
+            return only_prints_arguments(program, at.user, callee).then_some(Access::Scans);
         }
         let accesses =
             Text { program, body: &body, start: callee.parameter(at.index), depth: self.depth + 1 }.accesses()?;
@@ -214,11 +213,18 @@ fn scans(entry: &Entry, index: usize) -> bool {
         || (0..=index).any(|first| entry.has(&Fact::Scans(Root::ArgumentsFrom(first))))
 }
 
-/// Whether a variadic function does nothing with its arguments but hand them to the C library's formatting.
-fn only_prints_arguments(program: &Program, function: Function) -> bool {
+/// Whether the call's variadic callee does nothing with its arguments but have the C library format them, as text.
+fn only_prints_arguments(program: &Program, call: Instr, function: Function) -> bool {
     let lists = function.instrs().filter(|instr| instr.intrinsic() == Some("llvm.va_start")).map(|it| it.operand(0));
     lists.flat_map(|list| list.uses().map(move |at| (list, at))).all(|(list, at)| {
-        let is_printer = || matches!(program.callee(at.user), Callee::Library(_, entry) if scans(entry, at.index));
+        let is_printer = || {
+            // The format comes just before the list.
+            let Some(own) = at.index.checked_sub(1).map(|index| at.user.operand(index)) else { return false };
+            let format = if let ValueKind::Parameter(index) = own.kind() { call.operand(index) } else { own };
+            let assumed = Some(own).filter(|_| program.is_plain_format(format, None));
+            format.constant_string().is_some_and(|format| !prints_address(format))
+                && matches!(program.callee_given(at.user, assumed), Callee::Library(_, entry) if scans(entry, at.index))
+        };
         let is_bookkeeping =
             at.user.is_lifetime_marker() || matches!(at.user.intrinsic(), Some("llvm.va_start" | "llvm.va_end"));
         list.made_by(Opcode::Alloca).is_some() && at.user.is_call() && (is_bookkeeping || is_printer())

@@ -9,8 +9,9 @@ use super::addresses::{
     is_copied_address, is_identity_assembly, is_typed_as_it_seems, names_no_address, pointee_of, pointers_in,
 };
 use super::names::{Constraint, Kind, Notes, Solver, Target};
-use crate::effects::{effects_of, is_hint};
+use crate::effects::{effects_of, is_hint, may_round};
 use crate::effort::CLOSE_LOOK;
+use crate::formats::{assumed_format, callee_given};
 use crate::models::{Fact, is_string_length, member_loaded_by};
 use crate::obstacle::Cause;
 use crate::program::Callee;
@@ -38,6 +39,9 @@ pub struct Lowering<'a> {
     /// What the function returns.
     pub(super) result: Lanes,
     values: Map<Value, Lanes>,
+    /// Whether it is of a whole function, whose parameters are open.
+    pub(super) is_whole: bool,
+    pub(super) variable_arguments: Option<Lanes>,
     /// In Rust an integer never serves as a pointer without a cast.
     has_strict_integers: bool,
     copies_only_text: bool,
@@ -58,6 +62,8 @@ impl<'a> Lowering<'a> {
             function,
             result,
             values: map_for(2 * size),
+            is_whole: false,
+            variable_arguments: None,
             has_strict_integers: function.has_rust_name(),
             copies_only_text: has(&Fact::Text),
             casts_dangle: has(&Fact::Dangling),
@@ -77,7 +83,10 @@ impl<'a> Lowering<'a> {
             self.values.insert(parameter, lanes.clone());
             lanes
         };
-        function.parameters().enumerate().map(open).collect()
+        let mut parameters = Vec::from_iter(function.parameters().enumerate().map(open));
+        parameters.extend(self.open_variable_arguments());
+        self.is_whole = true;
+        parameters
     }
 
     /// The objects that a value of the lowered code may point into.
@@ -147,6 +156,9 @@ impl<'a> Lowering<'a> {
     pub fn lower(&mut self, instr: Instr, scope: &impl Scope) {
         self.program.effort.spend(CLOSE_LOOK);
         let result = self.lanes(*instr, scope);
+        if self.program.watches_floats && may_round(instr) {
+            self.solver.note(instr, Notes { opaque: Some(Cause::Unmovable.at(instr)), ..Notes::default() });
+        }
         let opcode = instr.opcode();
         match opcode {
             Opcode::Call | Opcode::Invoke => self.lower_call(instr, result, scope),
@@ -177,7 +189,7 @@ impl<'a> Lowering<'a> {
                 let is_loaded = || !self.has_strict_integers && instr.operand(0).made_by(Opcode::Load).is_some();
                 let is_followed = || self.casts_dangle || is_loaded() || is_copied_address(instr.operand(0), 4);
                 if opcode == Opcode::IntToPtr && !is_followed() {
-                    self.point_to(instr, result, Target::World);
+                    self.point_to(instr, result, Target::Forged);
                 } else if instr.ty().bits().is_some_and(|bits| u64::from(bits) < 8 * LANE) {
                     self.forge(instr, result);
                 }
@@ -191,7 +203,7 @@ impl<'a> Lowering<'a> {
     /// In C, a number may be stored and then loaded as a pointer, or as a part of one.
     pub(super) fn forge(&mut self, instr: Instr, result: Lanes) {
         if !self.has_strict_integers && instr.ty().kind() != TypeKind::Float {
-            self.point_to(instr, result, Target::World);
+            self.point_to(instr, result, Target::Forged);
         }
     }
 
@@ -338,8 +350,16 @@ impl<'a> Lowering<'a> {
         if is_identity_assembly(call) {
             return self.copy(call, result, arguments[0].clone());
         }
+        if self.lower_list_operation(call, &arguments) {
+            return;
+        }
+        // It hands on its function's variable arguments, which no operand shows.
+        if call.is_must_tail_call() && self.function.is_variadic() {
+            return self.give_up(call, Cause::Unmovable.at(call), scope);
+        }
+        let assumed = assumed_format(self.program, self.function).filter(|_| self.is_whole);
         let is_ordinary = !call.calls_assembly() && !call.has_bundles() && !call.is_volatile_or_atomic();
-        match self.program.callee(call) {
+        match callee_given(self.program, call, assumed) {
             Callee::Library(callee, entry) if is_ordinary => {
                 self.lower_entry(call, callee, entry, &arguments, result, scope)
             }
@@ -347,6 +367,7 @@ impl<'a> Lowering<'a> {
             Callee::Body(_) | Callee::Indirect if is_ordinary => {
                 let target = self.lanes(call.called_value(), scope);
                 self.expect_success(call, &result);
+                let arguments = self.gather_variable_arguments(call, arguments);
                 for target in target {
                     let (arguments, result) = (arguments.clone(), result.clone());
                     self.solver.push(call, Constraint::Call { target, arguments, result, line: call.location() });

@@ -6,6 +6,7 @@ mod lower;
 mod names;
 mod status;
 mod transfer;
+mod variadic;
 
 pub use addresses::pointers_in;
 pub use lower::{Lowering, Scope};

@@ -4,21 +4,23 @@
 //! a pointer: it holds the world if the callee may return true of its own accord, and nothing if it only hands on what
 //! its own callees return. A failure that can be reached only when such results are true depends on them.
 
-use needful_llvm::{Block, Instr, Opcode, Slot, Value};
+use needful_llvm::{Block, Function, Instr, Opcode, Slot, Value};
 use needful_points_to::{Lanes, Offsets};
 
 use super::lower::{Lowering, Scope};
 use super::names::{Constraint, Notes, Target};
 use crate::flow::{Body, is_taken_if_true};
+use crate::models::{Fact, entry_for_place};
 use crate::obstacle::Cause;
-use crate::{CALLBACK_ATTRIBUTE, Set};
+use crate::{CALLBACK_ATTRIBUTE, Program, Set};
 
 const MOST_VISITS: usize = 200;
 
 impl Lowering<'_> {
     /// The call throws or panics.
     pub(super) fn fail(&mut self, call: Instr, scope: &impl Scope) {
-        if self.is_infallible || scope.is_unwinding(call) {
+        let is_steady = self.is_whole && is_steady(self.program, self.function);
+        if self.is_infallible || scope.is_unwinding(call) || (is_steady && entry_for_place(call).is_some()) {
             return;
         }
         let failure = Cause::MayFail.at(call);
@@ -56,6 +58,11 @@ impl Lowering<'_> {
             self.mix(instr, self.result.clone(), status, Offsets::ZERO);
         }
     }
+}
+
+/// Whether the library's checks in the function can fail only if it changes its inputs.
+pub(super) fn is_steady(program: &Program, function: Function) -> bool {
+    program.library_entry(function).is_some_and(|entry| entry.has(&Fact::Steady))
 }
 
 /// Looks for calls of which one must have returned true.

@@ -16,9 +16,11 @@ use tracing::debug;
 use super::addresses::{pointee_of, pointers_in_global};
 use super::lower::{Lowering, Scope};
 use super::names::{Constraint, Graph, Kind, Llvm, Notes, Solver, Target, Transfer};
-use crate::effects::{Base, effects_of};
+use super::status::is_steady;
+use crate::effects::{Base, effects_given, effects_of};
 use crate::exhaustion::exit_for_want_of_memory;
 use crate::flow::reach;
+use crate::formats::{assumed_format, callee_given};
 use crate::models::{Fact, small_buffers, users_name};
 use crate::obstacle::Cause;
 use crate::program::{Callee, Query};
@@ -170,10 +172,15 @@ impl Transfers {
 
 /// Why a call must run whatever it is passed.
 pub fn opacity(program: &Program, call: Instr) -> Option<Obstacle> {
-    match program.callee(call) {
+    opacity_given(program, call, None)
+}
+
+/// The same, if `assumed` is a plain format.
+fn opacity_given(program: &Program, call: Instr, assumed: Option<Value>) -> Option<Obstacle> {
+    match callee_given(program, call, assumed) {
         Callee::Body(callee) => transfer_of(program, callee).notes.barrier().map(|obstacle| obstacle.inside(callee)),
         Callee::Promised | Callee::Indirect => None,
-        Callee::Library(..) | Callee::Declared(_) => effects_of(program, call).barrier,
+        Callee::Library(..) | Callee::Declared(_) => effects_given(program, call, assumed).barrier,
     }
 }
 
@@ -245,7 +252,8 @@ fn summarise(program: &Program, function: Function) -> Result<(Transfer, Graph),
     let calls = instrs().filter(|&instr| instr.is_call() && !scope.is_unwinding(instr));
     let (with_bodies, others): (Vec<_>, Vec<_>) =
         calls.partition(|&call| matches!(program.callee(call), Callee::Body(_)));
-    if let Some(obstacle) = others.into_iter().chain(with_bodies).find_map(|call| opacity(program, call)) {
+    let assumed = assumed_format(program, function);
+    if let Some(obstacle) = others.into_iter().chain(with_bodies).find_map(|it| opacity_given(program, it, assumed)) {
         return Err(obstacle);
     }
     let endless = endless_latches(program, function).iter().copied().find(|latch| possible.contains(&latch.block()));
@@ -274,6 +282,10 @@ fn summarise(program: &Program, function: Function) -> Result<(Transfer, Graph),
     notes.termination = termination(&solver, instrs());
     notes.opaque.map_or(Ok(()), Err)?;
     let graph = export(&solver, function, result.clone(), program.cache::<Transfers>().cycle.get().is_some())?;
+    let is_input = |lane| !parameters[0].contains(&lane);
+    if is_steady(program, function) && graph.changed_parameters().any(is_input) {
+        notes.failure.get_or_insert(Cause::MayFail.into());
+    }
     Ok((Transfer { vars, parameters, result, notes, ..Transfer::default() }, graph))
 }
 
