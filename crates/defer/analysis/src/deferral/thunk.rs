@@ -118,9 +118,6 @@ impl Scheduler<'_> {
             || [call.function(), callee].into_iter().any(|function| is_crowded(program, function, *captures))
         {
             Cause::DeepensRecursion
-        } else if self.barriers.makes_object && callee == frame.home {
-            // The copy would make its own object eagerly, and every deeper level would run in the copy.
-            Cause::DeepensRecursion
         } else if !handlers.as_ref().is_none_or(is_caught_alike) {
             Cause::NeedKnownLate
         } else if let Some(&cause) = known.get(&call).filter(|_| frame.is_root()) {

@@ -100,7 +100,9 @@ pub fn reads_locale(entry: &Entry, call: Instr) -> bool {
 pub fn entry_for_place(panic: Instr) -> Option<&'static Entry> {
     let file = panic.arguments().last()?.constant_contents()?.operands().next()?;
     let path = str::from_utf8(file.constant_string()?).ok()?.strip_prefix("/rustc/")?;
-    RUST_STD.find(&format!("in {}", path.split_once('/')?.1)).filter(|_| is_checked_rustc(panic.function().module()))
+    let place = format!("in {}", path.split_once('/')?.1);
+    let entry = RUST_STD.find(&place).or_else(|| RUST_STD.find(&format!("{place} by {}", panic.callee()?.source_name())));
+    entry.filter(|_| is_checked_rustc(panic.function().module()))
 }
 
 /// Whether it is one of the Rust library's functions, and has no loop of its own that may never end.

@@ -2,7 +2,8 @@
 //!
 //! An entry is one or more lines of names, then indented facts, with `;` between those on one line. Names are
 //! demangled; a line holds several if ` | ` stands between them, and one that ends in `...` is a prefix. The facts are
-//! all that the function does. `in FILE` names the Rust panics that report a place in that file of the library.
+//! all that the function does. `in FILE` names the Rust panics that report a place in that file of the library,
+//! and `in FILE by FUNCTION` those of them that the function raises.
 //!
 //! A table's `checked` line lists what it was checked against. [`super`] says how each library is told from others.
 //!

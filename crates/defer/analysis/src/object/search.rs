@@ -227,6 +227,8 @@ impl<'a> Search<'a> {
     /// The arguments that come from the object and that the callee may not need, with any others that it treats alike.
     fn withheld(&self, call: Instr) -> Option<Vec<(usize, Absent)>> {
         let program = self.region.program;
+        // A thunk, and often a guard, calls a copy. One of this function would make its own objects eagerly.
+        (call.callee() != Some(call.function())).then_some(())?;
         let absent =
             |argument: Value| if argument.stack_slot().is_some() { Absent::Unwritten } else { Absent::StandIn };
         let is_lazy = |argument: Value| self.is_tainted(argument) || self.points_to_taint(argument);
