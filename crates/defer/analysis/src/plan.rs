@@ -79,6 +79,8 @@ pub struct Deferral {
     pub thunk: ThunkForm,
     /// Whether the work is put in place of each force, and not called from it.
     pub inlines_work: bool,
+    /// Whether the only clone is put in place of its call, which turns the memo into registers.
+    pub inlines_clone: bool,
     /// Whether the work is to be marked with [`DEFERRED_MARK`].
     pub is_final: bool,
     /// Whether the work fills memory, and does not just compute values.

@@ -2,6 +2,8 @@
 
 use needful_llvm::{Instr, SourceLocation};
 
+use crate::models::path_in_rust;
+
 /// `work` runs from the value back into what makes it, and `need` is where the value goes.
 pub fn locate(work: impl IntoIterator<Item = Instr>, need: Option<Instr>) -> Option<SourceLocation> {
     let need_frames: Vec<_> = need.and_then(Instr::location).into_iter().flat_map(SourceLocation::frames).collect();
@@ -17,7 +19,8 @@ pub fn locate(work: impl IntoIterator<Item = Instr>, need: Option<Instr>) -> Opt
 pub fn is_in_library(at: SourceLocation) -> bool {
     let file = at.file();
     file.contains("/include/c++/")
-        || ["/usr/include/", "library/", "/rustc/", "/rust/deps/"].iter().any(|root| file.starts_with(root))
+        || path_in_rust(&file).is_some()
+        || ["/usr/include/", "library/", "/rust/deps/"].iter().any(|root| file.starts_with(root))
 }
 
 /// The innermost frame that is not in a standard library, or failing that the outermost.

@@ -208,6 +208,7 @@ impl Forcer<'_> {
         let call = call_clone(self.editor, call, self.clones[index], self.plan, index, &thunk);
         let call = if has_own_way { call } else { self.unwind_as_making(call) };
         self.draft.evidence.passes.push(call);
+        self.draft.clones_to_inline.extend(self.plan.inlines_clone.then_some(call));
         self.draft.evidence.failing_with_work.extend((!has_own_way).then_some(call));
     }
 

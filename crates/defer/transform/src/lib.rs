@@ -47,6 +47,8 @@ pub struct Transformer<'a> {
 struct Draft {
     evidence: Evidence,
     to_inline: Vec<Instr>,
+    /// After those, since the work may stand in them.
+    clones_to_inline: Vec<Instr>,
     /// Where the drop flag is cleared.
     start: Option<Block>,
 }
@@ -84,14 +86,15 @@ impl<'a> Transformer<'a> {
     }
 
     pub fn complete(&mut self, function: Function) {
-        let (editor, Draft { evidence, to_inline, start }) = (self.editor, std::mem::take(&mut self.draft));
+        let (editor, Draft { evidence, to_inline, clones_to_inline, start }) =
+            (self.editor, std::mem::take(&mut self.draft));
         evidence.jumps.into_iter().for_each(|(branch, to)| editor.end_with_jump(branch.block(), to));
         evidence.omitted.into_iter().for_each(|instr| editor.erase(instr));
         for (&instr, start) in evidence.under_flag.iter().filter(|instr| instr.is_used()).zip(start.into_iter().cycle())
         {
             editor.repair_uses(instr, start);
         }
-        to_inline.into_iter().for_each(|call| _ = editor.inline(call));
+        to_inline.into_iter().chain(clones_to_inline).for_each(|call| _ = editor.inline(call));
         editor.remove_unreachable_blocks(function);
         self.touch(function);
     }

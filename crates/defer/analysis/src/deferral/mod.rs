@@ -107,6 +107,7 @@ pub fn plan(program: &Program, body: &Body, work: Work, site: impl Fn(&Schedule)
         let size = slice.work.len();
         // In a loop that seldom runs it, the work would take registers from every turn.
         let inlines_work = (forces <= 1 || size <= SMALL_WORK) && !scheduler.forces_in_loop;
+        let inlines_clone = thunk == ThunkForm::SharedMemo && scheduler.can_inline_clone(body.function, &schedule);
         let passing = match (strategy, thunk) {
             (Strategy::Thunk, ThunkForm::Registers | ThunkForm::SharedMemo) => slice.captures.len() as f64,
             (Strategy::Thunk, ThunkForm::Closure) => 2.0 * (cost::CALL + slice.captures.len() as f64),
@@ -154,6 +155,7 @@ pub fn plan(program: &Program, body: &Body, work: Work, site: impl Fn(&Schedule)
             clones,
             thunk,
             inlines_work,
+            inlines_clone,
             is_final,
             makes_object,
             keeps_errno,

@@ -310,7 +310,29 @@ fn assemble(program: &Program, span: Span, mut decisions: Map<Need, Decision>) -
         }
     }
     (
-        Schedule { steps, rematerialised: span.uses.rematerialised, hints: span.uses.hints, spills: span.uses.spills },
+        Schedule {
+            steps: merge_edges(span.frame.body, steps),
+            rematerialised: span.uses.rematerialised,
+            hints: span.uses.hints,
+            spills: span.uses.spills,
+        },
         overhead,
     )
+}
+
+/// Where every way into a block forces the work alike, one force at its top does for all.
+fn merge_edges(body: &Body, mut steps: Vec<Step>) -> Vec<Step> {
+    let target = |step: &Step| if let Need::Edge(_, to) = step.need { Some(to) } else { None };
+    for to in Set::from_iter(steps.iter().filter_map(target)) {
+        let ways = Vec::from_iter(steps.iter().filter(|step| target(step) == Some(to)).map(|step| step.state));
+        let is_whole = ways.len() > 1 && ways.len() == body.predecessors(to).len() && !to.first().is_phi();
+        if is_whole
+            && ways.iter().all(|&state| state == State::Pending)
+            && !steps.iter().any(|it| it.need.instr() == to.first())
+        {
+            steps.retain(|step| target(step) != Some(to));
+            steps.push(Step { need: Need::At(to.first()), state: State::Pending, action: Action::Force });
+        }
+    }
+    steps
 }

@@ -18,7 +18,7 @@ use crate::effects::{Aliases, Place};
 use crate::need::{Absent, is_plain_argument};
 use crate::obstacle::Cause;
 use crate::program::Query;
-use crate::stack::{awaits_tail_calls, goes_deep, is_crowded, is_deep, is_in_tail_chain, may_recur};
+use crate::stack::{awaits_tail_calls, goes_deep, has_room_for, is_crowded, is_deep, is_in_tail_chain, may_recur};
 use crate::{Action, LazyClone, Obstacle, Schedule, Set, State, Step, ThunkForm};
 
 const DEEPEST_CHAIN: usize = 8;
@@ -163,6 +163,16 @@ impl Scheduler<'_> {
             false if needs_memo => Err(Cause::TailCall),
             false => Ok(ThunkForm::Registers),
         }
+    }
+
+    /// Whether there is one small clone, with one call.
+    pub fn can_inline_clone(&self, home: Function, root: &Schedule) -> bool {
+        let passes =
+            |schedule: &Schedule| schedule.steps.iter().filter(|it| matches!(it.action, Action::Pass(_))).count();
+        let [clone] = &self.clones[..] else { return false };
+        (passes(root), passes(&clone.schedule)) == (1, 0)
+            && self.program.body(clone.original).size <= SMALL_CALLEE
+            && has_room_for(self.program, home, clone.original)
     }
 
     fn is_shared(&self, clone: &LazyClone) -> bool {

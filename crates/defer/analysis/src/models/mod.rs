@@ -22,6 +22,7 @@ use std::sync::LazyLock;
 pub use format::{choices_of, has_plain_format, prints_address};
 pub use layout::{is_of_strings, is_string_length, member_loaded_by, owns_its_pointers, small_buffers};
 use needful_llvm::{Function, Instr, Linkage, Module, Value};
+pub use rust::path_in_rust;
 pub use scopes::{unmarked_temporaries, with_plain_scopes};
 pub use syntax::{Entry, Fact, Failure, Path, Root, Turn};
 
@@ -99,9 +100,9 @@ pub fn reads_locale(entry: &Entry, call: Instr) -> bool {
 /// What the table says of a Rust panic by the place that it reports, which is its last argument.
 pub fn entry_for_place(panic: Instr) -> Option<&'static Entry> {
     let file = panic.arguments().last()?.constant_contents()?.operands().next()?;
-    let path = str::from_utf8(file.constant_string()?).ok()?.strip_prefix("/rustc/")?;
-    let place = format!("in {}", path.split_once('/')?.1);
-    let entry = RUST_STD.find(&place).or_else(|| RUST_STD.find(&format!("{place} by {}", panic.callee()?.source_name())));
+    let place = format!("in {}", path_in_rust(str::from_utf8(file.constant_string()?).ok()?)?);
+    let entry =
+        RUST_STD.find(&place).or_else(|| RUST_STD.find(&format!("{place} by {}", panic.callee()?.source_name())));
     entry.filter(|_| is_checked_rustc(panic.function().module()))
 }
 

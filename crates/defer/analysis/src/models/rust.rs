@@ -10,6 +10,12 @@ pub fn release(module: &Module) -> Option<&str> {
     Some(&version[..version.match_indices('.').nth(1)?.0])
 }
 
+/// The path within Rust's own source of a file that lies there. rustc names its copy of that, if one is installed.
+pub fn path_in_rust(path: &str) -> Option<&str> {
+    let remapped = path.strip_prefix("/rustc/").and_then(|rest| rest.split_once('/'));
+    Some(remapped.or_else(|| path.split_once("/lib/rustlib/src/rust/"))?.1)
+}
+
 /// Whether each loop that is written in the function ends if what it calls does. That holds of all the library's but
 /// those that drive any iterator, which may be an endless one.
 pub fn has_finite_loops(function: Function) -> bool {

@@ -39,6 +39,7 @@ pub fn plan(finder: &Finder, candidate: &Candidate, outcome: Result<Proposal, Op
         schedule,
         clones: scheduler.clones,
         inlines_work: true,
+        inlines_clone: false,
         is_final: true,
         makes_object: false,
         keeps_errno: false,
