@@ -1,79 +1,41 @@
-//! The pass proper: for each function, callees first, analyse, apply and remark until nothing more can wait.
+//! The pass proper: for each function, callees first, analyse and apply until nothing more can wait.
 
 use std::collections::HashSet;
 
 use needful_analysis::{Exposure, Plan, Planner, Program, Refusal, Summary};
-use needful_late::GENERATED_ATTRIBUTE;
-use needful_llvm::{Editor, Function, Host, Module, Slot};
+use needful_llvm::{Editor, Function};
 use needful_settings::Settings;
 use needful_transform::{Backup, Transformer};
 use tracing::debug;
 
-use crate::imports::View;
-use crate::remarks::{self, Deferred};
-use crate::statistics::Statistics;
+use crate::record::Record;
+use crate::remarks::Deferred;
 use crate::tidy::Tidy;
-use crate::{profile, shield, trace, units};
+use crate::{profile, shield, trace};
 
 const DEEPEST_EXPOSURE: usize = 4;
 
 struct Pass<'a> {
-    host: &'a Host,
     editor: &'a Editor,
     program: &'a Program<'a>,
     transformer: Transformer<'a>,
-    explains: bool,
     settings: &'a Settings,
-    statistics: Statistics,
-    has_changed: bool,
+    record: &'a mut Record,
 }
 
-/// Returns whether any code changed.
-pub fn run(host: &Host, editor: &Editor, settings: &Settings, view: View) -> bool {
-    let profile = profile::load(settings);
-    let (mut program, transformer) = (Program::new(host, settings, profile.as_ref()), Transformer::new(editor));
-    program.awaits_link = view == View::BeforeThinLink;
-    // Another run is about to explain what stays eager.
-    let explains = view != View::WithImports && (host.wants_remarks() || settings.statistics);
-    let (statistics, has_changed) = Default::default();
-    let mut pass = Pass { host, editor, program: &program, transformer, explains, settings, statistics, has_changed };
-    let mut chosen = users_functions(host.module);
-    let settled = if view == View::FullLink { units::take_settled(&program, editor, settings) } else { HashSet::new() };
-    chosen.retain(|&function| !settled.contains(&function) && view.is_last_chance_for(&program, function));
-    let is_users = |function: Function| chosen.contains(&function);
-    for component in program.callees_first(host.module.functions().filter(|&function| is_users(function)), is_users) {
-        component
-            .functions
-            .into_iter()
-            .for_each(|function| trace::around(settings, function, || pass.optimise(function)));
+pub fn run(program: &Program, editor: &Editor, settings: &Settings, chosen: &HashSet<Function>, record: &mut Record) {
+    let mut pass = Pass { editor, program, transformer: Transformer::new(editor), settings, record };
+    let is_chosen = |function: Function| chosen.contains(&function);
+    let functions = || editor.module.functions().filter(|&function| is_chosen(function));
+    for function in program.callees_first(functions(), is_chosen).into_iter().flat_map(|it| it.functions) {
+        trace::around(settings, function, || pass.optimise(function));
     }
     // Last, so that asking for a summary changes no decision.
-    for function in host.module.functions().filter(|&function| is_users(function)) {
-        let summary = || serde_json::json!(Summary::of(&program, function));
+    for function in functions() {
+        let summary = || serde_json::json!(Summary::of(program, function));
         trace::around(settings, function, || debug!("summary of {}: {}", function.name(), summary()));
     }
     pass.transformer.finish();
-    if settings.statistics {
-        pass.statistics.print();
-    }
-    if view == View::BeforeFullLink {
-        units::mark(&program, editor, settings);
-    }
-    pass.has_changed
-}
-
-/// Rust's standard library comes with the whole program. It is most of a small one, and its waste is not the user's.
-fn users_functions(module: Module) -> HashSet<Function> {
-    // The library's symbols are in the newer mangling. If the user's are too, only debug information tells them apart.
-    let is_newer = |function: &Function| function.name().starts_with("_R");
-    let differ = module.functions().any(|function| function.has_rust_name() && !is_newer(&function));
-    let is_in_toolchain = |function: &Function| {
-        ["/rustc/", "/rust/deps/"].iter().any(|root| function.compilation_unit().starts_with(root))
-    };
-    let is_prebuilt = |function: &Function| (differ && is_newer(function)) || is_in_toolchain(function);
-    let is_users =
-        |function: &Function| !is_prebuilt(function) && !function.has_attribute(Slot::Function, GENERATED_ATTRIBUTE);
-    module.functions().filter(|function| function.is_emitted_here() && is_users(function)).collect()
 }
 
 impl<'a> Pass<'a> {
@@ -81,17 +43,13 @@ impl<'a> Pass<'a> {
         profile::mention_stale_sites(self.program, function);
         let mut backup = None;
         match shield::catch(|| self.defer_all(function, &mut backup)) {
-            Ok((deferred, refusals)) => {
-                self.statistics.count("functions");
-                self.statistics.count_refusals(&refusals);
-                remarks::emit(self.host, function, &deferred, &refusals);
-            }
+            Ok((deferred, refusals)) => self.record.note(function, deferred, refusals),
             Err(message) => {
                 let touched = self.transformer.discard();
                 backup.into_iter().for_each(Backup::restore);
                 touched.into_iter().chain([function]).for_each(|function| self.forget(function));
                 let name = function.source_name();
-                self.host.warn(&format!(
+                self.record.warnings.push(format!(
                     "needful: `{name}` is compiled unchanged after an internal error ({message}); please report this"
                 ));
             }
@@ -99,11 +57,11 @@ impl<'a> Pass<'a> {
     }
 
     fn defer_all(&mut self, function: Function, backup: &mut Option<Backup<'a>>) -> (Vec<Deferred>, Vec<Refusal>) {
-        let mut planner = Planner::new(self.program, function, self.explains);
+        let mut planner = Planner::new(self.program, function, self.record.explains);
         let mut deferred = Vec::new();
         let mut owed = None;
         debug!("{}", *function);
-        while !self.statistics.is_at_limit(self.settings)
+        while !self.record.statistics.is_at_limit(self.settings)
             && let Some(plan) = planner.next_plan()
         {
             backup.get_or_insert_with(|| Backup::of(self.editor, function));
@@ -156,15 +114,15 @@ impl<'a> Pass<'a> {
             self.transformer.forget(changed);
             self.forget(changed);
         }
-        self.statistics.count("changes made on trial, and undone");
+        self.record.statistics.count("changes made on trial, and undone");
         callee.into_iter().chain(promoted).for_each(|callee| planner.exposed_in_vain(callee));
         None
     }
 
     fn apply(&mut self, function: Function, plan: &Plan) -> Option<Deferred> {
-        self.has_changed = true;
+        self.record.has_changed = true;
         if let Plan::Defer(deferral) = plan {
-            self.statistics.count_deferral(self.settings, function, deferral);
+            self.record.statistics.count_deferral(self.settings, function, deferral);
         }
         let deferred = Deferred::by(plan);
         let evidence = self.transformer.begin(function, plan);

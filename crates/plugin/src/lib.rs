@@ -4,10 +4,13 @@ mod defer;
 mod imports;
 mod late;
 mod library;
+mod makers;
 mod notice;
 mod profile;
 mod promises;
+mod record;
 mod remarks;
+mod rounds;
 mod scopes;
 mod shield;
 mod statistics;
@@ -70,6 +73,8 @@ fn run_at(host: &Host, editor: &Editor, settings: &Settings, hook: Hook, phase: 
                 | promises::mark(editor, settings)
                 | library::hold(editor)
                 | scopes::mark(editor)
+                // A maker that was counted as a call would be counted again once it is inlined.
+                | (!settings.instrument && makers::hold(editor))
         }
         (Hook::OptimizerLast, Phase::BeforeThinLink) => imports::prepare(host, editor, settings),
         (Hook::OptimizerLast, _) => false,
@@ -87,7 +92,7 @@ fn run_at(host: &Host, editor: &Editor, settings: &Settings, hook: Hook, phase: 
                 _ if is_thin_link_start => View::WithImports,
                 _ => View::Whole,
             };
-            let deferred = defer::run(host, editor, settings, view);
+            let deferred = rounds::run(host, editor, settings, view);
             let released = is_last && (promises::release(editor) | library::release(editor) | scopes::release(editor));
             restored | marked | deferred | released
         }

@@ -6,6 +6,7 @@
 #include "llvm/Analysis/BlockFrequencyInfo.h"
 #include "llvm/Analysis/BranchProbabilityInfo.h"
 #include "llvm/Analysis/CaptureTracking.h"
+#include "llvm/Analysis/InlineCost.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/PostDominators.h"
 #include "llvm/Analysis/ScalarEvolution.h"
@@ -169,5 +170,12 @@ bool needful_keeps_library_meaning(Host *H, Function *Caller, Function *Callee) 
   if (!Library.getLibFunc(Callee->getName(), Known))
     return !Caller->hasFnAttribute("no-builtins");
   return Library.getLibFunc(*Callee, Known) && Library.has(Known);
+}
+
+bool needful_would_inline(Host *H, CallBase *Call) {
+  auto Assumptions = [H](Function &F) -> AssumptionCache & { return H->FAM.getResult<AssumptionAnalysis>(F); };
+  auto Library = [H](Function &F) -> const TargetLibraryInfo & { return H->FAM.getResult<TargetLibraryAnalysis>(F); };
+  auto &Target = H->FAM.getResult<TargetIRAnalysis>(*Call->getCalledFunction());
+  return bool(getInlineCost(*Call, getInlineParams(), Target, Assumptions, Library));
 }
 }

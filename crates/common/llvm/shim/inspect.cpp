@@ -96,6 +96,8 @@ bool needful_acquires(Instruction *I) { return isAcquireOrStronger(orderingOf(I)
 bool needful_releases(Instruction *I) { return !isa<LoadInst>(I) && isReleaseOrStronger(orderingOf(I)); }
 bool needful_is_speculatable(Instruction *I) { return isSafeToSpeculativelyExecute(I) && !hasUBImplyingAttrs(I); }
 bool needful_can_create_poison(Instruction *I) { return canCreateUndefOrPoison(cast<Operator>(I)); }
+bool needful_is_signed_arithmetic(Instruction *I) { return isa<OverflowingBinaryOperator>(I) && I->hasNoSignedWrap(); }
+
 bool needful_never_wraps(Instruction *I) {
   if (auto *Address = dyn_cast<GEPOperator>(I))
     return Address->isInBounds() || Address->hasNoUnsignedWrap();

@@ -66,6 +66,7 @@ unsafe extern "C" {
     safe fn needful_set_string_attribute(function: Function, name: Text, value: Text);
     safe fn needful_add_attribute(holder: Value, index: u32, name: Text);
     safe fn needful_allow_reads(function: Function);
+    safe fn needful_would_inline(host: RawHost, call: Instr) -> bool;
     safe fn needful_inline(call: Instr) -> bool;
     safe fn needful_promote(call: Instr, target: Function) -> Instr;
     safe fn needful_guid(function: Function) -> u64;
@@ -171,6 +172,11 @@ impl Editor {
     pub fn remove_call_attribute(&self, call: Instr, slot: Slot, name: &str) {
         assert!(call.is_call());
         needful_remove_attribute(*call, slot.index(), name.into());
+    }
+
+    /// Whether LLVM's inliner would take the call as it stands.
+    pub fn would_inline(&self, call: Instr) -> bool {
+        call.callee().is_some_and(Function::has_body) && needful_would_inline(self.host, call)
     }
 
     /// Returns whether LLVM could do it.

@@ -127,6 +127,7 @@ unsafe extern "C" {
     safe fn needful_acquires(instr: Instr) -> bool;
     safe fn needful_releases(instr: Instr) -> bool;
     safe fn needful_is_speculatable(instr: Instr) -> bool;
+    safe fn needful_is_signed_arithmetic(instr: Instr) -> bool;
     safe fn needful_never_wraps(instr: Instr) -> bool;
     safe fn needful_can_create_poison(instr: Instr) -> bool;
     safe fn needful_only_accesses_arguments(call: Instr) -> bool;
@@ -307,6 +308,11 @@ impl Instr {
     /// Whether it is arithmetic, on numbers or addresses, whose result is poison if it wraps past zero.
     pub fn never_wraps(self) -> bool {
         needful_never_wraps(self)
+    }
+
+    /// Whether its result is poison if it overflows as a signed number.
+    pub fn is_signed_arithmetic(self) -> bool {
+        needful_is_signed_arithmetic(self)
     }
 
     pub fn can_create_poison(self) -> bool {

@@ -9,6 +9,10 @@ use needful_settings::Rule;
 
 use crate::{PLAIN_SCOPES_ATTRIBUTE, PURE_ATTRIBUTE, Program};
 
+/// The widest vector that a function passes or is passed, in bits. Clang sets it for a struct of two floats too.
+const VECTOR_WIDTH: &str = "min-legal-vector-width";
+const ALWAYS_LEGAL_WIDTH: u32 = 128;
+
 const HARMLESS: &[&str] = &[
     // What the function does, which a transformation keeps up to date.
     "alloc-family",
@@ -35,6 +39,8 @@ const HARMLESS: &[&str] = &[
     "minsize",
     "noinline",
     "optsize",
+    // It is compared apart.
+    VECTOR_WIDTH,
     // How it is called, and how its frame is made.
     "frame-pointer",
     "nobuiltin",
@@ -47,5 +53,7 @@ const HARMLESS: &[&str] = &[
 ];
 
 pub fn are_compiled_alike(program: &Program, first: Function, second: Function) -> bool {
-    !first.differs_from(second, HARMLESS) || !program.obeys(Rule::AttributesAgree)
+    let width =
+        |it: Function| it.string_attribute(VECTOR_WIDTH).parse().ok().map(|bits: u32| bits.max(ALWAYS_LEGAL_WIDTH));
+    (!first.differs_from(second, HARMLESS) && width(first) == width(second)) || !program.obeys(Rule::AttributesAgree)
 }

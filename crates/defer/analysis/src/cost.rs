@@ -32,6 +32,8 @@ pub const CALL: f64 = 5.0;
 pub const SHARED_MEMO: f64 = 32.0;
 /// What a function is taken to cost if its body cannot be seen, or is being summed up.
 const UNKNOWN_CALL: f64 = 50.0;
+/// What a loop in a Rust callee is taken to make at least.
+const FEWEST_TURNS: f64 = 4.0;
 const DEEPEST_CALLS: usize = 6;
 
 /// What deferring some work is expected to bring.
@@ -151,8 +153,14 @@ fn function_cost(program: &Program, function: Function, depth: usize) -> f64 {
         // A recursive call finds this.
         costs.set(function, FunctionCost(4.0 * UNKNOWN_CALL));
         let body = program.body(function);
+        // A library marks the first growth of each container as unlikely, and LLVM may put a whole loop behind that.
+        let least = |block: Block| {
+            let cycle = body.cycles(block).next().filter(|_| function.entry_count().is_none());
+            cycle.map_or(0.0, |cycle| FEWEST_TURNS * body.frequency(block) / body.frequency(cycle.header()))
+        };
         let block_cost = |block: Block| {
-            body.frequency(block) * block.instrs().map(|instr| cost_within(program, instr, depth)).sum::<f64>()
+            body.frequency(block).max(if function.has_rust_name() { least(block) } else { 0.0 })
+                * block.instrs().map(|instr| cost_within(program, instr, depth)).sum::<f64>()
         };
         FunctionCost(body.blocks().map(block_cost).sum())
     };

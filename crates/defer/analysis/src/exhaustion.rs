@@ -9,8 +9,8 @@ use crate::models::{Fact, Path, Root};
 use crate::program::Callee;
 use crate::{Program, Set};
 
-/// In phis.
-const LONGEST_SIZE: usize = 8;
+/// In instructions.
+const LONGEST_SIZE: usize = 32;
 
 const STREAMS: [&str; 2] = ["stderr", "stdout"];
 
@@ -42,10 +42,11 @@ pub fn exit_for_want_of_memory(program: &Program, block: Block) -> Option<Instr>
         // `realloc` also returns null for a size of zero.
         let may_free = |call: Instr| {
             is_library(call, Fact::Free(Path { root: Root::Argument(0), turns: Vec::new() }))
-                && !is_positive(call.operand(1), &mut Set::default())
+                && !is_positive(call.operand(1), &mut Set::default(), &mut 0)
         };
         let returns_new = |call: Instr| is_library(call, Fact::Return(Path { root: Root::New, turns: Vec::new() }));
-        let allocates = |call: Instr| call.is_call() && returns_new(call) && !may_free(call);
+        let allocates =
+            |call: Instr| call.is_call() && returns_new(call) && !may_free(call) && !is_library(call, Fact::Errno);
         is_taken_if_true(from, block) && from.successors().next() == Some(block) && pointer.is_some_and(allocates)
     };
     let body = program.body(block.function());
@@ -53,13 +54,19 @@ pub fn exit_for_want_of_memory(program: &Program, block: Block) -> Option<Instr>
 }
 
 /// Whether a size is more than zero, unless it has grown past all that could be allocated and wrapped round.
-fn is_positive(size: Value, assumed: &mut Set<Instr>) -> bool {
+fn is_positive(size: Value, assumed: &mut Set<Instr>, steps: &mut usize) -> bool {
     let Some(instr) = size.as_instr() else { return size.as_integer() > Some(0) };
-    if instr.ty().bits() != Some(64) || assumed.len() > LONGEST_SIZE {
+    *steps += 1;
+    if instr.ty().bits() != Some(64) || *steps > LONGEST_SIZE {
         return false;
     }
-    let is_unsigned_sum = |it: Instr| it.operand(1).as_integer().is_none_or(|added| added > 0);
-    let mut holds = |index: usize| is_positive(instr.operand(index), assumed);
+    let may_be_negative = |term: Value| {
+        term.as_integer().is_some_and(|it| it < 0)
+            || term.as_instr().and_then(Instr::operation) == Some(Operation::SignExtend)
+    };
+    let is_unsigned_sum =
+        |it: Instr| it.never_wraps() || !(it.is_signed_arithmetic() || it.operands().any(may_be_negative));
+    let mut holds = |index: usize| is_positive(instr.operand(index), assumed, steps);
     match (instr.opcode(), instr.operation()) {
         (_, Some(Operation::Add)) => is_unsigned_sum(instr) && (holds(1) || holds(0)),
         (_, Some(Operation::Mul)) => holds(0) && holds(1),
@@ -67,7 +74,13 @@ fn is_positive(size: Value, assumed: &mut Set<Instr>) -> bool {
         (Opcode::Or, _) => holds(1) || holds(0),
         _ if instr.intrinsic() == Some("llvm.umax") => holds(1) || holds(0),
         (Opcode::Select, _) => holds(2) && holds(1),
-        (Opcode::Phi, _) => !assumed.insert(instr) || instr.operands().all(|it| is_positive(it, assumed)),
+        (Opcode::Phi, _) if assumed.contains(&instr) => true,
+        (Opcode::Phi, _) => {
+            assumed.insert(instr);
+            let holds = instr.operands().all(|it| is_positive(it, assumed, steps));
+            assumed.pop();
+            holds
+        }
         _ => false,
     }
 }

@@ -7,6 +7,7 @@
 //! | `effort` | Is there time to go on looking? |
 //! | `flow` | How does control move, in a function, a part of one, or the call graph? |
 //! | `models` | What does a function without a body do? |
+//! | `makers` | Which calls are best seen before they are inlined? |
 //! | `site`, `obstacle` | Which line does a remark name, and what does it say? |
 //! | `program` | What does a call go to? It also holds the caches of all that follow. |
 //! | `fixpoint`, `recursion`, `termination` | What holds round a recursion? Does a loop end? |
@@ -36,6 +37,7 @@ mod exhaustion;
 mod fixpoint;
 mod flow;
 mod formats;
+mod makers;
 mod marks;
 mod models;
 mod need;
@@ -59,6 +61,7 @@ mod vectors;
 
 use collections::{Cache, Map, Set, map_for, set_for};
 pub use flow::callees_first;
+pub use makers::doubtful_makings;
 pub use marks::*;
 pub use models::{
     has_loops_that_end, impossible_traps, is_known_by_name, unchecked_rustc, unmarked_temporaries, users_name,

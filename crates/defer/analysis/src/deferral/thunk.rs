@@ -14,7 +14,7 @@ use super::span::{Frame, Span};
 use super::unwinding::Handlers;
 use crate::attributes::are_compiled_alike;
 use crate::copyable::copy_obstacle;
-use crate::effects::{Aliases, Place};
+use crate::effects::{Aliases, Place, effects_of};
 use crate::need::{Absent, is_plain_argument};
 use crate::obstacle::Cause;
 use crate::program::Query;
@@ -47,7 +47,11 @@ impl Scheduler<'_> {
         let parameters =
             lazy.map(|(index, absent)| Some((index, self.output_at(Use { user: call, index }, absent, span)?)));
         let parameters = parameters.collect::<Option<Vec<_>>>()?;
-        let is_harmless = span.with_site(|site| self.barriers.readers_hurt_by(self.program, call, site)).is_empty();
+        // The need may lie on the way to an exit.
+        let may_exit =
+            frame.calls.is_some() && !self.barriers.reads.is_empty() && effects_of(self.program, call).may_exit;
+        let is_harmless =
+            !may_exit && span.with_site(|site| self.barriers.readers_hurt_by(self.program, call, site)).is_empty();
         let is_same =
             |index: &usize| self.clones[*index].original == callee && self.clones[*index].parameters == parameters;
         if let Some((&index, &(chance, overhead))) =

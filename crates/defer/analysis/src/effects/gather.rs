@@ -45,6 +45,8 @@ pub struct Effects {
     pub errno: Option<Obstacle>,
     /// Whether it may end other than by returning.
     pub may_fail: bool,
+    /// Whether it may end the program. What it changes on the way there is not listed.
+    pub may_exit: bool,
     /// Where it has a loop that may never end.
     pub endless: Option<Obstacle>,
     /// Whether it may allocate or free, and so write [`Base::Allocator`].
@@ -369,7 +371,12 @@ impl Effects {
     /// The same on a path that ends the program. It must run in its place, but what it changes no longer matters.
     fn never_returning(self) -> Self {
         match self.barrier {
-            Some(obstacle) => Self { immovable: Some(obstacle), may_fail: true, ..Self::reading(Base::Unknown.into()) },
+            Some(obstacle) => Self {
+                immovable: Some(obstacle),
+                may_fail: true,
+                may_exit: true,
+                ..Self::reading(Base::Unknown.into())
+            },
             None => self,
         }
     }
@@ -391,6 +398,7 @@ impl Effects {
         self.errno = self.errno.or(effects.errno);
         self.endless = self.endless.or(effects.endless);
         self.may_fail |= effects.may_fail;
+        self.may_exit |= effects.may_exit;
         self.runs_allocator |= effects.runs_allocator;
         self.is_promised |= effects.is_promised;
     }

@@ -48,9 +48,9 @@ pub fn is_localised(format: &[u8]) -> bool {
     conversions(format).any(|(modifiers, letter)| modifiers.contains(&b'\'') || b"eEfFgGaA".contains(&letter))
 }
 
-/// Whether it may have a `%p`, from whose text a program can get the pointer back.
-pub fn prints_address(format: &[u8]) -> bool {
-    conversions(format).any(|(_, letter)| letter == b'p')
+/// Whether it may do more with a pointer than read its text. `%n` writes there, and `%p` lets a program get it back.
+pub fn uses_address(format: &[u8]) -> bool {
+    conversions(format).any(|(_, letter)| b"pn".contains(&letter))
 }
 
 /// What follows each percent sign: its modifiers and its letter. The text after a `%%` is taken for one too.
@@ -81,7 +81,7 @@ mod tests {
 
     #[test]
     fn an_address_is_printed_only_by_its_own_conversion() {
-        assert!(prints_address(b"at %-16p") && prints_address(b"%s%2$p") && !prints_address(b"%s plus %dp"));
+        assert!(uses_address(b"at %-16p") && uses_address(b"%s%2$p") && !uses_address(b"%s plus %dp"));
     }
 
     #[test]

@@ -41,16 +41,12 @@ const CLASSES_OF_POINTERS: [&str; 6] = [
     "_ZTSNSt8__detail15_Hash_node_base",
     "_ZTSSt10_Hashtable",
 ];
-/// The library hands out references to the links between its nodes, whose accesses then name only the link's type.
-const LINKS: [&str; 2] = ["p1 _ZTSSt18_Rb_tree_node_base", "p1 _ZTSNSt8__detail15_Hash_node_baseE"];
 const STRING_TAG: &str = "_ZTSNSt7__cxx1112basic_string";
 const NARROW_STRING_TAG: &str = "_ZTSNSt7__cxx1112basic_stringIc";
 
 /// If it loads a member of one of the library's strings or containers.
 pub fn member_loaded_by(load: Instr) -> Option<Member> {
-    let is_member = |tag: &TypeTag| {
-        CLASSES_OF_POINTERS.iter().any(|class| tag.owner().starts_with(class)) || LINKS.contains(&tag.accessed())
-    };
+    let is_member = |tag: &TypeTag| CLASSES_OF_POINTERS.iter().any(|class| tag.owner().starts_with(class));
     let tag = load.type_tag().filter(is_member)?;
     Some(if tag.owner().starts_with(NARROW_STRING_TAG) && load.ty().is_pointer() {
         Member::Text

@@ -19,10 +19,10 @@ mod syntax;
 
 use std::sync::LazyLock;
 
-pub use format::{choices_of, has_plain_format, prints_address};
+pub use format::{choices_of, has_plain_format, uses_address};
 pub use layout::{is_of_strings, is_string_length, member_loaded_by, owns_its_pointers, small_buffers};
 use needful_llvm::{Function, Instr, Linkage, Module, Value};
-pub use rust::path_in_rust;
+pub use rust::{is_rusts_own, path_in_rust};
 pub use scopes::{unmarked_temporaries, with_plain_scopes};
 pub use syntax::{Entry, Fact, Failure, Path, Root, Turn};
 
@@ -129,6 +129,16 @@ pub fn entry_for_impossible() -> &'static Entry {
 /// Whether it is one of the Rust library's functions of which the table says more than the body does.
 pub fn is_known_by_name(function: Function) -> bool {
     function.has_rust_name() && entry_for(function).is_some_and(|entry| !entry.has(&Fact::Dangling))
+}
+
+/// Whether it destroys or frees what it is given.
+pub fn is_cleanup(function: Function) -> bool {
+    let frees = |entry: &Entry| {
+        entry.facts.iter().any(|it| matches!(it, Fact::Free(_))) && entry.paths().all(|it| it.root != Root::New)
+    };
+    scopes::is_destructor(function)
+        || function.name().contains("drop_in_place")
+        || entry_for(function).is_some_and(frees)
 }
 
 /// A function's name as tables spell it.

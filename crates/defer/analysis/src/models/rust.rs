@@ -1,8 +1,26 @@
 //! Which Rust code is the standard library's, and of which release.
 
-use needful_llvm::{Function, Module};
+use needful_llvm::{Function, Instr, Module, Opcode};
 
 const CRATES: [&str; 4] = ["core", "alloc", "std", "hashbrown"];
+
+const SOURCE_TRAITS: [&str; 2] = ["core::iter::traits::", "std::io::"];
+
+/// The modules whose iterators go through what is there already, and then stop.
+const COLLECTIONS: [&str; 9] = [
+    "core::slice::",
+    "core::str::",
+    "core::array::",
+    "core::char::",
+    "core::option::",
+    "alloc::vec::into_iter::",
+    "alloc::collections::btree::map::",
+    "hashbrown::",
+    "std::collections::",
+];
+
+/// Each turn of its loop adds to a vector, so it runs out of memory if the elements take any.
+const GROWS: &str = "::extend_desugared";
 
 /// As `1.95`. The library is always that of the compiler.
 pub fn release(module: &Module) -> Option<&str> {
@@ -17,18 +35,44 @@ pub fn path_in_rust(path: &str) -> Option<&str> {
 }
 
 /// Whether each loop that is written in the function ends if what it calls does. That holds of all the library's but
-/// those that drive any iterator, which may be an endless one.
+/// those that drain an iterator or a stream, which may be an endless one.
 pub fn has_finite_loops(function: Function) -> bool {
-    function.has_rust_name() && is_finite(function.name(), &function.source_name())
+    function.has_rust_name() && {
+        let name = function.source_name();
+        let has_stride =
+            |it: Instr| it.opcode() == Opcode::GetElementPtr && function.module().displacement(*it).stride > 0;
+        let drains =
+            |call: Instr| call.callee().is_none_or(|callee| callee.has_rust_name() && may_go_on(&callee.source_name()));
+        is_finite(function.name(), &name)
+            && ((name.contains(GROWS) && function.instrs().any(has_stride))
+                || name.starts_with("core::fmt::write")
+                || !function.instrs().filter(|it| it.is_call() && !it.calls_assembly()).any(drains))
+    }
+}
+
+/// Whether the function yields the next part of something that need not have a last one.
+fn may_go_on(name: &str) -> bool {
+    let of_trait = name.strip_prefix('<').and_then(|name| name.rsplit_once(" as "));
+    let (source, method) = of_trait.unwrap_or(("", name));
+    SOURCE_TRAITS.iter().any(|it| method.starts_with(it)) && !COLLECTIONS.iter().any(|it| source.starts_with(it))
+}
+
+/// Whether the function is written in Rust's library.
+pub fn is_rusts_own(function: Function) -> bool {
+    function.has_rust_name() && is_librarys(function.name(), &function.source_name())
 }
 
 fn is_finite(symbol: &str, name: &str) -> bool {
-    let is_librarys = match symbol.strip_prefix("_R") {
+    is_librarys(symbol, name)
+        && !name.trim_start_matches(['<', '&']).trim_start_matches("mut ").starts_with("core::iter::")
+}
+
+fn is_librarys(symbol: &str, name: &str) -> bool {
+    match symbol.strip_prefix("_R") {
         Some(path) => defining_crate(path).is_some_and(|name| CRATES.contains(&name)),
         // An older name shows an impl as its type and its trait, and has none of an instance's arguments.
         None => crates_in(name).next().is_some() && crates_in(name).all(|name| CRATES.contains(&name)),
-    };
-    is_librarys && !name.trim_start_matches(['<', '&']).trim_start_matches("mut ").starts_with("core::iter::")
+    }
 }
 
 /// The first part of each path in a name.

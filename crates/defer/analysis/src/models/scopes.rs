@@ -28,7 +28,7 @@ fn ends_scope(call: Instr) -> bool {
             || (call.argument_count() == 1 && !call.is_used() && call.next().is_some_and(ends_slot)))
 }
 
-fn is_destructor(function: Function) -> bool {
+pub fn is_destructor(function: Function) -> bool {
     function.has_prefix("_Z") && ["D0Ev", "D1Ev", "D2Ev"].iter().any(|end| function.name().ends_with(end))
 }
 

@@ -38,6 +38,7 @@ pub(crate) use seeds::made_arguments;
 use tracing::debug;
 
 use self::attempts::Attempts;
+use self::listing::line_of;
 use self::proof::{Failure, Findings};
 use self::seeds::Seeds;
 use self::slots::Slots;
@@ -72,7 +73,7 @@ fn plan_among(program: &Program, slots: &Slots, seeds: &[Instr], scan: &mut Scan
             continue;
         }
         let mut findings = Findings::new(&mut settled);
-        debug!("object from {}", *seed);
+        debug!("object from {}{}", *seed, line_of(seed));
         let attempts = Attempts::new(program, slots, seed);
         let mut outcome = attempts.run(&mut findings);
         let may_improve = !outcome.as_ref().is_ok_and(|proposal| !proposal.is_forced_early);

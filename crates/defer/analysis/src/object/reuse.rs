@@ -27,6 +27,8 @@ pub struct LiveParts {
     transfers: Map<Instr, Transfer>,
     /// What may be read after the end of each block.
     live_out: Map<Block, Parts>,
+    /// What may be read if its last call unwinds, which has then perhaps written nothing.
+    live_on_failure: Map<Block, Parts>,
 }
 
 impl LiveParts {
@@ -34,13 +36,14 @@ impl LiveParts {
     pub fn of(program: &Program, body: &Body, slot: Instr, users: &Set<Instr>, markers: &Set<Instr>) -> Option<Self> {
         let mut transfers = as_text(program, body, slot).or_else(|| as_fields(program, slot, users))?;
         transfers.extend(markers.iter().map(|&marker| (marker, Transfer { reads: 0, overwrites: ALL })));
-        let mut live = Self { transfers, live_out: Map::default() };
+        let mut live = Self { transfers, live_out: Map::default(), live_on_failure: Map::default() };
         let mut pending = Vec::from_iter(live.transfers.keys().map(|instr| instr.block()).collect::<Set<_>>());
         while let Some(block) = pending.pop() {
             program.effort.spend(body.size_of(&[block].into_iter().collect()));
             let parts = live.before(block.first());
             for &from in body.predecessors(block) {
-                let known = live.live_out.entry(from).or_default();
+                let sets = if block.is_landing_pad() { &mut live.live_on_failure } else { &mut live.live_out };
+                let known = sets.entry(from).or_default();
                 pending.extend((parts & !*known != 0).then_some(from));
                 *known |= parts;
             }
@@ -53,9 +56,12 @@ impl LiveParts {
     }
 
     fn before(&self, point: Instr) -> Parts {
-        let transfers = Vec::from_iter(point.onwards().filter_map(|instr| self.transfers.get(&instr)));
-        let after = self.live_out.get(&point.block()).copied().unwrap_or(0);
-        transfers.into_iter().rfold(after, |live, transfer| live & !transfer.overwrites | transfer.reads)
+        let at_end = |sets: &Map<Block, Parts>| sets.get(&point.block()).copied().unwrap_or(0);
+        let step = |live: Parts, instr: Instr| {
+            let Transfer { reads, overwrites } = self.transfers.get(&instr).copied().unwrap_or_default();
+            live & !overwrites | reads | if instr.is_terminator() { at_end(&self.live_on_failure) } else { 0 }
+        };
+        Vec::from_iter(point.onwards()).into_iter().rfold(at_end(&self.live_out), step)
     }
 }
 
@@ -120,9 +126,10 @@ fn bytes_of(program: &Program, slot: Instr, user: Instr) -> Option<Bytes> {
         if is_vague(places) { vec![whole.clone()] } else { places.iter().filter(is_in_slot).map(range).collect() }
     };
     let only_reads = user.is_call() && positions.iter().all(|&index| has(index, "readonly") || has(index, "byval"));
+    let only_writes = user.is_call() && positions.iter().all(|&index| has(index, "writeonly"));
     let overwritten = positions.iter().flat_map(|&index| sure_writes(program, user, index, slot));
     Some(Bytes {
-        read: ranges(&effects.reads),
+        read: if only_writes { Vec::new() } else { ranges(&effects.reads) },
         written: if only_reads { Vec::new() } else { ranges(&effects.writes) },
         overwritten: overwritten.collect(),
     })
@@ -137,7 +144,7 @@ fn sure_writes(program: &Program, user: Instr, index: usize, slot: Instr) -> Vec
         place.span().filter(|_| place.base == Base::Pointer(base))
     };
     let (base, offset) = slot.function().module().strip_offsets(user.operand(index));
-    match (user.opcode() == Opcode::Call && !user.may_unwind()).then(|| program.callee(user)) {
+    match user.is_call().then(|| program.callee(user)) {
         Some(Callee::Body(callee))
             if base == *slot
                 && index < callee.parameter_count()

@@ -89,6 +89,10 @@ impl<'a> Search<'a> {
             for choice in choices.drain(choices.len().saturating_sub(MOST_CHOICES)..) {
                 let Some(sweep) = Sweep::run(self.region, &choice, self.rules) else { continue };
                 sweeps += 1;
+                // A seed that is never reached is dead for no good reason.
+                if !sweep.contains(seed) {
+                    continue;
+                }
                 debug!(
                     "  it is {} if these do not need it:{}",
                     if sweep.is_live(seed) { "still live" } else { "dead" },

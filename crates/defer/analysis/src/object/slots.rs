@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use needful_llvm::{Block, Instr, Opcode, Operation, Use, Value};
+use needful_llvm::{Block, Cycle, Instr, Opcode, Operation, Use, Value};
 
 use super::plain::destination;
 use super::reuse::LiveParts;
@@ -154,6 +154,12 @@ impl Slot {
             Some(parts) => parts.is_live_before(block.first()),
             None => self.used_after.as_ref().is_none_or(|used| used.contains(&block)),
         }
+    }
+
+    /// Whether what it holds may still be used once the loop is left.
+    pub fn is_live_after(&self, body: &Body, cycle: Cycle) -> bool {
+        let mut exits = cycle.blocks().iter().flat_map(|it| it.successors()).filter(|&to| !cycle.contains(to));
+        exits.any(|to| !body.is_dead_end(to) && self.is_live_into(to))
     }
 
     pub fn users_in(&self, block: Block) -> impl Iterator<Item = Instr> {

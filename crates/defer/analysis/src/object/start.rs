@@ -50,6 +50,7 @@ fn start_before(program: &Program, slots: &Slots, seed: Instr, mut waiting: Set<
                 let facts = slots.get(slot);
                 seed.operands().any(|operand| operand.stack_slot() == Some(slot))
                     && facts.markers.iter().all(|marker| !cycle.contains(marker.block()))
+                    && !(facts.is_reused() && slots.is_fresh_at(slot, seed) && !facts.is_live_after(body, cycle))
                     && facts
                         .users
                         .iter()

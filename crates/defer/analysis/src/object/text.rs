@@ -3,7 +3,7 @@
 use needful_llvm::{Block, Function, Instr, Opcode, Operation, Slot, Use, Value, ValueKind};
 
 use crate::flow::{Body, reach};
-use crate::models::{Entry, Fact, Root, prints_address};
+use crate::models::{Entry, Fact, Root, uses_address};
 use crate::program::Callee;
 use crate::{Program, Set};
 
@@ -79,7 +79,7 @@ impl<'a> Text<'a> {
                 (is_zero(user.operand(1)) && user.operand(2).as_integer() > Some(0)).then(terminates)
             }
             Opcode::Call | Opcode::Invoke => match self.program.callee(user) {
-                Callee::Library(..) if returns_pointer(user) || may_print_address(at) => None,
+                Callee::Library(..) if returns_pointer(user) || may_use_address(at) => None,
                 Callee::Library(_, entry) if scans(entry, at.index) => is_inside().then_some(Access::Scans),
                 Callee::Library(_, entry) if at.index == 0 && entry.has(&Fact::Spells) => {
                     // A size of zero would leave the old text.
@@ -197,11 +197,11 @@ fn index_position(index: Value) -> Option<Position> {
     Some((phi, bytes.checked_add(instr.operand(1).as_integer()?)?))
 }
 
-/// Whether it is a variable argument, and the format that comes before those is not known to have no `%p`.
-fn may_print_address(at: Use) -> bool {
+/// Whether it is a variable argument, and the format that comes before those is not known to have no `%p` or `%n`.
+fn may_use_address(at: Use) -> bool {
     let named = at.user.callee().map_or(0, Function::parameter_count);
     let format = || Some(at.user.operand(named.checked_sub(1)?));
-    at.index >= named && format().is_none_or(|format| format.constant_string().is_none_or(prints_address))
+    at.index >= named && format().is_none_or(|format| format.constant_string().is_none_or(uses_address))
 }
 
 fn returns_pointer(call: Instr) -> bool {
@@ -222,7 +222,7 @@ fn only_prints_arguments(program: &Program, call: Instr, function: Function) -> 
             let Some(own) = at.index.checked_sub(1).map(|index| at.user.operand(index)) else { return false };
             let format = if let ValueKind::Parameter(index) = own.kind() { call.operand(index) } else { own };
             let assumed = Some(own).filter(|_| program.is_plain_format(format, None));
-            format.constant_string().is_some_and(|format| !prints_address(format))
+            format.constant_string().is_some_and(|format| !uses_address(format))
                 && matches!(program.callee_given(at.user, assumed), Callee::Library(_, entry) if scans(entry, at.index))
         };
         let is_bookkeeping =

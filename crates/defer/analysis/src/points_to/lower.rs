@@ -220,8 +220,13 @@ impl<'a> Lowering<'a> {
         };
         if !is_load {
             let stored = if value.ty().is_bool() { Lanes::default() } else { self.operand(instr, 0, scope) };
-            // The library's classes set their pointers as pointers.
-            let is_number = !self.has_strict_integers && !holds_pointer(self.function.module(), value.ty());
+            // The library's classes set their pointers as pointers, though LLVM may make integers of those.
+            let is_pointer = || {
+                holds_pointer(self.function.module(), value.ty())
+                    || value.made_by(Opcode::PtrToInt).is_some()
+                    || instr.type_tag().is_some_and(|tag| tag.is_of_pointer())
+            };
+            let is_number = !self.has_strict_integers && !is_pointer();
             self.store(instr, pointer, stored, size, size == Some(1) || is_number);
         } else if (size == Some(1) || is_narrow_number()) && !is_number && !self.has_strict_integers {
             self.load_text(instr, result, pointer, size);
