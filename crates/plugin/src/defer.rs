@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use needful_analysis::{Exposure, Plan, Planner, Program, Refusal, Summary};
 use needful_llvm::{Editor, Function};
-use needful_settings::Settings;
+use needful_settings::{Mode, Settings};
 use needful_transform::{Backup, Transformer};
 use tracing::debug;
 
@@ -41,9 +41,22 @@ pub fn run(program: &Program, editor: &Editor, settings: &Settings, chosen: &Has
 impl<'a> Pass<'a> {
     fn optimise(&mut self, function: Function) {
         profile::mention_stale_sites(self.program, function);
+        if let Some((deferred, refusals)) = self.try_all(function) {
+            self.record.note(function, deferred, refusals);
+        }
+        // A recursive function may have been copied before it was changed, and the copy has all the same waste.
+        // Deferring all that is legal there, too, would multiply the paths through each copy of that copy.
+        let copies = self.transformer.take_copies_of(function);
+        if self.settings.mode != Mode::Naive {
+            copies.into_iter().for_each(|copy| _ = self.try_all(copy));
+        }
+    }
+
+    /// Nothing if the function had to be put back.
+    fn try_all(&mut self, function: Function) -> Option<(Vec<Deferred>, Vec<Refusal>)> {
         let mut backup = None;
         match shield::catch(|| self.defer_all(function, &mut backup)) {
-            Ok((deferred, refusals)) => self.record.note(function, deferred, refusals),
+            Ok(outcome) => Some(outcome),
             Err(message) => {
                 let touched = self.transformer.discard();
                 backup.into_iter().for_each(Backup::restore);
@@ -52,6 +65,7 @@ impl<'a> Pass<'a> {
                 self.record.warnings.push(format!(
                     "needful: `{name}` is compiled unchanged after an internal error ({message}); please report this"
                 ));
+                None
             }
         }
     }

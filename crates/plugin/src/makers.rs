@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use needful_analysis::doubtful_makings;
+use needful_analysis::{doubtful_makings, has_small_frame};
 use needful_llvm::{Editor, Function, Instr, Linkage, Slot};
 
 /// On the calls that are `noinline` only for the pass's sake.
@@ -12,15 +12,24 @@ const AFTER_INLINING: &str = "function-simplification<O3>";
 pub fn hold(editor: &Editor) -> bool {
     let calls = doubtful_makings(editor.module);
     for &call in &calls {
-        ["noinline", HELD_ATTRIBUTE].into_iter().for_each(|name| editor.add_call_attribute(call, name));
+        // LLVM would not copy the maker's body, and would inline it into neither of two calls.
+        ["noinline", "noduplicate", HELD_ATTRIBUTE].into_iter().for_each(|name| editor.add_call_attribute(call, name));
     }
     !calls.is_empty()
 }
 
+/// Lets the pass move the held calls.
+pub fn loosen(editor: &Editor) {
+    held(editor).into_iter().for_each(|call| editor.remove_call_attribute(call, Slot::Function, "noduplicate"));
+}
+
+fn held(editor: &Editor) -> Vec<Instr> {
+    editor.module.functions().filter(|it| it.has_body() && it.linkage() == Linkage::Local).flat_map(calls_of).collect()
+}
+
 /// The held calls that are in no other maker. One that is may yet wait in that maker's caller.
 pub fn outermost_held(editor: &Editor) -> Vec<Instr> {
-    let locals = editor.module.functions().filter(|it| it.has_body() && it.linkage() == Linkage::Local);
-    let all = Vec::from_iter(locals.flat_map(calls_of));
+    let all = held(editor);
     let outermost = Vec::from_iter(all.iter().copied().filter(|call| calls_of(call.function()).next().is_none()));
     // In a recursion none is outermost.
     if outermost.is_empty() { all.into_iter().take(1).collect() } else { outermost }
@@ -42,7 +51,8 @@ pub fn inline(editor: &Editor, calls: &[Instr]) -> HashSet<Function> {
 fn release(editor: &Editor, call: Instr) -> Option<Function> {
     let (caller, maker) = (call.function(), call.callee()?);
     ["noinline", HELD_ATTRIBUTE].into_iter().for_each(|name| editor.remove_call_attribute(call, Slot::Function, name));
-    (caller != maker && editor.would_inline(call) && editor.inline(call)).then_some(())?;
+    // The call may have moved since it was held, to a function whose frames are many.
+    (caller != maker && has_small_frame(maker) && editor.would_inline(call) && editor.inline(call)).then_some(())?;
     // What it calls in turn has one caller again. Remarks are still to name it, so it is left for LLVM to erase.
     if !maker.is_used() {
         editor.split_before(maker.entry().first());

@@ -13,6 +13,7 @@ use crate::{defer, makers, profile, units};
 
 /// Returns whether any code changed.
 pub fn run(host: &Host, editor: &Editor, settings: &Settings, view: View) -> bool {
+    makers::loosen(editor);
     let profile = profile::load(settings);
     let analyse = || {
         let mut program = Program::new(host, settings, profile.as_ref());

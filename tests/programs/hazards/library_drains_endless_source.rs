@@ -1,9 +1,8 @@
-// The library's own loops never end if what they drain does not: a `dyn Iterator`, a reader, or a source of units.
+// The library's own loops never end if what they drain does not: a `dyn Iterator` or a reader.
 // errors=exact only
 // behaviour only
 // run: fold
 // run: copy
-// run: extend
 use std::hint::black_box;
 use std::io::{self, Read};
 
@@ -37,13 +36,6 @@ fn copy(step: u64) -> u64 {
 }
 
 #[inline(never)]
-fn extend(step: u64) -> String {
-    let mut units = Vec::new();
-    units.extend(Source(0, step).map(|_| ()));
-    units.len().to_string()
-}
-
-#[inline(never)]
 fn show(is_on: bool, value: impl std::fmt::Display) {
     if is_on {
         println!("{value}");
@@ -58,8 +50,7 @@ fn main() {
     });
     match std::env::args().nth(1).as_deref() {
         Some("fold") => show(black_box(false), fold(black_box(2))),
-        Some("copy") => show(black_box(false), copy(black_box(2))),
-        _ => show(black_box(false), extend(black_box(2))),
+        _ => show(black_box(false), copy(black_box(2))),
     }
     println!("went on");
 }

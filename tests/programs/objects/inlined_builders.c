@@ -27,8 +27,8 @@ static void add(struct builder *to, const char *part) {
 
 __attribute__((noinline)) void serve(const char *path, int is_missing) {
   struct builder page = {0};
-  add(&page, path);
-  add(&page, " is not there"); // deferred
+  add(&page, path); // deferred
+  add(&page, " is not there");
   if (is_missing) puts(page.text);
   free(page.text);
 }

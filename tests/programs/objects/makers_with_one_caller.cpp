@@ -26,13 +26,13 @@ static std::string summarise(const std::vector<Leg> &legs) {
 static Quote quote(const std::vector<Leg> &legs) {
   Quote quote;
   for (const Leg &leg : legs) quote.price += leg.fare;
-  quote.summary = summarise(legs); // deferred
+  quote.summary = summarise(legs);
   return quote;
 }
 
 __attribute__((noinline)) void search(const std::vector<std::vector<Leg>> &routes, int budget) {
   for (const auto &legs : routes) {
-    Quote found = quote(legs);
+    Quote found = quote(legs); // deferred
     if (found.price <= budget) puts(found.summary.c_str());
   }
 }

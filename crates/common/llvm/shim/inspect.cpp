@@ -221,7 +221,12 @@ uint64_t needful_fingerprint(Function *F) { return StructuralHash(*F, true); }
 
 bool needful_same_body(Function *A, Function *B) {
   GlobalNumberState Numbers;
-  return FunctionComparator(A, B, &Numbers).compare() == 0;
+  // The comparator passes over type tags.
+  auto HaveSameTags = [](Instruction &First, Instruction &Second) {
+    return First.getAAMetadata() == Second.getAAMetadata();
+  };
+  return FunctionComparator(A, B, &Numbers).compare() == 0 &&
+         std::equal(inst_begin(A), inst_end(A), inst_begin(B), inst_end(B), HaveSameTags);
 }
 
 Text needful_constant_string(Value *Pointer) {

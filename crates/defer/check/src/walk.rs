@@ -17,6 +17,8 @@ use crate::{Bypass, Evidence, Gate, Memo};
 
 const DEEPEST_CALLS: usize = 12;
 const MOST_STEPS: usize = 5_000_000;
+/// States of one block.
+const MOST_WAYS: usize = 1024;
 
 pub struct Walk<'a> {
     code: &'a Code,
@@ -83,6 +85,7 @@ impl<'a> Walk<'a> {
                 let index = match ways.iter().position(|way| way.known.outcomes == state.known.outcomes) {
                     Some(index) if ways[index].join(&state) => index,
                     Some(_) => continue,
+                    None if ways.len() == MOST_WAYS => return Err(Kind::TooManyPaths.at(to.terminator())),
                     None => {
                         ways.push(state);
                         ways.len() - 1

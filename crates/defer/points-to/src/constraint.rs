@@ -33,11 +33,16 @@ pub enum Target<N: Names> {
     Fresh(Site<N>),
 }
 
+/// Where in a node of the library's trees the links are.
+pub const LINK_BYTES: Range<i64> = 8..32;
+
 /// What a member of one of the library's classes points to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Member {
     Text,
     Elements,
+    /// A tree's node points to its parent and its children.
+    Link,
 }
 
 /// Tells apart the objects that one call makes.

@@ -137,6 +137,7 @@ impl<N: Names> Export<'_, N> {
             Kind::Parameter(lane) => Name::Parameter(lane),
             Kind::Loaded(parent, field) => Name::Loaded(Rc::new(self.name(parent)), field),
             Kind::Beyond(root, loads) => Name::Beyond(Rc::new(self.name(root)), loads),
+            Kind::Linked(first) => Name::Linked(Rc::new(self.name(first))),
             Kind::Returned(callee, lane) => Name::Returned(Rc::new(self.name(callee)), lane),
         }
     }

@@ -18,6 +18,7 @@ pub enum Name<N: Names> {
     Parameter(Var),
     Loaded(Rc<Name<N>>, Field),
     Beyond(Rc<Name<N>>, Loads),
+    Linked(Rc<Name<N>>),
     Returned(Rc<Name<N>>, usize),
 }
 
@@ -79,7 +80,7 @@ impl<N: Names> Name<N> {
     fn parameter(&self) -> Option<Var> {
         match self {
             Self::Parameter(lane) => Some(*lane),
-            Self::Loaded(parent, _) | Self::Beyond(parent, _) => parent.parameter(),
+            Self::Loaded(parent, _) | Self::Beyond(parent, _) | Self::Linked(parent) => parent.parameter(),
             Self::Fixed(_) | Self::Returned(..) => None,
         }
     }

@@ -27,7 +27,7 @@ mod solver;
 mod transfer;
 
 pub use answer::{Read, Write};
-pub use constraint::{Constraint, Lanes, Member, Notes, Site, Target, Var};
+pub use constraint::{Constraint, LINK_BYTES, Lanes, Member, Notes, Site, Target, Var};
 pub use environment::{Callee, Environment};
 pub use export::export;
 pub use graph::Graph;

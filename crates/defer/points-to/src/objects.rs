@@ -31,6 +31,8 @@ pub enum Kind<N: Names> {
     Loaded(ObjectId, Field),
     /// Outside: anything that can be reached from another outside object, by these loads.
     Beyond(ObjectId, Loads),
+    /// Outside: any node of a tree that links lead to from another. Unlike what is beyond, its fields are told apart.
+    Linked(ObjectId),
     /// Outside: a lane of what an unresolved call of this target returns.
     Returned(ObjectId, usize),
 }
@@ -90,7 +92,7 @@ impl<N: Names> Kind<N> {
     }
 
     pub fn is_outside(self) -> bool {
-        matches!(self, Self::Parameter(_) | Self::Loaded(..) | Self::Beyond(..) | Self::Returned(..))
+        matches!(self, Self::Parameter(_) | Self::Loaded(..) | Self::Beyond(..) | Self::Linked(_) | Self::Returned(..))
     }
 
     pub fn is_owned(self) -> bool {

@@ -76,6 +76,10 @@ impl Extent {
         self.is_bounded().then(|| self.bounds())
     }
 
+    pub fn lies_in(self, bytes: Range<i64>) -> bool {
+        self.range().is_some_and(|own| bytes.start <= own.start && own.end <= bytes.end)
+    }
+
     /// An extent that holds both.
     pub fn hull(self, other: Self) -> Self {
         let (mine, theirs) = (self.bounds(), other.bounds());

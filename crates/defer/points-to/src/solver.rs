@@ -3,7 +3,7 @@
 //! Each variable holds objects, with the offsets into each; each object holds cells, which are what was stored where.
 //! Sets only grow, and offsets are widened, so a constraint is run again whenever an input has grown since it last ran.
 
-use crate::constraint::{Constraint, Lanes, Member, Notes, Site, Target, Var, shift};
+use crate::constraint::{Constraint, LINK_BYTES, Lanes, Member, Notes, Site, Target, Var, shift};
 use crate::environment::{Callee, Environment};
 use crate::names::{Names, Reason};
 use crate::objects::{Cell, Contents, Field, Kind, LENT, Loads, ObjectId, Pointees};
@@ -284,8 +284,11 @@ impl<N: Names> Solver<'_, N> {
     fn behind(&mut self, object: ObjectId, field: Field) -> Kind<N> {
         let (root, depth) = self.root_of(object);
         let exact = Kind::Loaded(object, field);
+        let is_link = field.member == Some(Member::Link) && field.extent.lies_in(LINK_BYTES);
         match self.kind(root) {
+            _ if is_link && matches!(self.kind(object), Kind::Linked(_)) => self.kind(object),
             Kind::Beyond(start, loads) => Kind::Beyond(start, loads.max(field.loads())),
+            _ if is_link => Kind::Linked(object),
             // Code that reads anywhere in an object, as summaries of recursion do, will read anywhere in the next.
             _ if field.extent == Extent::WHOLE => Kind::Beyond(object, field.loads()),
             kind if depth > 0 && self.sprawling.contains(&kind) => Kind::Beyond(object, field.loads()),
@@ -304,7 +307,7 @@ impl<N: Names> Solver<'_, N> {
     /// The outside object that this one was found behind, and by how many loads.
     fn root_of(&self, object: ObjectId) -> (ObjectId, usize) {
         match self.kind(object) {
-            Kind::Loaded(parent, _) => {
+            Kind::Loaded(parent, _) | Kind::Linked(parent) => {
                 let (root, depth) = self.root_of(parent);
                 (root, depth + 1)
             }
@@ -316,6 +319,7 @@ impl<N: Names> Solver<'_, N> {
     fn loads_to(&self, object: ObjectId) -> Loads {
         match self.kind(object) {
             Kind::Loaded(parent, field) => self.loads_to(parent).max(field.loads()),
+            Kind::Linked(first) => self.loads_to(first),
             _ => Loads::OfMembers,
         }
     }

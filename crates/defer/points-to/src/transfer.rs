@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Map;
-use crate::constraint::{Constraint, Lanes, Member, Notes, Var};
+use crate::constraint::{Constraint, LINK_BYTES, Lanes, Member, Notes, Var};
 use crate::graph::{Callback, Edge, Graph, Holder, Name};
 use crate::names::{Names, Reason, Stored, Written};
 use crate::objects::{Field, Loads};
-use crate::offsets::Offsets;
+use crate::offsets::{Extent, Offsets};
 
 /// The widest result of a call that can be left unresolved.
 pub const RESULT_LANES: usize = 2;
@@ -133,6 +133,12 @@ impl<'a, N: Names> Writer<'a, N> {
                 let parent = self.object(parent);
                 let from = self.moved(parent, extent.at);
                 self.transfer.constraints.push(Constraint::Load { to, from, size: extent.size, member: *member });
+            }
+            Name::Linked(first) => {
+                let Extent { at, size } = Extent::of_range(LINK_BYTES);
+                for from in [self.object(first), to].map(|node| self.moved(node, at)) {
+                    self.transfer.constraints.push(Constraint::Load { to, from, size, member: Some(Member::Link) });
+                }
             }
             Name::Beyond(root, loads) => {
                 let member = (*loads == Loads::OfMembers).then_some(Member::Elements);

@@ -71,6 +71,7 @@ impl Transformer<'_> {
         let copies: Vec<Cloned> = plan.clones.iter().map(copy).collect();
         let functions: Vec<Function> = copies.iter().map(|copy| copy.function).collect();
         functions.iter().for_each(|&function| self.add(function));
+        self.copies.extend(plan.clones.iter().map(|clone| clone.original).zip(functions.iter().copied()));
 
         for (clone, Cloned { function, mapping }) in plan.clones.iter().zip(&copies) {
             weaken_attributes(editor, plan, clone, *function);

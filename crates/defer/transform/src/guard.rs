@@ -37,6 +37,7 @@ impl Transformer<'_> {
             let copy = self.pins.current.get(&callee).copied().unwrap_or_else(|| {
                 let copy = self.editor.clone_function(callee, &format!("{}.pinned", callee.name()), &[], &[]).function;
                 self.add(copy);
+                self.copies.push((callee, copy));
                 copy
             });
             self.pins.current.insert(callee, copy);

@@ -35,6 +35,8 @@ pub struct Transformer<'a> {
     /// What is being counted, by number.
     sites: Vec<Site>,
     added: Vec<Function>,
+    /// Those of them that are copies, each after its original.
+    copies: Vec<(Function, Function)>,
     /// Since the last plan was applied.
     touched: Vec<Function>,
     /// How many of the added functions are from plans that were completed.
@@ -55,8 +57,8 @@ struct Draft {
 
 impl<'a> Transformer<'a> {
     pub fn new(editor: &'a Editor) -> Self {
-        let (works, clones, pins, sites, added, touched, settled, draft) = Default::default();
-        Self { editor, works, clones, pins, sites, added, touched, settled, draft }
+        let (works, clones, pins, sites, added, copies, touched, settled, draft) = Default::default();
+        Self { editor, works, clones, pins, sites, added, copies, touched, settled, draft }
     }
 
     /// The function is not valid IR again until it is [completed](Self::complete).
@@ -109,6 +111,14 @@ impl<'a> Transformer<'a> {
         &self.added[self.settled..]
     }
 
+    /// The copies of the function that were made since this was last asked, and that something calls.
+    pub fn take_copies_of(&mut self, function: Function) -> Vec<Function> {
+        let is_wanted = |&(original, copy): &(Function, Function)| {
+            original == function && self.added.contains(&copy) && copy.is_used()
+        };
+        std::mem::take(&mut self.copies).into_iter().filter(is_wanted).map(|(_, copy)| copy).collect()
+    }
+
     /// Accepts the plan's result.
     pub fn take_touched(&mut self) -> Vec<Function> {
         self.settled = self.added.len();
@@ -124,7 +134,7 @@ impl<'a> Transformer<'a> {
             self.touched.retain(|&other| other != function);
             self.editor.erase_function(function);
         }
-        (self.works, self.clones, self.draft) = Default::default();
+        (self.works, self.clones, self.copies, self.draft) = Default::default();
         self.take_touched()
     }
 

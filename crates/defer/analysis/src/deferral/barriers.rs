@@ -169,5 +169,6 @@ fn only_counts(load: Instr) -> bool {
     let only_user = |instr: Instr| Some(instr.uses().next()?.user).filter(|_| instr.uses().nth(1).is_none());
     let sum = only_user(load).filter(|sum| matches!(sum.operation(), Some(Operation::Add | Operation::Sub)));
     let store = sum.and_then(only_user).filter(|store| store.opcode() == Opcode::Store);
-    load.opcode() == Opcode::Load && store.is_some_and(|store| store.operand(1) == load.operand(0))
+    (load.opcode() == Opcode::Load && store.is_some_and(|store| store.operand(1) == load.operand(0)))
+        || (load.opcode() == Opcode::Atomic && !load.is_used())
 }

@@ -81,7 +81,9 @@ pub fn effects_given(program: &Program, instr: Instr, assumed: Option<Value>) ->
     program.effort.spend(CLOSE_LOOK);
     let mut effects = match instr.opcode() {
         Opcode::Load if !instr.is_volatile_or_atomic() => Effects::reading(Place::of_access(instr)),
-        Opcode::Load => Effects { observes: Some(Cause::Synchronises.at(instr)), ..Effects::default() },
+        Opcode::Load => {
+            Effects { observes: Some(Cause::Synchronises.at(instr)), ..Effects::reading(Place::of_access(instr)) }
+        }
         Opcode::Store if !instr.is_volatile_or_atomic() => {
             Effects { writes: vec![Place::of_access(instr)], ..Effects::default() }
         }
@@ -107,6 +109,7 @@ fn effects_of_atomic(program: &Program, instr: Instr) -> Effects {
         _ => Place::at(instr, instr.operand(0), 0, instr.function().module().size_of(instr.operand(1).ty())),
     };
     Effects {
+        reads: Vec::from_iter((!is_fence && instr.opcode() == Opcode::Atomic).then(written)),
         writes: Vec::from_iter((!is_fence).then(|| written().as_lock(is_lock))),
         observes: obstacle,
         releases: obstacle.filter(|_| instr.releases()),

@@ -48,9 +48,12 @@ pub fn is_localised(format: &[u8]) -> bool {
     conversions(format).any(|(modifiers, letter)| modifiers.contains(&b'\'') || b"eEfFgGaA".contains(&letter))
 }
 
-/// Whether it may do more with a pointer than read its text. `%n` writes there, and `%p` lets a program get it back.
+/// Whether it may do more with a pointer than read its text. `%n` writes there, `%p` lets a program get it back,
+/// and wide text goes on past a zero byte.
 pub fn uses_address(format: &[u8]) -> bool {
-    conversions(format).any(|(_, letter)| b"pn".contains(&letter))
+    conversions(format).any(|(modifiers, letter)| {
+        b"pnS".contains(&letter) || (letter == b's' && modifiers.iter().any(u8::is_ascii_alphabetic))
+    })
 }
 
 /// What follows each percent sign: its modifiers and its letter. The text after a `%%` is taken for one too.

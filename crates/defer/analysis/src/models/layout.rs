@@ -36,11 +36,12 @@ fn find_buffers(module: Module, ty: Type, start: i64, buffers: &mut Vec<Range<i6
 const CLASSES_OF_POINTERS: [&str; 6] = [
     STRING_TAG,
     "_ZTSNSt12_Vector_base",
-    "_ZTSSt18_Rb_tree_node_base",
+    NODE_TAG,
     "_ZTSSt15_Rb_tree_header",
     "_ZTSNSt8__detail15_Hash_node_base",
     "_ZTSSt10_Hashtable",
 ];
+const NODE_TAG: &str = "_ZTSSt18_Rb_tree_node_base";
 const STRING_TAG: &str = "_ZTSNSt7__cxx1112basic_string";
 const NARROW_STRING_TAG: &str = "_ZTSNSt7__cxx1112basic_stringIc";
 
@@ -48,11 +49,23 @@ const NARROW_STRING_TAG: &str = "_ZTSNSt7__cxx1112basic_stringIc";
 pub fn member_loaded_by(load: Instr) -> Option<Member> {
     let is_member = |tag: &TypeTag| CLASSES_OF_POINTERS.iter().any(|class| tag.owner().starts_with(class));
     let tag = load.type_tag().filter(is_member)?;
-    Some(if tag.owner().starts_with(NARROW_STRING_TAG) && load.ty().is_pointer() {
-        Member::Text
-    } else {
-        Member::Elements
+    Some(match tag.owner() {
+        class if class.starts_with(NARROW_STRING_TAG) && load.ty().is_pointer() => Member::Text,
+        NODE_TAG if load.ty().is_pointer() => Member::Link,
+        _ => Member::Elements,
     })
+}
+
+/// The node, if a loop goes on from that to its left or right child by this load. It then has only the type of a link,
+/// as the copy of an iterator has too.
+pub fn node_searched_by(load: Instr) -> Option<Value> {
+    let address = load.operand(0).made_by(Opcode::GetElementPtr).filter(|it| it.operand_count() == 2)?;
+    let (0, terms) = address.address_terms() else { return None };
+    let [(side, 1)] = terms[..] else { return None };
+    let is_child = |offset: Value| matches!(offset.as_integer(), Some(16 | 24));
+    let chooses_child = side.made_by(Opcode::Select)?.operands().skip(1).all(is_child);
+    let goes_on = address.operand(0).made_by(Opcode::Phi)?.operands().any(|next| next == *load);
+    (chooses_child && goes_on && load.type_tag()?.accessed().ends_with(NODE_TAG)).then(|| address.operand(0))
 }
 
 /// Whether it calls a method of `std::string`.

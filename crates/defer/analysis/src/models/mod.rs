@@ -20,7 +20,9 @@ mod syntax;
 use std::sync::LazyLock;
 
 pub use format::{choices_of, has_plain_format, uses_address};
-pub use layout::{is_of_strings, is_string_length, member_loaded_by, owns_its_pointers, small_buffers};
+pub use layout::{
+    is_of_strings, is_string_length, member_loaded_by, node_searched_by, owns_its_pointers, small_buffers,
+};
 use needful_llvm::{Function, Instr, Linkage, Module, Value};
 pub use rust::{is_rusts_own, path_in_rust};
 pub use scopes::{unmarked_temporaries, with_plain_scopes};

@@ -1,6 +1,6 @@
 //! Which Rust code is the standard library's, and of which release.
 
-use needful_llvm::{Function, Instr, Module, Opcode};
+use needful_llvm::{Function, Instr, Module};
 
 const CRATES: [&str; 4] = ["core", "alloc", "std", "hashbrown"];
 
@@ -19,7 +19,7 @@ const COLLECTIONS: [&str; 9] = [
     "std::collections::",
 ];
 
-/// Each turn of its loop adds to a vector, so it runs out of memory if the elements take any.
+/// Each turn of its loop adds to a vector, so it ends at a size limit if not before.
 const GROWS: &str = "::extend_desugared";
 
 /// As `1.95`. The library is always that of the compiler.
@@ -39,12 +39,10 @@ pub fn path_in_rust(path: &str) -> Option<&str> {
 pub fn has_finite_loops(function: Function) -> bool {
     function.has_rust_name() && {
         let name = function.source_name();
-        let has_stride =
-            |it: Instr| it.opcode() == Opcode::GetElementPtr && function.module().displacement(*it).stride > 0;
         let drains =
             |call: Instr| call.callee().is_none_or(|callee| callee.has_rust_name() && may_go_on(&callee.source_name()));
         is_finite(function.name(), &name)
-            && ((name.contains(GROWS) && function.instrs().any(has_stride))
+            && (name.contains(GROWS)
                 || name.starts_with("core::fmt::write")
                 || !function.instrs().filter(|it| it.is_call() && !it.calls_assembly()).any(drains))
     }

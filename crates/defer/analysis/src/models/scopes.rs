@@ -65,7 +65,11 @@ fn is_plain(destructor: Function) -> bool {
 pub fn unmarked_temporaries(function: Function) -> Vec<(Instr, Instr)> {
     let is_unmarked = |slot: &Instr| slot.slot_type().is_some() && !slot.uses().any(|at| at.user.is_lifetime_marker());
     let constructs = |at: &Use| {
-        let is_constructor = |callee: Function| callee.has_prefix("_ZN") && is_constructor_name(&callee.source_name());
+        let is_constructor = |callee: Function| {
+            // The name alone would also fit a function that is called after its namespace.
+            let is_marked = ["C1E", "C2E", "C1I", "C2I", "C1B", "C2B"].iter().any(|it| callee.name().contains(it));
+            callee.has_prefix("_ZN") && is_marked && is_constructor_name(&callee.source_name())
+        };
         // A variable that a jump passes by has no marks either, and placement `new` may make only a part of it.
         let own_size = || at.user.argument_dereferenceable_bytes(0).next_multiple_of(at.user.argument_alignment(0));
         let made = || {

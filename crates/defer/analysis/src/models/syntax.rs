@@ -42,7 +42,7 @@
 //!
 //! A pointer is `$N` (an argument), `$N..` (any argument from that one on), `new` (fresh memory) or `old` (any
 //! that exists), followed by any number of `+N` (an offset), `+?` (any offset forward), `.N` (the pointer stored at that
-//! offset) and `*` (this node of a tree, or any that the links in its first 32 bytes lead to).
+//! offset) and `*` (this node of a tree, or any that its links lead to).
 
 use crate::Map;
 

@@ -3,13 +3,13 @@
 //! Inlined library code checks sizes and indices as it builds an object. Such a check is dropped only if it tests
 //! something that the work made. Any other may be all that protects code that stays.
 
-use needful_llvm::{Block, Instr, Opcode, Slot, TypeKind, Value};
+use needful_llvm::{Block, Instr, Opcode, Operation, Slot, TypeKind, Use, Value};
 use needful_settings::Rule;
 
 use super::raising::failure_in;
 use super::sweep::Sweep;
 use crate::flow::is_taken_if_true;
-use crate::models::Failure;
+use crate::models::{Failure, is_string_length};
 use crate::obstacle::Cause;
 use crate::points_to::Write;
 use crate::{Obstacle, Set};
@@ -79,11 +79,12 @@ fn judge(sweep: &Sweep, whole: &Sweep, from: Block, to: Block, how: Failure) -> 
     }
 
     let mut inputs: Set<Value> = from.terminator().condition().into_iter().collect();
-    let (mut tests_work, mut tests_live_value, mut next) = (false, false, 0);
+    let (mut tests_work, mut tests_live_value, mut tests_live_number, mut next) = (false, false, false, 0);
     while let Some(&value) = inputs.get_index(next) {
         next += 1;
         let Some(instr) = value.as_instr().filter(|&instr| sweep.contains(instr) && !sweep.is_live(instr)) else {
             tests_live_value |= value.is_local();
+            tests_live_number |= value.is_local() && !is_size(sweep, value);
             continue;
         };
         let reads_work = || {
@@ -102,7 +103,7 @@ fn judge(sweep: &Sweep, whole: &Sweep, from: Block, to: Block, how: Failure) -> 
         match instr.opcode() {
             Opcode::Call | Opcode::Invoke if instr.intrinsic().is_none() => tests_work |= is_work(instr),
             Opcode::Load if reads_work() => tests_work = true,
-            Opcode::Load => tests_live_value = true,
+            Opcode::Load => (tests_live_value, tests_live_number) = (true, tests_live_number || !is_size(sweep, value)),
             _ => {
                 tests_work |= instr.is_phi() && is_work(instr) && is_turn_of_loop();
                 inputs.extend(instr.operands());
@@ -120,10 +121,26 @@ fn judge(sweep: &Sweep, whole: &Sweep, from: Block, to: Block, how: Failure) -> 
     let may_pass_regardless = || results().any(|result| has_safe_value(sweep, *result, (from, to)));
     match how {
         _ if !tests_work => Verdict::Stays,
+        Failure::Exhaustion if tests_live_number && shields_live_code() => Verdict::Stays,
         Failure::Exhaustion => Verdict::Goes,
         _ if tests_live_value && !may_pass_regardless() && shields_live_code() => Verdict::Stays,
         _ => Verdict::GoesIfLazy,
     }
+}
+
+/// Whether the value is too small to pass a size limit by itself, or is the size of memory that is there already.
+fn is_size(sweep: &Sweep, value: Value) -> bool {
+    let is_length = |at: Use| at.user.is_call() && at.user.arguments().any(|it| it.ty().is_pointer());
+    let is_measured = |instr: Instr| match instr.operation() {
+        Some(Operation::Resize | Operation::SignExtend | Operation::LogicalShr | Operation::ArithmeticShr) => true,
+        Some(Operation::Sub) => instr.operand(0).made_by(Opcode::PtrToInt).is_some(),
+        // Rust has no mark for the length of a slice or a string that is in memory.
+        _ => is_string_length(value) || sweep.region.body.function.has_rust_name(),
+    };
+    value.ty().is_pointer()
+        || value.ty().bits() < Some(64)
+        || value.uses().any(is_length)
+        || value.as_instr().is_some_and(is_measured)
 }
 
 /// Whether this result of the work could be such that the check passes whatever the live values are, and no other

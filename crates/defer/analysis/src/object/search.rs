@@ -23,8 +23,10 @@ use crate::points_to::{Kind, ObjectId, Write};
 use crate::targets::{is_indirect, promotion};
 use crate::{Exposure, Need, Set, cost};
 
-const MOST_SWEEPS: usize = 16;
-const MOST_CHOICES: usize = 4;
+const MOST_SWEEPS: usize = 20;
+/// Of the links in a long chain, those next to the seed and those next to the effect are tried.
+const NEAR_CHOICES: usize = 2;
+const FAR_CHOICES: usize = 3;
 /// In instructions, from a use of an address back to a choice of it.
 const LONGEST_ADDRESS: usize = 8;
 /// A pruning further from the seed must save this many times as much.
@@ -86,7 +88,10 @@ impl<'a> Search<'a> {
             }
             // Pruning near the seed is the simplest, but may only go round a part of the making, such as its loop.
             let mut next = None;
-            for choice in choices.drain(choices.len().saturating_sub(MOST_CHOICES)..) {
+            if choices.len() > NEAR_CHOICES + FAR_CHOICES {
+                choices.drain(NEAR_CHOICES..choices.len() - FAR_CHOICES);
+            }
+            for choice in choices {
                 let Some(sweep) = Sweep::run(self.region, &choice, self.rules) else { continue };
                 sweeps += 1;
                 // A seed that is never reached is dead for no good reason.
@@ -231,8 +236,6 @@ impl<'a> Search<'a> {
     /// The arguments that come from the object and that the callee may not need, with any others that it treats alike.
     fn withheld(&self, call: Instr) -> Option<Vec<(usize, Absent)>> {
         let program = self.region.program;
-        // A thunk, and often a guard, calls a copy. One of this function would make its own objects eagerly.
-        (call.callee() != Some(call.function())).then_some(())?;
         let absent =
             |argument: Value| if argument.stack_slot().is_some() { Absent::Unwritten } else { Absent::StandIn };
         let is_lazy = |argument: Value| self.is_tainted(argument) || self.points_to_taint(argument);

@@ -37,16 +37,45 @@ impl<'a> Text<'a> {
 
     /// Nothing if any use may see past the terminator, overwrite it, or keep the pointer.
     pub fn accesses(&self) -> Option<Vec<(Instr, Access)>> {
-        let derives = |user: &Instr| matches!(user.opcode(), Opcode::GetElementPtr | Opcode::Phi);
-        let pointers = reach([self.start], |pointer| pointer.uses().map(|at| at.user).filter(derives).map(|it| *it));
-        let is_access =
-            |at: &Use| !derives(&at.user) && at.user.opcode() != Opcode::Compare && !at.user.is_lifetime_marker();
-        let uses = pointers.iter().flat_map(|pointer| pointer.uses()).filter(is_access);
-        let mut accesses: Vec<_> = uses.map(|at| Some((at.user, self.access(at)?))).collect::<Option<_>>()?;
+        let mut accesses: Vec<_> =
+            self.uses().into_iter().map(|at| Some((at.user, self.access(at)?))).collect::<Option<_>>()?;
         let entries =
             Vec::from_iter(accesses.iter().filter_map(|&(call, _)| self.entry_that_replaces(call, &accesses)));
         accesses.extend(entries.into_iter().map(|entry| (entry, Access::Replaces)));
         Some(accesses)
+    }
+
+    fn uses(&self) -> Vec<Use> {
+        let derives = |user: &Instr| matches!(user.opcode(), Opcode::GetElementPtr | Opcode::Phi);
+        let pointers = reach([self.start], |pointer| pointer.uses().map(|at| at.user).filter(derives).map(|it| *it));
+        let is_access =
+            |at: &Use| !derives(&at.user) && at.user.opcode() != Opcode::Compare && !at.user.is_lifetime_marker();
+        pointers.iter().flat_map(|pointer| pointer.uses()).filter(is_access).collect()
+    }
+
+    /// Whether the text is the same at `reader` as at the cursors and the loads that showed a place to be inside it.
+    fn is_steady(&self, reader: Instr, cursors: &Set<Instr>) -> bool {
+        let (body, uses) = (self.body, self.uses());
+        self.program.effort.spend(uses.len());
+        let writes = |at: &&Use| match at.user.is_call().then(|| self.program.callee(at.user)) {
+            Some(Callee::Library(_, entry)) => at.index == 0 && entry.has(&Fact::Spells),
+            _ => at.user.writes_memory() && !at.user.has_attribute(Slot::Parameter(at.index), "readonly"),
+        };
+        let writers = Vec::from_iter(uses.iter().filter(writes).map(|at| at.user).filter(|&it| it != reader));
+        let loads = uses
+            .iter()
+            .map(|at| at.user)
+            .filter(|&it| it.opcode() == Opcode::Load && it != reader && body.precedes(it, reader));
+        loads.chain(cursors.iter().copied()).all(|proof| {
+            let (blocks, cycle) = (body.between(proof.block(), [reader.block()]), body.cycles(proof.block()).next());
+            let is_carried_past = |it: Instr| {
+                proof.is_phi()
+                    && cycle.is_some_and(|cycle| cycle.header() == proof.block() && cycle.contains(it.block()))
+            };
+            let is_between =
+                |it: Instr| blocks.contains(&it.block()) && (it.block() != proof.block() || proof.comes_before(it));
+            !writers.iter().any(|&writer| is_between(writer) || is_carried_past(writer))
+        })
     }
 
     /// The jump into a loop of `snprintf(text + used, size - used, ...)`, if its first turn is sure to begin a new text.
@@ -68,7 +97,11 @@ impl<'a> Text<'a> {
 
     fn access(&self, at: Use) -> Option<Access> {
         let (user, position) = (at.user, self.position(at.value()));
-        let is_inside = || position.is_some_and(|it| self.is_inside(it, user.block(), None, &mut Set::default()));
+        let is_inside = || {
+            let mut cursors = Set::default();
+            position.is_some_and(|it| self.is_inside(it, user.block(), None, &mut cursors))
+                && (position == Some((None, 0)) || self.is_steady(user, &cursors))
+        };
         let terminates = || if position == Some((None, 0)) { Access::Replaces } else { Access::Scans };
         let is_zero = |value: Value| value.as_integer() == Some(0);
         match user.opcode() {
@@ -197,7 +230,7 @@ fn index_position(index: Value) -> Option<Position> {
     Some((phi, bytes.checked_add(instr.operand(1).as_integer()?)?))
 }
 
-/// Whether it is a variable argument, and the format that comes before those is not known to have no `%p` or `%n`.
+/// Whether it is a variable argument, and the format that comes before those is not known to have only plain text there.
 fn may_use_address(at: Use) -> bool {
     let named = at.user.callee().map_or(0, Function::parameter_count);
     let format = || Some(at.user.operand(named.checked_sub(1)?));

@@ -123,7 +123,7 @@ impl Lowering<'_> {
         for turn in &path.turns {
             let by = match *turn {
                 Turn::Links => {
-                    self.load_field(call, here.clone(), here.clone(), Some(32), Some(Member::Elements));
+                    self.load_links(call, here.clone(), here.clone());
                     continue;
                 }
                 Turn::Offset(bytes) | Turn::Load(bytes) => Offsets::exactly(bytes),

@@ -3,7 +3,7 @@
 //! LLVM copies pointers as integers, vectors and raw bytes, so every value is followed, eight bytes at a time.
 
 use needful_llvm::{Function, Instr, Module, Opcode, Slot, Type, TypeKind, Use, Value, ValueKind};
-use needful_points_to::{Extent, Lanes, Member, ObjectId, Offsets, Var};
+use needful_points_to::{Extent, LINK_BYTES, Lanes, Member, ObjectId, Offsets, Var};
 
 use super::addresses::{
     is_copied_address, is_identity_assembly, is_typed_as_it_seems, names_no_address, pointee_of, pointers_in,
@@ -12,7 +12,7 @@ use super::names::{Constraint, Kind, Notes, Solver, Target};
 use crate::effects::{effects_of, is_hint, may_round};
 use crate::effort::CLOSE_LOOK;
 use crate::formats::{assumed_format, callee_given};
-use crate::models::{Fact, is_string_length, member_loaded_by};
+use crate::models::{Fact, is_string_length, member_loaded_by, node_searched_by};
 use crate::obstacle::Cause;
 use crate::program::Callee;
 use crate::{Map, Obstacle, Program, map_for};
@@ -228,6 +228,9 @@ impl<'a> Lowering<'a> {
             };
             let is_number = !self.has_strict_integers && !is_pointer();
             self.store(instr, pointer, stored, size, size == Some(1) || is_number);
+        } else if let Some(node) = node_searched_by(instr) {
+            let node = self.lanes(node, scope);
+            self.load_links(instr, result, node);
         } else if (size == Some(1) || is_narrow_number()) && !is_number && !self.has_strict_integers {
             self.load_text(instr, result, pointer, size);
         } else {
@@ -264,6 +267,15 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn load(&mut self, instr: Instr, result: Lanes, pointer: Lanes, size: Option<u64>) {
         self.load_field(instr, result, pointer, size, None);
+    }
+
+    /// Any of the links of a tree's node.
+    pub(super) fn load_links(&mut self, instr: Instr, result: Lanes, node: Lanes) {
+        let Extent { at, size } = Extent::of_range(LINK_BYTES);
+        for node in node {
+            let links = self.offset(instr, node, at);
+            self.load_field(instr, result.clone(), links..links + 1, size, Some(Member::Link));
+        }
     }
 
     pub(super) fn load_field(
