@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use needful_analysis::{Exposure, Plan, Planner, Program, Refusal, Summary};
 use needful_llvm::{Editor, Function};
-use needful_settings::{Mode, Settings};
+use needful_settings::Settings;
 use needful_transform::{Backup, Transformer};
 use tracing::debug;
 
@@ -45,10 +45,8 @@ impl<'a> Pass<'a> {
             self.record.note(function, deferred, refusals);
         }
         // A recursive function may have been copied before it was changed, and the copy has all the same waste.
-        // Deferring all that is legal there, too, would multiply the paths through each copy of that copy.
-        let copies = self.transformer.take_copies_of(function);
-        if self.settings.mode != Mode::Naive {
-            copies.into_iter().for_each(|copy| _ = self.try_all(copy));
+        for copy in self.transformer.take_copies_of(function) {
+            self.try_all(copy);
         }
     }
 

@@ -18,6 +18,7 @@ use crate::{Bypass, Evidence, Gate, Memo};
 const DEEPEST_CALLS: usize = 12;
 const MOST_STEPS: usize = 5_000_000;
 /// States of one block.
+const WIDEN_AFTER: usize = 16;
 const MOST_WAYS: usize = 1024;
 
 pub struct Walk<'a> {
@@ -45,6 +46,13 @@ impl State {
         let before = self.missing.len();
         self.missing.extend(&other.missing);
         self.known.intersect(&other.known) | self.holes.add(&other.holes) | (before != self.missing.len())
+    }
+
+    /// While a loop's counter is known, each turn's test has a term of its own, and no two states are ever joined.
+    fn forget_counters(&mut self, block: Block) {
+        let is_stepped =
+            |phi: &Instr| phi.operands().filter_map(Value::as_instr).any(|next| next.operands().any(|it| it == **phi));
+        self.known.assign(block.phis().filter(is_stepped).map(|phi| (*phi, None)).collect());
     }
 
     fn set_missing(&mut self, value: Value, is_missing: bool) {
@@ -80,8 +88,11 @@ impl<'a> Walk<'a> {
         let mut states: HashMap<Block, Vec<State>> = HashMap::from([(start, vec![first])]);
         let mut pending = VecDeque::from([(start, 0)]);
         while let Some((block, index)) = pending.pop_front() {
-            for (to, state) in self.run_block(block, states[&block][index].clone())? {
+            for (to, mut state) in self.run_block(block, states[&block][index].clone())? {
                 let ways = states.entry(to).or_default();
+                if ways.len() >= WIDEN_AFTER {
+                    state.forget_counters(to);
+                }
                 let index = match ways.iter().position(|way| way.known.outcomes == state.known.outcomes) {
                     Some(index) if ways[index].join(&state) => index,
                     Some(_) => continue,
