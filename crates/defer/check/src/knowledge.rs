@@ -3,7 +3,8 @@
 //! A test that a caller makes early and the one that its callee makes later have the same term, so the outcome of the
 //! first decides the second. Knowledge is joined by intersection.
 
-use std::collections::HashMap;
+use std::cell::RefCell;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use needful_llvm::{Block, Instr, Opcode, Type, Value};
@@ -38,6 +39,8 @@ pub struct Knowledge {
     pub depth: usize,
     terms: HashMap<Value, Term>,
     last_stores: Vec<(Term, Instr)>,
+    /// All that was named on any path of the walk. No term can mention another value.
+    named: Rc<RefCell<HashSet<Value>>>,
 }
 
 impl PartialEq for Operator {
@@ -71,8 +74,13 @@ impl Term {
 
 impl Knowledge {
     pub fn term(&self, value: Value) -> Term {
-        let unknown = || if value.is_local() { Term::Named(value, self.depth) } else { Term::Constant(value) };
+        let unknown = || if value.is_local() { self.name(value) } else { Term::Constant(value) };
         self.terms.get(&value).cloned().or_else(|| self.field_address(value)).unwrap_or_else(unknown)
+    }
+
+    fn name(&self, value: Value) -> Term {
+        self.named.borrow_mut().insert(value);
+        Term::Named(value, self.depth)
     }
 
     /// The same wherever it was computed, which may be before the walk began.
@@ -156,12 +164,16 @@ impl Knowledge {
 
     /// All at once, as phis are. What was known by way of their last values is lost.
     pub fn assign(&mut self, values: Vec<(Value, Option<Term>)>) {
-        let names: Vec<Term> = values.iter().map(|&(value, _)| Term::Named(value, self.depth)).collect();
+        let named = values.iter().map(|&(value, _)| value).filter(|value| self.named.borrow().contains(value));
+        let names: Vec<Term> = named.map(|value| Term::Named(value, self.depth)).collect();
         for (value, term) in values {
             match term {
                 Some(term) => self.terms.insert(value, term),
                 None => self.terms.remove(&value),
             };
+        }
+        if names.is_empty() {
+            return;
         }
         let is_current = |term: &Term| !names.iter().any(|name| term.mentions(name));
         self.terms.retain(|_, term| is_current(term));
@@ -176,7 +188,8 @@ impl Knowledge {
 
     pub fn in_callee(&self, arguments: impl Iterator<Item = (Value, Value)>) -> Self {
         let terms = arguments.map(|(parameter, argument)| (parameter, self.term(argument))).collect();
-        Self { outcomes: self.outcomes.clone(), depth: self.depth + 1, terms, last_stores: self.last_stores.clone() }
+        let (outcomes, last_stores, named) = (self.outcomes.clone(), self.last_stores.clone(), self.named.clone());
+        Self { outcomes, depth: self.depth + 1, terms, last_stores, named }
     }
 
     /// Returns whether anything was lost. The outcomes must be the same.
