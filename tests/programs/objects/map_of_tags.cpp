@@ -14,7 +14,7 @@ __attribute__((noinline)) void write(const Tags &tags) {
 __attribute__((noinline)) void serve(const std::string &path, int status, bool is_sampled) {
   Tags tags;
   tags["http.url"] = "https://shop.example" + path; // deferred // LLVM 22 only
-  if (status != 200) tags["http.status_code"] = std::to_string(status);
+  if (status != 200) tags["http.status_code"] = std::to_string(status); // eager // LLVM 19 only
   if (is_sampled) write(tags);
 }
 
